@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.analysis.life import analyse_sn
 from labstair.stats.life import Lognormal, NoFit, Weibull, b_life_intervals, fit_distribution, in_order, simulated_tests
 
@@ -19,7 +19,8 @@ def limit_is_held(chance):
         if 8 <= index < 13:
             stress.append(stress[-1] + (-12 if life[-1] < 5e6 else 12))
     found = analyse_sn(
-        Series(observations=tuple(Observation(s, n < 5e6, n) for s, n in zip(stress, life, strict=True))), model="rfl"
+        SeriesData(observations=tuple(Observation(s, n < 5e6, n) for s, n in zip(stress, life, strict=True))),
+        model="rfl",
     ).fitted
     low, high = (found and found.parameters[f"median_limit_{end}"] for end in ("lower", "upper"))
     return found and bool(low and high and low <= 290 <= high)

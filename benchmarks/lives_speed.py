@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import lives_samples as samples
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.analysis.crack import analyse_cracks
 from labstair.analysis.crack._setup import CrackSetup
 from labstair.analysis.life import level_lives, lives_of
@@ -51,7 +51,7 @@ def cracks(specimens):
     curves = (
         CrackCurve(str(i), tuple(row), tuple(lengths)) for i, row in enumerate(simulate_growth(*histories(specimens)))
     )
-    return Series(curves=tuple(curves)), CrackSetup(geometry=PLATE, stress_range=STRESS)
+    return SeriesData(curves=tuple(curves)), CrackSetup(geometry=PLATE, stress_range=STRESS)
 
 
 def main():

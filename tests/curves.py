@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.analysis.comparison import compare
 from labstair.analysis.life import analyse_sn
 from labstair.machine import load_material
@@ -26,7 +26,7 @@ def staircase(random, mean, sigma, count=15):
     for _ in range(count):
         tests.append(Observation(level, failed := bool(level > random.normal(mean, sigma))))
         level += -10 if failed else 10
-    return Series(observations=tuple(tests))
+    return SeriesData(observations=tuple(tests))
 
 
 def two_phase_slopes(plan, model, count):
@@ -42,7 +42,7 @@ def two_phase_slopes(plan, model, count):
                 Observation(stress, life < 2e6, min(life, 2e6), phase="life" if number < len(finite) else "strength")
             )
             level += 0 if number < len(finite) else -20 if life < 2e6 else 20
-        fitted = analyse_sn(Series(observations=tuple(tests), runout=2e6), model=model)
+        fitted = analyse_sn(SeriesData(observations=tuple(tests), runout=2e6), model=model)
         found.append(-fitted.parameters["slope"])
     return found
 

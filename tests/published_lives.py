@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 
 # Yoon and Zhang 2008, doi 10.3795/KSME-A.2008.32.12.1055: Tables 1 and 2, and A and B of Table 3.
 PROPELLERS = {
@@ -49,7 +49,7 @@ def series_with(stress, cycles, failed=None):
     failed = np.asarray(cycles) < 1e7 if failed is None else failed
     stress = [None] * len(cycles) if stress is None else stress
     rows = zip(stress, failed, cycles, strict=True)
-    return Series(observations=tuple(Observation(s and float(s), bool(f), n and float(n)) for s, f, n in rows))
+    return SeriesData(observations=tuple(Observation(s and float(s), bool(f), n and float(n)) for s, f, n in rows))
 
 
 def table_with(path, stress, cycles):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pytest
 from click.testing import CliRunner
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.base import VirtualClock, shipped
 from labstair.campaign import Entry, Record, actions, amend, events
 from labstair.cli import main
@@ -88,7 +88,7 @@ def with_results(record, outcomes):
 
 def series(text, **more):
     """From such text as "283O 303X"."""
-    return Series(observations=tuple(Observation(float(w[:-1]), w[-1] == "X") for w in text.split()), **more)
+    return SeriesData(observations=tuple(Observation(float(w[:-1]), w[-1] == "X") for w in text.split()), **more)
 
 
 def table_of(text):

@@ -16,6 +16,6 @@ from ._series import (
     TABLE_DOUBTS as TABLE_DOUBTS,
     Analysis as Analysis,
     Observation as Observation,
-    Series as Series,
+    SeriesData as SeriesData,
     series_of as series_of,
 )

@@ -3,22 +3,22 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from labstair.analysis._series import Observation, Series
+from labstair.analysis._series import Observation, SeriesData
 from labstair.base import Notice, listed
 from labstair.campaign import failed_within
 from labstair.plan import Phase
 
 
-def in_phase(series: Series, phase: Phase) -> list[Observation]:
+def in_phase(series: SeriesData, phase: Phase) -> list[Observation]:
     return [each for each in series.observations if each.phase == phase]
 
 
-def _candidates(series: Series) -> list[Observation]:
+def _candidates(series: SeriesData) -> list[Observation]:
     """The strength phase; or, where none was planned, the finite-life levels, which have the same run-out count."""
     return in_phase(series, "strength") or ([] if series.rule else in_phase(series, "life"))
 
 
-def bearing(series: Series) -> list[Observation]:
+def bearing(series: SeriesData) -> list[Observation]:
     """As they stand at the run-out count: a later failure survived it, and a run-out short of it shows nothing."""
     judged = ((each, failed_within(series.runout, each.failed, each.cycles)) for each in _candidates(series))
     return [
@@ -26,7 +26,7 @@ def bearing(series: Series) -> list[Observation]:
     ]
 
 
-def count_notices(series: Series) -> Iterator[Notice]:
+def count_notices(series: SeriesData) -> Iterator[Notice]:
     judged = [(each, failed_within(series.runout, each.failed, each.cycles)) for each in _candidates(series)]
     count = f"the run-out count of {series.runout or 0:,.0f}"
     if short := [f"{each.label} at {each.cycles:,.0f}" for each, failed in judged if failed is None]:

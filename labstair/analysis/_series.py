@@ -41,7 +41,7 @@ class Observation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Series:
+class SeriesData:
     """What an analysis works on, whether it came from a campaign or from a table."""
 
     observations: tuple[Observation, ...] = ()  # in test order
@@ -99,7 +99,7 @@ class Series:
             found.add("specimen_in_doubt", f"In doubt, and counted as recorded: {each.label}: {each.doubt}.")
         return NoticeList([*found, *(each for each in self.notes if each.code not in TABLE_DOUBTS)])
 
-    def noting(self, notices: Iterable[Notice]) -> "Series":
+    def noting(self, notices: Iterable[Notice]) -> "SeriesData":
         return replace(self, notes=(*self.notes, *notices))
 
 
@@ -107,7 +107,7 @@ class Analysis(Protocol):
     """What the result of every analysis has, besides its own figures."""
 
     @property
-    def series(self) -> Series: ...
+    def series(self) -> SeriesData: ...
 
     @property
     def notices(self) -> tuple[Notice, ...]: ...
@@ -119,12 +119,12 @@ def _observation(record: Record, specimen: Specimen) -> Observation:
     return Observation(specimen.mounting.stress, specimen.failed, specimen.cycles, *own, *where)
 
 
-def series_of(record: Record) -> Series:
+def series_of(record: Record) -> SeriesData:
     """With the next level of a station that is free, if one is."""
     free = (there for number in record.in_use if (there := record.at(number)).coming and not there.current)
     record = next(free, record.at(record.in_use[0]))
     plan = record.plan
-    return Series(
+    return SeriesData(
         observations=tuple(_observation(record, each) for each in record.valid),
         curves=cracks_of(record),
         invalid_tests=tuple(_observation(record, each) for each in record.specimens if each.result and not each.valid),

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from labstair import files, present
-from labstair.analysis import Series as Specimens, comparison, crack, life as lives, strength
+from labstair.analysis import SeriesData, comparison, crack, life as lives, strength
 from labstair.api._errors import naming_arguments
 from labstair.api._results import ComparisonResult, CrackResult, LifeResult, SnResult, StrengthResult
 from labstair.api._series import Series
@@ -131,7 +131,7 @@ def fit_cracks(
     `width` and `lengths`, "compact" with `width`, or "constant" with `factor`) and `stress_range` or `stress_is`.
     Given `m` and the other constants, it predicts from those, and needs no series.
     """
-    options, found = _options(locals()), Specimens() if series is None else _series(series)._cracks
+    options, found = _options(locals()), SeriesData() if series is None else _series(series)._cracks
     if series is None and m is None:
         raise LabstairError("There is nothing to work from. Give a file of crack readings, or constants such as ⟦m⟧.")
     return CrackResult(crack.analyse_cracks(found, crack.crack_setup(found, options)), present.crack_document)

@@ -18,16 +18,16 @@ class Series:
         self._path, self._options = _path, _options
 
     @cached_property
-    def _specimens(self) -> analysis.Series:
+    def _specimens(self) -> analysis.SeriesData:
         return files.read_series(self._path, self._options)
 
     @cached_property
-    def _cracks(self) -> analysis.Series:
+    def _cracks(self) -> analysis.SeriesData:
         read = vars(self).get("_specimens")
         return read if read and read.record else files.read_cracks(self._path, self._options)
 
     @cached_property
-    def _either(self) -> analysis.Series:
+    def _either(self) -> analysis.SeriesData:
         try:
             return self._specimens
         except LabstairError:

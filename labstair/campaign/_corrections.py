@@ -11,7 +11,7 @@ from labstair.base import LEVEL, Field, FieldError, LabstairError, figure
 from labstair.campaign import actions
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Corrected, Mounting, Result
+from labstair.campaign.events import Corrected, Mounting, SpecimenResult
 from labstair.plan import Section
 
 _STRESS = Field("stress", "Stress", LEVEL, "As its table should have given it.")
@@ -83,7 +83,7 @@ def _mounting(record: Record, test: Specimen, values: actions.Values, changed: s
     return Mounting(name, section, load.setting, load.stress, old.unit, load.mean_setting)
 
 
-def _result(specimen: Specimen, values: actions.Values, changed: set[str]) -> Result | None:
+def _result(specimen: Specimen, values: actions.Values, changed: set[str]) -> SpecimenResult | None:
     if not specimen.result or changed.isdisjoint({"outcome", "cycles", "reason"}):
         return specimen.result
     if changed.isdisjoint({"outcome", "cycles"}):

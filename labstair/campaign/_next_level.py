@@ -8,7 +8,7 @@ from itertools import takewhile
 from labstair.base import significant
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Result
+from labstair.campaign.events import SpecimenResult
 from labstair.plan import Phase
 from labstair.stats import strength
 from labstair.stats.strength import Step, Trials
@@ -41,7 +41,7 @@ def next_level(record: Record) -> NextLevel:
 
 def either_way(record: Record) -> list[Record]:
     """As it would be if the specimen in the machine failed, and if it ran out. For looking ahead, never for keeping."""
-    outcomes = (Result("failure", None), Result("runout", None))
+    outcomes = (SpecimenResult("failure", None), SpecimenResult("runout", None))
     return [
         replace(record, specimens=tuple(replace(e, result=end) if e is record.current else e for e in record.specimens))
         for end in outcomes

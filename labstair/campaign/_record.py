@@ -18,8 +18,8 @@ from labstair.plan import Fixture, Phase, Plan, Target
 _SAME_LEVEL = 0.01
 _MOST_DOUBT = 2000  # characters; the log has all of it
 _OF_ALL = (
-    *(events.Created, events.Opened, events.Amended, events.Finished, events.Reopened, events.Extended),
-    *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.Inspected),
+    *(events.Created, events.Opened, events.Amended, events.CampaignClosed, events.Reopened, events.Extended),
+    *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.SpecimenObserved),
 )
 _AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name")  # no correction changes these
 
@@ -40,7 +40,7 @@ class Record:
     overrides: Mapping[int, events.Overridden] = field(default_factory=dict)  # for each station's next specimen
     paused: frozenset[int] = frozenset()  # the stations that wait before their next specimen
     new_target: Target | None = None
-    finished: events.Finished | None = None
+    closed: events.CampaignClosed | None = None
     station: int = 1
 
     def at(self, station: int) -> "Record":
@@ -159,7 +159,7 @@ class Record:
 
     @cached_property
     def _left(self) -> dict[Phase, int]:
-        wanted = {} if self.finished and self.finished.firm else self.phases
+        wanted = {} if self.closed and self.closed.firm else self.phases
         return {phase: left for phase, tests in wanted.items() if (left := tests - len(self.valid_in(phase))) > 0}
 
     @property
@@ -198,7 +198,7 @@ class Record:
     @property
     def final(self) -> bool:
         """Whether its report is."""
-        return self.complete or bool(self.finished)
+        return self.complete or bool(self.closed)
 
     @cached_property
     def _cracks(self) -> dict[int, dict[int, float]]:
@@ -273,7 +273,7 @@ class Record:
             case events.Doubted():
                 doubt = "; ".join(filter(None, (self.specimens[event.specimen - 1].doubt, event.text)))
                 return self._with(event.specimen, doubt=doubt[-_MOST_DOUBT:])
-            case events.Inspected():
+            case events.SpecimenObserved():
                 return self._with(event.specimen, seen=event)
             case events.Overridden():
                 return replace(self, overrides={**self.overrides, here: event})
@@ -284,13 +284,13 @@ class Record:
             case events.TargetChanged():
                 return replace(self, new_target=event.target)
             case events.Extended():
-                return replace(self, added=self.added + event.more, finished=None)
+                return replace(self, added=self.added + event.more, closed=None)
             case events.Amended():
                 return self._amended(event)
-            case events.Finished():
-                return replace(self, finished=event, overrides={})
+            case events.CampaignClosed():
+                return replace(self, closed=event, overrides={})
             case events.Reopened():
-                return replace(self, finished=None)
+                return replace(self, closed=None)
         return self
 
     def _begun(self, entry: Entry, event: events.Mounted | events.Imported) -> "Record":
@@ -301,7 +301,7 @@ class Record:
             return replace(self, specimens=(*self.specimens, replace(specimen, result=event.result, imported=True)))
         others = {station: each for station, each in self.overrides.items() if station != event.station}
         specimens = (*self.specimens, replace(specimen, override=there.override))
-        return replace(self, specimens=specimens, overrides=others, finished=None)
+        return replace(self, specimens=specimens, overrides=others, closed=None)
 
     def _amended(self, event: events.Amended) -> "Record":
         kept = {number: each for number, each in self.overrides.items() if not event.stations[number - 1].retired}

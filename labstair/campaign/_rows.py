@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Inspected
+from labstair.campaign.events import SpecimenObserved
 
 Cell = str | int | float | None
 
@@ -15,7 +15,7 @@ def timestamp(at: datetime) -> str:
 
 
 def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
-    mounting, result, seen = specimen.mounting, specimen.result, specimen.seen or Inspected(specimen.number)
+    mounting, result, seen = specimen.mounting, specimen.result, specimen.seen or SpecimenObserved(specimen.number)
     observed: dict[str, Cell] = {
         "setting": mounting.setting,
         "setting_unit": specimen.fixture.profile.load.unit,

@@ -2,7 +2,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from labstair.campaign import events
-from labstair.campaign.events import Mounting, Result
+from labstair.campaign.events import Mounting, SpecimenResult
 from labstair.plan import PHASE_NAMES, Fixture, Load, Phase
 
 # A counter that is read by eye, or rounded, may stand a little short of the preset.
@@ -27,14 +27,14 @@ class Specimen:
     fixture: Fixture = field(repr=False)  # the plan and the machine that it was tested under
     station: int = 1
     override: events.Overridden | None = None
-    result: Result | None = None
+    result: SpecimenResult | None = None
     ended_at: datetime | None = None
     corrected: bool = False
     imported: bool = False  # and so neither its size nor its setting nor its times were observed
     phase: Phase = "strength"
     retest_of: int | None = None
     doubt: str = ""  # about its cycles or its record
-    seen: events.Inspected | None = None
+    seen: events.SpecimenObserved | None = None
 
     @property
     def piece(self) -> int:

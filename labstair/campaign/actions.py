@@ -22,7 +22,7 @@ from labstair.base import (
 from labstair.campaign import events
 from labstair.campaign._next_level import next_level, piece_to_retest
 from labstair.campaign._record import Record
-from labstair.campaign.events import OUTCOME_WORDS, Mounting, Result
+from labstair.campaign.events import OUTCOME_WORDS, Mounting, SpecimenResult
 from labstair.plan import MAX_SPECIMENS, Fixture, Section, check_bore, check_evaluation, make_target
 from labstair.stats.strength import Earlier
 
@@ -79,7 +79,7 @@ def level_to_mount(record: Record) -> float:
         raise LabstairError(f"{record.current.mounting.name} is still in the machine. It needs a result first.")
     if record.complete:
         raise StaleError(
-            f"The {'campaign is closed. Reopen' if record.finished else 'plan is complete. Extend'} it to test more."
+            f"The {'campaign is closed. Reopen' if record.closed else 'plan is complete. Extend'} it to test more."
         )
     if not record.coming or record.station not in record.in_use:
         raise StaleError("This station needs no specimen now: the others have all that can be tested.")
@@ -171,7 +171,7 @@ def recount(record: Record, values: Values) -> list[events.Event]:
     return [events.Recounted(number, cycles), events.Doubted(number, f"the operator set its count to {cycles:,}")]
 
 
-def result_values(result: Result | None) -> dict[str, str]:
+def result_values(result: SpecimenResult | None) -> dict[str, str]:
     """As `end` takes them."""
     if not result:
         return {}
@@ -209,7 +209,7 @@ def retest(record: Record, number: int, values: Values) -> events.Overridden:
     specimen = record.specimens[number - 1]
     name, waiting = specimen.mounting.name, [each.retest_of for each in record.overrides.values()]
     waiting += [piece.number for station in record.in_use if (piece := record.unbroken_piece(station))]
-    if record.finished and record.finished.firm:
+    if record.closed and record.closed.firm:
         raise LabstairError("The campaign is closed. Reopen it to test more.")
     if not specimen.valid or specimen.failed:
         raise LabstairError(f"{name} is no run-out, so it cannot be tested again. Pick a run-out.")
@@ -221,9 +221,9 @@ def retest(record: Record, number: int, values: Values) -> events.Overridden:
     return events.Overridden(level, WHY.of(values), record.plan.level_unit, number)
 
 
-def inspect(record: Record, number: int, values: Values) -> list[events.Event]:
+def observe(record: Record, number: int, values: Values) -> list[events.Event]:
     """From any of the keys of SEEN_FIELDS. A blank one is taken out, and one that is absent stays."""
-    before = record.specimens[number - 1].seen or events.Inspected(number)
+    before = record.specimens[number - 1].seen or events.SpecimenObserved(number)
     given = {each.key: each.optional(values[each.key]) for each in SEEN_FIELDS if each.key in values}
     given = {key: value if key == "temperature" else value or "" for key, value in given.items()}
     if (origin := str(given.get("origin")).lower()) in _ORIGINS:
@@ -239,22 +239,22 @@ def specimen_named(record: Record, name: str) -> int:
     return named[-1]
 
 
-def finish(record: Record, values: Values, cycles: Mapping[int, int]) -> list[events.Event]:
+def close(record: Record, values: Values, cycles: Mapping[int, int]) -> list[events.Event]:
     """From `why`. `cycles` has, by station, the count of each specimen that is at rest with no result."""
     why = WHY.of(values)
-    if record.finished and record.finished.firm:
+    if record.closed and record.closed.firm:
         raise LabstairError("The campaign is closed already.")
     ends: list[events.Event] = []
     for each in record.running:
         if each.station not in cycles:
             raise LabstairError(f"{each.mounting.name} may still be running. Stop it or give its result first.")
-        result = Result("invalid", cycles[each.station], "stopped when the campaign was closed")
+        result = SpecimenResult("invalid", cycles[each.station], "stopped when the campaign was closed")
         ends.append(events.Ended(each.number, result, station=each.station))
-    return [*ends, events.Finished(why)]
+    return [*ends, events.CampaignClosed(why)]
 
 
 def reopen(record: Record, values: Values) -> events.Reopened:
-    if not record.finished:
+    if not record.closed:
         raise LabstairError("The campaign is not closed. To test more than its plan, extend it.")
     return events.Reopened(WHY.of(values))
 
@@ -327,7 +327,7 @@ def section(record: Record, values: Values, like: Section | None = None) -> Sect
     return found
 
 
-def result_of(runout: int, values: Values, observed: bool = True) -> Result:
+def result_of(runout: int, values: Values, observed: bool = True) -> SpecimenResult:
     """A test that labstair has not `observed` may have no cycle count."""
     outcome, cycles = cast(events.Outcome, OUTCOME.of(values)), CYCLES.optional(values.get("cycles"))
     if cycles is None and observed and outcome != "invalid":
@@ -342,7 +342,7 @@ def result_of(runout: int, values: Values, observed: bool = True) -> Result:
         raise FieldError(
             "cycles", f"A run-out needs {runout:,} cycles. Run it further, or record it as invalid with the reason."
         )
-    return Result(outcome, cycles, cause_of(values))
+    return SpecimenResult(outcome, cycles, cause_of(values))
 
 
 def cause_of(values: Values) -> str:

@@ -74,7 +74,7 @@ class Station(Struct, frozen=True, kw_only=True):
         return structs.replace(plan, frequency=self.frequency, loading_name=self.loading, arm=self.arm)
 
 
-class Result(Struct, frozen=True):
+class SpecimenResult(Struct, frozen=True):
     outcome: Outcome
     cycles: int | None
     reason: str = ""
@@ -94,7 +94,7 @@ class Opened(Event, frozen=True):
     line = "Opened with labstair {version}"
 
 
-class Closed(Event, frozen=True):
+class ProgramEnded(Event, frozen=True, tag="closed"):
     reason: str
     machine: str
     line = "Closed: {reason}. {machine}"
@@ -179,7 +179,7 @@ class Interrupted(Event, frozen=True):
     specimen: int
     cycles: int
     reason: str
-    shown: Result | None = None  # how the machine says that it ended, for a person to confirm
+    shown: SpecimenResult | None = None  # how the machine says that it ended, for a person to confirm
     count_unsure: bool = False  # a person should check the cycles before it goes on
     line = "Specimen {specimen} interrupted at {cycles:,} cycles: {reason}"
 
@@ -208,7 +208,7 @@ class Recounted(Event, frozen=True):
 
 class Ended(Event, frozen=True):
     specimen: int
-    result: Result
+    result: SpecimenResult
     line = "Specimen {specimen}: {result}"
 
 
@@ -218,7 +218,7 @@ class Imported(Event, frozen=True):
     specimen: int
     level: float
     mounting: Mounting
-    result: Result
+    result: SpecimenResult
     source: str
     phase: Phase | None = None  # None leaves it to the plan
     retest_of: int | None = None
@@ -238,7 +238,7 @@ class CrackMeasured(Event, frozen=True):
         return f"Specimen {self.specimen} at {self.cycles:,} cycles: {crack}"
 
 
-class Observed(Event, frozen=True):
+class Noticed(Event, frozen=True, tag="observed"):
     """Something that labstair noticed and a reader of the report should know, such as a load out of tolerance."""
 
     specimen: int | None
@@ -251,7 +251,7 @@ class Observed(Event, frozen=True):
 class Corrected(Event, frozen=True):
     specimen: int
     mounting: Mounting
-    result: Result | None
+    result: SpecimenResult | None
     changes: str
     reason: str
     line = "Specimen {specimen} corrected, {changes}: {reason}"
@@ -343,7 +343,7 @@ class Amended(Event, frozen=True):
         return f"Plan {'put right' if self.mistake else 'changed from here on'}, {self.changes}: {self.reason}"
 
 
-class Finished(Event, frozen=True):
+class CampaignClosed(Event, frozen=True, tag="finished"):
     """The report is final."""
 
     reason: str
@@ -356,7 +356,7 @@ class Reopened(Event, frozen=True):
     line = "Campaign reopened: {reason}"
 
 
-class Inspected(Event, frozen=True):
+class SpecimenObserved(Event, frozen=True, tag="inspected"):
     """What was seen of a specimen. It replaces an earlier one."""
 
     specimen: int

@@ -80,14 +80,14 @@ def predict(file: Path | None, output: Output, table: Given, **given: Any) -> No
     if {blank(given["intercept"]), blank(given["slope"])} != {bool(file)}:
         raise LabstairError("The line comes from one place. Give either a FILE, or both --intercept and --slope.")
 
-    def predicted(series: analysis.Series) -> api.Result:
+    def predicted(series: analysis.SeriesData) -> api.Result:
         lives.check_filled(series, stress=True)
         return api.Result(lives.predict(series, **given), present.prediction_document)
 
     if file:
         _show_each(file, table, output, lambda each: predicted(each._specimens))
     else:
-        output.show(predicted(analysis.Series().noting(no_effect(table_options(table).given, "no table is read"))))
+        output.show(predicted(analysis.SeriesData().noting(no_effect(table_options(table).given, "no table is read"))))
 
 
 @click.command()
@@ -134,7 +134,7 @@ def compare(paths: Sequence[Path], page: Path | None, output: Output, table: Giv
     """Compare treatments or materials: each later series against the first."""
     if page:
         check_page(page, *paths)
-    read, series = table_options(table), list[analysis.Series]()
+    read, series = table_options(table), list[analysis.SeriesData]()
     for path in paths:
         for name, each in (files.series_options(path, read) if read.by else {"": read}).items():
             one = files.read_series(path, each)

@@ -91,7 +91,7 @@ def import_(
         click.echo(f"Not given, so taken from the table: {' '.join(map(_as_option, done.inferred.items()))}")
     then = "The plan is complete; to add specimens, press e in" if record.complete else "Carry on with"
     state = f"{len(record.valid)} of {record.planned} planned tests are done."
-    if record.finished and not record.complete:
+    if record.closed and not record.complete:
         state, then = "Its report takes it as finished.", f"To test on, up to {record.planned} specimens"
     click.echo(f"\n{state} {then}: {command_line('run', file)}")
 

@@ -76,6 +76,6 @@ def _alert(entry: events.Entry, view: View) -> tuple[str, str] | None:
             return "hold", f"Specimen {event.specimen} is held for a crack reading."
         case events.LinkLost() if view.stage.live:
             return "link", "The link to the machine is lost."
-        case events.Observed() if event.specimen:
+        case events.Noticed() if event.specimen:
             return "deviation", f"Specimen {event.specimen} is running out of tolerance."
     return None

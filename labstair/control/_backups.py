@@ -4,7 +4,7 @@ import threading
 from pathlib import Path
 
 from labstair.base import LabstairError, spelt
-from labstair.campaign import Observed, Record
+from labstair.campaign import Noticed, Record
 from labstair.control._journal import PROGRAM, Journal
 from labstair.store import StorageError, backup_folder, first_name, holds, read_record
 
@@ -39,7 +39,7 @@ class Backups:
             self._copy(ended)
         except (LabstairError, OSError) as error:
             text = spelt(f"{error} Free some space, or name a folder with ⟦backups⟧.")
-            self._journal.owe(PROGRAM, Observed(None, text))
+            self._journal.owe(PROGRAM, Noticed(None, text))
             return
         copies = sorted(self._folder.glob(f"{glob.escape(self._prefix)}[0-9][0-9][0-9][0-9]*.db"))
         for old in [each for each in copies if self._is_ours(each)][:-_KEPT] if len(copies) > _KEPT else ():

@@ -76,7 +76,7 @@ class Engine:
 
     def remark(self, text: str) -> None:
         """From any thread: put it in the log."""
-        self._mail.append((PROGRAM, events.Observed(None, text)))
+        self._mail.append((PROGRAM, events.Noticed(None, text)))
 
     def warn(self, text: str) -> None:
         """Put it in the log, and keep it on the screen."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from labstair.campaign import Ended, Event, Interrupted, Result, Started, StopAsked, Stopped
+from labstair.campaign import Ended, Event, Interrupted, SpecimenResult, Started, StopAsked, Stopped
 from labstair.control._progress import Stage
 from labstair.machine import Job, State, Status
 
@@ -51,7 +51,7 @@ def judge(case: Case, status: Status, total: int | str) -> Finding:
         if status.state.moving:
             return Finding(halt=status.state is not State.STOPPING)
         if verdict.then == "failure":
-            result = Result("failure", verdict.cycles, verdict.reason)
+            result = SpecimenResult("failure", verdict.cycles, verdict.reason)
             if case.unproven and not holds_job(case.job, case.marked, status):
                 return _question(case, result, case.unproven, verdict.cycles)
             return Finding(Ended(case.specimen, result))
@@ -124,7 +124,7 @@ def _weighed(case: Case, status: Status, ending: Event | str | None, total: int)
     return Finding(Interrupted(case.specimen, total, reason, count_unsure=unsure), halt=True, doubt=doubt)
 
 
-def _question(case: Case, result: Result, why: str, cycles: int) -> Finding:
+def _question(case: Case, result: SpecimenResult, why: str, cycles: int) -> Finding:
     reason = f"the machine shows a {result}, but {why}"
     return Finding(Interrupted(case.specimen, cycles, reason, result, cycles != result.cycles), halt=True)
 
@@ -142,9 +142,9 @@ def _at_rest(case: Case, status: Status, total: int) -> Event | str | None:
             return "the machine reports a break, but at or past the run-out count"
         if total == job.done:
             return "the machine reports a break before it has counted a cycle of this run"
-        return Ended(case.specimen, Result("failure", total))
+        return Ended(case.specimen, SpecimenResult("failure", total))
     if total >= job.runout:
-        return Ended(case.specimen, Result("runout", total))
+        return Ended(case.specimen, SpecimenResult("runout", total))
     if state is State.TRIPPED:
         return f"the machine tripped: {status.reason or 'it gives no reason'}"
     if total >= job.done + job.preset:

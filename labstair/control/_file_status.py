@@ -11,7 +11,7 @@ from labstair.control._view import View
 from labstair.store import read_quickly
 
 STATUS_HEADINGS = ("Campaign", "State", "Done", "Level", "Cycles", "At most")
-_OF_THE_LINK = (events.Connected, events.LinkLost, events.Closed)
+_OF_THE_LINK = (events.Connected, events.LinkLost, events.ProgramEnded)
 _SILENT_SECONDS = 90  # a runner writes a count far more often
 
 

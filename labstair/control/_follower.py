@@ -12,7 +12,7 @@ from labstair.control._link import Link
 from labstair.control._pace import Pace
 from labstair.control._progress import Stage
 from labstair.control._telemetry import Telemetry
-from labstair.control._watch import Watch
+from labstair.control._watch import ToleranceWatch
 from labstair.machine import Identity, Job, State, Status
 from labstair.store import StorageError
 
@@ -49,7 +49,7 @@ class Follower:
         self._read_at = Moment.now(clock)
         self._pace: Pace | None = None
         self.telemetry = Telemetry(journal, clock)
-        self._watch = Watch(journal.record.profile, journal.specimen, self.telemetry.earliest)
+        self._watch = ToleranceWatch(journal.record.profile, journal.specimen, self.telemetry.earliest)
         progress, sampled = journal.progress, journal.file.last_count(journal.specimen)
         known = [(progress.cycles, progress.counted_at or clock.now()), *([sampled[::-1]] if sampled else [])]
         cycles, at = max(known) if progress.stage.live else known[0]
@@ -77,7 +77,7 @@ class Follower:
 
     def begin(self, specimen: int) -> None:
         self.telemetry.follow(specimen)
-        self._watch = Watch(self._journal.record.profile, specimen)
+        self._watch = ToleranceWatch(self._journal.record.profile, specimen)
 
     def launched(self, cycles: int) -> None:
         """A new job is about to start, from so many cycles."""

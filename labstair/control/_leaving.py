@@ -3,7 +3,7 @@
 import contextlib
 
 from labstair.base import printable
-from labstair.campaign import Closed
+from labstair.campaign import ProgramEnded
 from labstair.control._engine import CONFIRM_SECONDS, Engine
 from labstair.control._progress import Stage
 from labstair.store import StorageError
@@ -27,7 +27,7 @@ def record_exit(engine: Engine, reason: str, state: str) -> None:
     with contextlib.suppress(StorageError):
         engine.journal.file.check_untouched()
     engine.take_mail()
-    engine.journal.owe(engine.operator, Closed(printable(reason).rstrip("."), state))
+    engine.journal.owe(engine.operator, ProgramEnded(printable(reason).rstrip("."), state))
     engine.journal.catch_up()
     engine.back_up()
 

@@ -16,4 +16,4 @@ def closing(record: Record, values: actions.Values) -> list[Event]:
     """From `why`. A specimen that is at rest with no result becomes invalid."""
     stages = {each.station: progress_of(record.at(each.station)) for each in record.running}
     at_rest = {station: each.cycles for station, each in stages.items() if each.stage.resumable and not each.shown}
-    return actions.finish(record, values, at_rest)
+    return actions.close(record, values, at_rest)

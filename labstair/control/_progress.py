@@ -72,7 +72,7 @@ class Progress:
     verdict: events.StopAsked | None = None  # a stop that is to end in more than a pause
     marked: bool = False  # the device keeps that job's mark
     unproven: str = ""  # why the machine may hold another specimen by now
-    shown: events.Result | None = None  # the ending that a person is to confirm
+    shown: events.SpecimenResult | None = None  # the ending that a person is to confirm
     count_unsure: bool = False
 
     def through(self, entries: Iterable[Entry], station: int) -> "Progress":

@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 
 from labstair.base import LabstairError, counted, listed
-from labstair.campaign import Entry, Event, Mounting, Record, Result, Specimen, events, specimen_row
+from labstair.campaign import Entry, Event, Mounting, Record, Specimen, SpecimenResult, events, specimen_row
 from labstair.control._journal import PROGRAM
 from labstair.control._progress import Progress, Stage
 from labstair.store import Salvage, check_new, copies_of, salvage, write_whole
@@ -56,7 +56,7 @@ def recover(path: Path, more: Sequence[Path], backups: Path | None, output: Path
         mending.add(merged[number])
     mending.finish(bool(missing))
     text = f"Recovered from {listed(each.path.name for each in used)}. {' '.join(losses) or 'No gap was found.'}"
-    record = mending.record.after(Entry(datetime.now(UTC), PROGRAM, events.Observed(None, text)))
+    record = mending.record.after(Entry(datetime.now(UTC), PROGRAM, events.Noticed(None, text)))
     readings = {(row[0], row[1]): row for each in used for row in each.telemetry.values() if row[0] in mending.numbers}
     write_whole(output, record, ([mending.numbers[key[0]], *readings[key][1:]] for key in sorted(readings)))
     return Recovery(record, [each.path for each in used], losses)
@@ -127,7 +127,7 @@ class _Mending:
                 self._close(event.station)
                 self._reached, self.numbers[old] = old, len(self._state.specimens) + 1
         if old and old not in self.numbers:
-            event = events.Observed(None, f"Of a specimen that is lost: {event}")
+            event = events.Noticed(None, f"Of a specimen that is lost: {event}")
         elif old:
             known = self._state.specimens[self.numbers[old] - 1 :]
             station = known[0].station if known else event.station
@@ -141,7 +141,7 @@ class _Mending:
         try:
             self._append(Entry(entry.at, entry.who, event))
         except RuntimeError:  # what led to it is lost
-            self._append(Entry(entry.at, entry.who, events.Observed(None, str(event))))
+            self._append(Entry(entry.at, entry.who, events.Noticed(None, str(event))))
 
     def finish(self, has_gaps: bool) -> None:
         last = max(self._rows, default=0)
@@ -205,10 +205,10 @@ class _Mending:
         self._confirm(station)
         try:
             row = self._row(specimen)
-            result = Result(row["outcome"], row["cycles"], row["reason"])
+            result = SpecimenResult(row["outcome"], row["cycles"], row["reason"])
             self._say(_checked(events.Ended(specimen.number, result, station=station)))
         except (KeyError, msgspec.MsgspecError):
-            result = Result("invalid", None, "its result is lost; correct it if known")
+            result = SpecimenResult("invalid", None, "its result is lost; correct it if known")
             self._say(events.Ended(specimen.number, result, station=station))
             self._losses.append(f"The result of {specimen.mounting.name} is lost, so it is invalid until corrected.")
         else:

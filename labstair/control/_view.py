@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from labstair.base import duration
-from labstair.campaign import Observed, Record, Sample, either_way, next_level, piece_to_retest
+from labstair.campaign import Noticed, Record, Sample, either_way, next_level, piece_to_retest
 from labstair.control._journal import end_of_run
 from labstair.control._progress import Progress, Stage
 from labstair.machine import Identity, State, Status
@@ -74,7 +74,7 @@ class View:
             return "MACHINE MOVING"
         if self.stage is Stage.WAITING:
             if self.record.complete:
-                return "CLOSED" if self.record.finished and self.record.finished.firm else "COMPLETE"
+                return "CLOSED" if self.record.closed and self.record.closed.firm else "COMPLETE"
             return "IDLE" if not self.can_mount else "PAUSED" if self.record.held else "WAITING"
         if self.manual and self.stage is Stage.STOPPING:
             return "STOP IT BY HAND"
@@ -108,7 +108,7 @@ class View:
             return "labstair has no line to this machine. Use the machine's own stop button."
         own = (each.event for each in reversed(self.record.trail) if each.event.station == self.record.station)
         last = next(own, None)
-        return str(last) if isinstance(last, Observed) and last.specimen and self.stage.live else self.warning
+        return str(last) if isinstance(last, Noticed) and last.specimen and self.stage.live else self.warning
 
     @property
     def fraction(self) -> float:
@@ -125,8 +125,8 @@ class View:
     @property
     def next_line(self) -> str:
         record = self.record
-        if record.finished and record.finished.firm:
-            return f"The campaign is closed: {record.finished.reason}. It can be reopened."
+        if record.closed and record.closed.firm:
+            return f"The campaign is closed: {record.closed.reason}. It can be reopened."
         if not record.current and not record.complete and not record.coming:
             return "The other stations have all that can be tested now."
         if record.complete:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from labstair.base import figure
-from labstair.campaign import Observed, Sample, StopAsked
+from labstair.campaign import Noticed, Sample, StopAsked
 from labstair.machine import Job, Profile
 
 _REFERENCE_READINGS = 5
@@ -22,7 +22,7 @@ class _Streak:
     told: bool = False
 
 
-class Watch:
+class ToleranceWatch:
     """For one specimen. It is given only readings that the next reading has vouched for."""
 
     def __init__(self, profile: Profile, specimen: int, earlier: Iterable[Sample] = ()) -> None:
@@ -41,7 +41,7 @@ class Watch:
 
     def look(
         self, job: Job, counted: float | None, now: float, sample: Sample, break_switch: bool
-    ) -> StopAsked | Observed | None:
+    ) -> StopAsked | Noticed | None:
         """`counted` is the rate of counting over the planned one, where that has just been measured."""
         counting, self._last_cycles = sample.cycles != self._last_cycles, sample.cycles
         self._now, self._cycles = now, sample.cycles
@@ -81,7 +81,7 @@ class Watch:
                 return StopAsked(f"{name} of {fraction or 0:.0%} or more", "failure", streak.first_cycles)
         return None
 
-    def _off_load(self, job: Job, sample: Sample) -> StopAsked | Observed | None:
+    def _off_load(self, job: Job, sample: Sample) -> StopAsked | Noticed | None:
         if sample.load_max is None or sample.load_min is None:
             return None
         asked = (job.mean - job.amplitude, job.mean + job.amplitude)
@@ -91,20 +91,20 @@ class Watch:
         )
         return self._deviation("load", error > self._limits.load, f"the load ran from {peaks} kN, not {wanted} kN")
 
-    def _off_speed(self, job: Job, sample: Sample) -> StopAsked | Observed | None:
+    def _off_speed(self, job: Job, sample: Sample) -> StopAsked | Noticed | None:
         if sample.frequency is None:
             return None
         text = f"the machine ran at {figure(sample.frequency, 3)} Hz, not {figure(job.frequency)} Hz"
         return self._deviation("speed", abs(sample.frequency / job.frequency - 1) > self._limits.speed, text)
 
-    def _deviation(self, name: Deviation, off: bool, text: str) -> StopAsked | Observed | None:
+    def _deviation(self, name: Deviation, off: bool, text: str) -> StopAsked | Noticed | None:
         streak = self._lasting(name, off, 3, self._limits.seconds)
         if not streak or streak.told:
             return None
         streak.told = True
         if name in self._limits.stop_on:
             return StopAsked(text, "interrupt", miscounted=name == "count")
-        return Observed(self._specimen, text)
+        return Noticed(self._specimen, text)
 
     def _lasting(self, name: str, met: bool, readings: int, seconds: float) -> _Streak | None:
         if not met:

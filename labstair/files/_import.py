@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.base import LabstairError, Notice, counted, printable
 from labstair.campaign import (
+    CampaignClosed,
     Doubted,
     Entry,
     Event,
-    Finished,
     Imported,
-    Inspected,
     Mounting,
     Noted,
     Record,
-    Result,
+    SpecimenObserved,
+    SpecimenResult,
     failed_within,
     readings_to_add,
 )
@@ -66,7 +66,7 @@ def import_into(read: SpecimenTable, path: Path, record: Record) -> Import:
     return Import(_append(read, path, finished=False), {}, list(read.table.notices))
 
 
-def add_crack_readings(readings: Series, path: Path, factor: float) -> str:
+def add_crack_readings(readings: SeriesData, path: Path, factor: float) -> str:
     """To a campaign that is not running, with each length times `factor`. Returns what was done."""
     with CampaignFile(path) as file:
         if readings.simulated and not file.record.simulated:
@@ -118,7 +118,7 @@ def _append(read: SpecimenTable, path: Path, finished: bool) -> Record:
                 else "its specimens are real, and cannot enter a simulated campaign or a dry run. "
                 "Use a real machine's profile, such as ⟦machine=manual-servo⟧."
             )
-        _write(file, _events(read, record) + [Finished("imported as a finished table", firm=False)] * finished)
+        _write(file, _events(read, record) + [CampaignClosed("imported as a finished table", firm=False)] * finished)
         return file.record
 
 
@@ -145,13 +145,13 @@ def _events(read: SpecimenTable, record: Record) -> list[Event]:
         setting, station = record.fixture.exact_setting(stress or 0, section), numbers.get(stations[index], 1)
         mounting = Mounting(names[index], section, setting, stress or 0, record.plan.level_unit)
         reason = remarks[index][:2000] or ("invalid in the table" if outcome == "invalid" else "")
-        result = Result(outcome, None if cycles is None else round(cycles), reason)
+        result = SpecimenResult(outcome, None if cycles is None else round(cycles), reason)
         place = phases[index], retests[index]
         events.append(Imported(index + 1, levels[index], mounting, result, source, *place, station=station))
     for number, (origin, heat, remark) in enumerate(zip(*map(read.exported, _SEEN), strict=True), 1):
         if origin or remark or heat is not None:
             temperature = heat if isinstance(heat, float) else None
-            events.append(Inspected(number, text_of_cell(origin), temperature, text_of_cell(remark)))
+            events.append(SpecimenObserved(number, text_of_cell(origin), temperature, text_of_cell(remark)))
     events += [Doubted(number, str(doubt)) for number, doubt in enumerate(read.exported("doubt"), 1) if doubt]
     if late:
         table.notes.add("late_failure", f"Failed past the run-out count, and so survived it: {table.rows_named(late)}.")

@@ -59,7 +59,7 @@ def observations(
 ) -> list[Event]:
     """Of one specimen. A photograph replaces one of the same name."""
     made, held = (
-        actions.inspect(record, number, seen),
+        actions.observe(record, number, seen),
         [each.name for each in record.pictures if each.specimen == number],
     )
     for name in dropped:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.base import Field, LabstairError, OneOf, WholeNumber, figure
 from labstair.campaign import Cell, Record
 from labstair.plan import PHASE_NAMES, PLAN_FIELDS, RELIABILITY, RULE, STEP, Phase, make_target, target_values
@@ -37,7 +37,7 @@ def text_of_cell(cell: Cell) -> str:
     return figure(cell, 15) if isinstance(cell, float) else str(cell or "")
 
 
-def with_analysis_columns(series: Series, columns: Mapping[str, Sequence[Cell]]) -> Series:
+def with_analysis_columns(series: SeriesData, columns: Mapping[str, Sequence[Cell]]) -> SeriesData:
     """Each column has a cell for each observation. A plan's column counts only if all the rows that have it agree."""
     cells = {key: set(column) - {None} for key, column in columns.items() if key.startswith("plan_")}
     plan = {key.removeprefix("plan_"): found.pop() for key, found in cells.items() if len(found) == 1}

@@ -4,7 +4,7 @@ import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from labstair.analysis import Observation, Series, series_of, strength
+from labstair.analysis import Observation, SeriesData, series_of, strength
 from labstair.base import FieldError, LabstairError, collector_paused, no_effect, printable
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, with_analysis_columns
 from labstair.files.reading import (
@@ -26,7 +26,7 @@ NO_EARLIER = "none"  # in place of a path, it takes a campaign's own away
 
 @dataclass(frozen=True)
 class Source:
-    series: Series
+    series: SeriesData
     table: SpecimenTable | None = None  # None for a campaign, and for crack readings
 
 
@@ -44,11 +44,11 @@ def read_source(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
     return Source(_series_in(table), table)
 
 
-def read_series(path: Path, options: TableOptions = NO_OPTIONS) -> Series:
+def read_series(path: Path, options: TableOptions = NO_OPTIONS) -> SeriesData:
     return read_source(path, options).series
 
 
-def read_cracks(path: Path, options: TableOptions = NO_OPTIONS) -> Series:
+def read_cracks(path: Path, options: TableOptions = NO_OPTIONS) -> SeriesData:
     return read_series(path, options) if is_campaign(path) else read_crack_table(path, options)
 
 
@@ -81,7 +81,7 @@ def read_earlier(paths: object, simulated: bool) -> tuple[Earlier, ...] | None:
         raise FieldError(LIKE.key, str(error)) from None
 
 
-def _series_in(read: SpecimenTable) -> Series:
+def _series_in(read: SpecimenTable) -> SeriesData:
     valid = [index for index, outcome in enumerate(read.outcomes) if outcome != "invalid"]
     levels = [level if isinstance(level, float) and level > 0 else None for level in read.exported("planned_level")]
     rows = zip(read.stress, read.outcomes, read.cycles, levels, read.exported("doubt"), read.names, strict=True)
@@ -98,7 +98,7 @@ def _series_in(read: SpecimenTable) -> Series:
         )
         for number, (stress, outcome, cycles, level, doubt, name) in enumerate(rows, 1)
     ]
-    series = Series(
+    series = SeriesData(
         observations=tuple(tests[index] for index in valid),
         invalid_tests=tuple(each for each, outcome in zip(tests, read.outcomes, strict=True) if outcome == "invalid"),
         simulated=read.simulated,

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.base import Notice, printable
 from labstair.present._chart import Chart
 
@@ -94,7 +94,7 @@ class Document:
         return [block for part in self.parts for block in part.blocks if isinstance(block, Chart)]
 
 
-def document(series: Series, counts: str, parts: Iterable[Part]) -> Document:
+def document(series: SeriesData, counts: str, parts: Iterable[Part]) -> Document:
     title = ": ".join(filter(None, (printable(series.name), counts)))
     source = f"Read as {series.reading}." if series.reading else ""
     return Document(title, [part for part in parts if part], source, series.simulated)

@@ -13,9 +13,9 @@ from labstair.present._document import Block, Paragraph, Picture, Table
 
 _MOST_LISTED = 1000
 _DEPARTURES = (
-    *(events.Interrupted, events.Stopped, events.LinkLost, events.Observed, events.Overridden, events.Corrected),
+    *(events.Interrupted, events.Stopped, events.LinkLost, events.Noticed, events.Overridden, events.Corrected),
     *(events.Noted, events.Extended, events.TargetChanged, events.Unproven, events.Doubted, events.Recounted),
-    *(events.Amended, events.Finished, events.Reopened),
+    *(events.Amended, events.CampaignClosed, events.Reopened),
 )
 
 
@@ -138,7 +138,7 @@ def departure_blocks(record: Record) -> list[Block]:
         testing, lost = state[event.station]
         testing = isinstance(event, events.Mounted) or (testing and not isinstance(event, events.Ended))
         back = isinstance(event, events.Connected) and (lost or event.gap is not None)
-        unwatched = testing and isinstance(event, events.Closed | events.Opened | events.StopAsked)
+        unwatched = testing and isinstance(event, events.ProgramEnded | events.Opened | events.StopAsked)
         lost = isinstance(event, events.LinkLost) or (lost and not back)
         state[event.station] = testing, lost
         if (isinstance(event, _DEPARTURES) and index not in holds) or back or unwatched:

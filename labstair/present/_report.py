@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from labstair.analysis import Analysis, Series
+from labstair.analysis import Analysis, SeriesData
 from labstair.analysis.crack import analyse_cracks, crack_setup
 from labstair.analysis.life import analyse_lives, analyse_sn, predict
 from labstair.analysis.strength import StrengthAnalysis, analyse_strength
@@ -116,14 +116,14 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
     return shown, list(dict.fromkeys([*series.notes, *unused]))
 
 
-def _has_strength(series: Series) -> bool:
+def _has_strength(series: SeriesData) -> bool:
     if series.record:
         return bool(series.record.plan.specimens)
     lives_only = not series.runouts and any(each.cycles for each in series.observations)
     return all(each.stress for each in series.observations) and not lives_only and not series.curves
 
 
-def _is_staircase(series: Series, analysis: StrengthAnalysis | None) -> bool:
+def _is_staircase(series: SeriesData, analysis: StrengthAnalysis | None) -> bool:
     """And nothing else, so that a line through its few close levels would say nothing."""
     if series.record:
         return not series.record.plan.life
@@ -161,7 +161,7 @@ def _strength(analysis: StrengthAnalysis, with_diagram: bool) -> _Findings:
     )
 
 
-def _lives(series: Series, options: Mapping[str, object], strength: StrengthAnalysis | None) -> _Findings:
+def _lives(series: SeriesData, options: Mapping[str, object], strength: StrengthAnalysis | None) -> _Findings:
     found, target = _Findings(), strength.target if strength else series.target
     if any(each.stress for each in series.observations):
         wanted = {"probability": _DRAWN} | {key: each for key, each in options.items() if key != "predict"}
@@ -188,7 +188,7 @@ def _lives(series: Series, options: Mapping[str, object], strength: StrengthAnal
     return found
 
 
-def _cracks(series: Series, options: Mapping[str, object]) -> _Findings:
+def _cracks(series: SeriesData, options: Mapping[str, object]) -> _Findings:
     try:
         analysis = analyse_cracks(series, crack_setup(series, options))
     except LabstairError as refusal:

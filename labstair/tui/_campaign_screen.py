@@ -8,13 +8,13 @@ from textual.screen import Screen
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
 from labstair import present
-from labstair.analysis import Series, series_of, strength
+from labstair.analysis import SeriesData, series_of, strength
 from labstair.base import LabstairError, what_went_wrong
 from labstair.campaign import Record, either_way
 from labstair.control import Runner, Stage, StationRunner
 from labstair.tui._operator_actions import Drafts, OperatorActions
 from labstair.tui._plan_actions import PlanActions
-from labstair.tui.panels import PAGES, Panel, Scene, Specimens, Status, analysed
+from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed
 
 _REDRAW_SECONDS = 0.2
 
@@ -56,7 +56,7 @@ class CampaignScreen(Screen[None]):
         self._busy = False
         self._rung = 0
         self._record: Record | None = None
-        self._series: Series | None = None
+        self._series: SeriesData | None = None
         self._analysis: strength.StrengthAnalysis | None = None
         self._guidance: strength.Guidance | None = None
         self._working: set[object] = set()
@@ -77,7 +77,7 @@ class CampaignScreen(Screen[None]):
             yield Static(markup=False)
             if record.simulated:
                 yield Static("SIMULATED", id="simulated")
-        yield Status()
+        yield StatusPanel()
         with TabbedContent():
             for page in self._pages.values():
                 yield TabPane(f"{page.key} {page.title}", id=page.id)
@@ -114,7 +114,7 @@ class CampaignScreen(Screen[None]):
             self._work(self._analyse)
         scene = Scene(view, self._analysis, self._guidance, tuple(each.view for each in stations if view.name))
         page = self.query_one(TabbedContent).active_pane
-        for panel in (self.query_one(Status), *(page.query(Panel) if page else ())):
+        for panel in (self.query_one(StatusPanel), *(page.query(Panel) if page else ())):
             if panel.is_mounted:
                 panel.update_from(scene)
 

@@ -201,7 +201,7 @@ class OperatorActions(Actions):
         await self._enter(heading, fields, lambda now, typed: actions.retest(now, specimen.number, typed), intro=intro)
 
     async def observe(self, specimen: Specimen) -> None:
-        record, seen = self._record, specimen.seen or events.Inspected(specimen.number)
+        record, seen = self._record, specimen.seen or events.SpecimenObserved(specimen.number)
         held = [each.name for each in record.pictures if each.specimen == specimen.number]
         photos = Field("photo", "Photographs", Several(20), f"Paths, parted by ;. It has {listed(held or ['none'])}.")
 

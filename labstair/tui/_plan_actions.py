@@ -76,7 +76,7 @@ class PlanActions(Actions):
 
     async def close(self) -> None:
         record = self._record
-        if record.finished and record.finished.firm:
+        if record.closed and record.closed.firm:
             await self._enter("Reopen the campaign", [actions.WHY], actions.reopen)
             return
         intro = (

@@ -14,7 +14,7 @@ from labstair.analysis import TABLE_DOUBTS
 from labstair.base import LabstairError, printable, spans_of
 from labstair.campaign import OUTCOME_WORDS
 from labstair.files import Source, read_source
-from labstair.files.reading import TABLE_FIELDS, Table, letter, open_table, table_options, with_setting
+from labstair.files.reading import TABLE_FIELDS, UserTable, letter, open_table, table_options, with_setting
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
 
@@ -62,7 +62,7 @@ class TableApp(BaseApp[Options]):
         self._table = self._open(options)
         self._refusal = ""
 
-    def _open(self, options: Options) -> Table:
+    def _open(self, options: Options) -> UserTable:
         return open_table(self._path, replace(table_options(options), strict=False))
 
     def compose(self) -> ComposeResult:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.analysis.crack import analyse_cracks
 from labstair.analysis.crack._setup import CrackSetup
 from labstair.base import FieldError, shipped
@@ -29,7 +29,7 @@ def measured(number, stress=55.4, every=10_000):
 
 
 def analysed(curves, **changes):
-    analysis = analyse_cracks(Series(curves=tuple(curves)), replace(SETUP, **changes))
+    analysis = analyse_cracks(SeriesData(curves=tuple(curves)), replace(SETUP, **changes))
     assert drawn(crack_document(analysis))
     return json.loads(json_text(as_json(analysis)))
 

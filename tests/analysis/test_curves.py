@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 import labstair as python
 from labstair import LabstairError, present
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.analysis.comparison import compare
 from labstair.analysis.crack import analyse_cracks, crack_setup
 from labstair.analysis.life import MODELS, analyse_lives, analyse_sn
@@ -152,7 +152,7 @@ def grown(threshold):
     for index in range(3):
         rates = 6.9e-12 * (1 + 0.1 * index) * dk ** (3 + 0.01 * index) * (1 - threshold / dk) ** 0.5
         found.append(CrackCurve(str(index), tuple(np.cumsum([0, *(5e-4 / rates)])), tuple(lengths), None))
-    return Series(curves=tuple(found))
+    return SeriesData(curves=tuple(found))
 
 
 def cracks(data, **options):
@@ -166,7 +166,9 @@ def test_a_paris_line_that_bends_is_warned_of_and_a_window_mends_it():
 
 def test_initiation_is_stepped_back_and_marked_and_the_lengths_can_be_chosen():
     whole = grown(0)
-    late = Series(curves=tuple(CrackCurve(each.name, each.cycles[4:], each.lengths[4:], None) for each in whole.curves))
+    late = SeriesData(
+        curves=tuple(CrackCurve(each.name, each.cycles[4:], each.lengths[4:], None) for each in whole.curves)
+    )
     seen, back = (cracks(each, notch=11, at=[15, 20]) for each in (whole, late))
     lives = [each.levels[0].initiation[0.3].scatter.values for each in (seen, back)]
     assert lives[1] == pytest.approx(lives[0], rel=0.02)

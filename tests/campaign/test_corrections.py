@@ -5,7 +5,7 @@ from hypothesis import given, strategies as st
 from msgspec import structs
 
 from labstair import LabstairError
-from labstair.campaign import Imported, Mounting, Result, actions, correct, values_of
+from labstair.campaign import Imported, Mounting, SpecimenResult, actions, correct, values_of
 from tests.support import blank_record, then, with_results
 
 
@@ -23,12 +23,12 @@ def imported(result, stress=284.39285):
 @pytest.mark.parametrize(
     "result",
     [
-        Result("runout", None),
-        Result("failure", None),
-        Result("runout", 1_990_000),
-        Result("failure", 2_400_000, "late"),
-        Result("failure", 0),
-        Result("invalid", None, "invalid in the table"),
+        SpecimenResult("runout", None),
+        SpecimenResult("failure", None),
+        SpecimenResult("runout", 1_990_000),
+        SpecimenResult("failure", 2_400_000, "late"),
+        SpecimenResult("failure", 0),
+        SpecimenResult("invalid", None, "invalid in the table"),
     ],
     ids=str,
 )
@@ -38,8 +38,11 @@ def test_a_new_name_changes_nothing_else_of_an_imported_specimen(result):
 
 
 def test_no_correction_invents_an_imported_specimen_s_cycles_or_size():
-    record = corrected(imported(Result("failure", None)), 1, outcome="runout", stress="290.125")
-    assert (record.specimens[0].result, record.specimens[0].mounting.stress) == (Result("runout", None), 290.125)
+    record = corrected(imported(SpecimenResult("failure", None)), 1, outcome="runout", stress="290.125")
+    assert (record.specimens[0].result, record.specimens[0].mounting.stress) == (
+        SpecimenResult("runout", None),
+        290.125,
+    )
     assert "diameter" not in values_of(record.specimens[0])
 
 

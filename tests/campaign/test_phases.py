@@ -7,10 +7,10 @@ from hypothesis import given, settings, strategies as st
 from msgspec.structs import replace as changed
 
 from labstair import LabstairError
-from labstair.analysis import Observation, Series, series_of
+from labstair.analysis import Observation, SeriesData, series_of
 from labstair.analysis.strength import analyse_strength, guide
 from labstair.base import FieldError
-from labstair.campaign import Imported, Mounting, Result, actions, correct, next_level, specimen_row
+from labstair.campaign import Imported, Mounting, SpecimenResult, actions, correct, next_level, specimen_row
 from labstair.control import View
 from labstair.control._progress import Progress
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, plan_columns, with_analysis_columns
@@ -121,7 +121,7 @@ def test_the_rules_go_on_from_imported_specimens(rule):
     record = blank_record(rule=rule, life_levels=[400], life_specimens=1)
     for number, (stress, outcome) in enumerate([(400, "failure"), (330, "failure"), (310, "runout")], 1):
         old = Mounting(f"old {number}", record.plan.section, 1, stress)
-        record = then(record, Imported(number, stress, old, Result(outcome, 2_000_000), "old.csv"))
+        record = then(record, Imported(number, stress, old, SpecimenResult(outcome, 2_000_000), "old.csv"))
     new = mounted(record).current
     assert [each.phase for each in record.specimens] == ["life", "strength", "strength"]
     assert (new.phase, new.piece) == ("strength", 4)
@@ -164,7 +164,7 @@ def test_what_is_foretold_happens_and_an_export_gives_the_same_analysis(outcomes
     )
     rows = [specimen_row(record, each) | plan_columns(record) | {"earlier_plan": 0} for each in record.valid]
     columns = {key: [row[key] for row in rows] for key in ANALYSIS_COLUMNS}
-    exported = as_json(analyse_strength(with_analysis_columns(Series(observations=plain), columns)))
+    exported = as_json(analyse_strength(with_analysis_columns(SeriesData(observations=plain), columns)))
     original = as_json(analysis)
     assert all(exported[key] == original[key] for key in ("bounds", "mle", "calibrated", "design_strength"))
 

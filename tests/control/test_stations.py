@@ -12,7 +12,7 @@ import pytest
 
 import labstair as python
 from labstair import LabstairError
-from labstair.analysis import Observation, Series, series_of
+from labstair.analysis import Observation, SeriesData, series_of
 from labstair.analysis.strength import analyse_strength
 from labstair.campaign import Change, actions, amend, next_level
 from labstair.control import RunOptions, Stage, ports_given, running
@@ -122,7 +122,7 @@ def test_stations_that_disagree_are_warned_of(shift, least, most):
                 failed = level > chance.gauss(300 + 20 * shift * (station == "d"), 20)
                 tests.append(Observation(level, failed, station=station))
                 level += -20 if failed else 20
-        notices = analyse_strength(Series(observations=tuple(tests), step=Step(20))).notices
+        notices = analyse_strength(SeriesData(observations=tuple(tests), step=Step(20))).notices
         warned.append(any(each.code == "stations_disagree" for each in notices))
     assert least <= np.mean(warned) <= most
 

@@ -17,7 +17,7 @@ from labstair.base import VirtualClock
 from labstair.control import Stage
 from labstair.machine import LinkError, MachineError, State, driver_options, load_profile
 from labstair.machine.host import Wire, make_driver, pseudo_terminal
-from labstair_drivers._modbus._map import Options
+from labstair_drivers._modbus._map import ModbusOptions
 from tests.drivers.transcript import JOB, transcript
 from tests.support import MACHINES, Bench, Tap, posix_only, served, simulator
 
@@ -120,7 +120,7 @@ def test_a_ct6_that_does_not_restart_at_its_preset_is_not_counted_twice():
 
 @given(st.integers(1, 10**9), st.sampled_from(["modbus-ct6", "modbus-paxi"]))
 def test_any_run_fits_six_digits_and_never_ends_early(cycles, name):
-    counter = driver_options(load_profile(name), Options).counter
+    counter = driver_options(load_profile(name), ModbusOptions).counter
     held = counter.programme(cycles)
     ends_at = held[counter.preset] * (held[counter.batch_preset] if counter.batch else 100_000 / held[counter.scale])
     assert max(held.values()) <= 999_999

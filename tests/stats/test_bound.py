@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ndtri
 
 import labstair
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.analysis.strength import analyse_strength
 from labstair.stats.strength import IACS, RULES, Claim, Step, calibrate, customary, lower_bounds, posterior
 from tests.stats.thresholds import simulated
@@ -92,7 +92,7 @@ def test_dixon_mood_of_many_is_dixon_mood_of_each(rule):
     for row in range(data.campaigns):
         ends = [(end, failed, piece) for piece in range(7) for end, failed in ((data.low, False), (data.high, True))]
         tests = [Observation(100 + float(e[row, p]), f, piece=p) for e, f, p in ends if np.isfinite(e[row, p])]
-        each = analyse_strength(Series(observations=tuple(tests), step=Step(1))).dixon_mood
+        each = analyse_strength(SeriesData(observations=tuple(tests), step=Step(1))).dixon_mood
         assert (usual.mean[row] + 100, usual.std[row]) == pytest.approx(
             (each.mean, each.std) if each else (np.nan, np.nan), nan_ok=True
         )

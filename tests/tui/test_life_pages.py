@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from labstair.analysis.life import _distributions
-from labstair.campaign import CrackMeasured, Entry, Imported, Mounting, Result
+from labstair.campaign import CrackMeasured, Entry, Imported, Mounting, SpecimenResult
 from labstair.files import create_campaign, read_example
 from labstair.machine import load_material
 from labstair.store import CampaignFile
@@ -22,7 +22,7 @@ def cracked(tmp_path):
         events = []
         for number, stress in enumerate([66.2, 55.4, 45.1] * 4 + [15], start=1):
             specimen = SimulatedSpecimen.draw(load_material("ss41"), 1, number, stress, 0)
-            result = Result("failure", specimen.life) if stress > 15 else Result("runout", 2_000_000)
+            result = SpecimenResult("failure", specimen.life) if stress > 15 else SpecimenResult("runout", 2_000_000)
             mounting = Mounting(f"[b]{number}", file.record.plan.section, 1, stress)
             events.append(Imported(number, stress, mounting, result, "a test"))
             counts = range(0, result.cycles, result.cycles // 8)

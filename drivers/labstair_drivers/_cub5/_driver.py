@@ -17,7 +17,7 @@ _GAP = 0.01
 _WRITE_SECONDS = 0.05
 
 
-class Options(TomlTable, frozen=True, kw_only=True):
+class Cub5Options(TomlTable, frozen=True, kw_only=True):
     node: Annotated[int, Meta(ge=0, le=99)] = 0
     pulses_per_cycle: Annotated[int, Meta(ge=1, le=1000)] = 1
     break_input: bool = True  # the break switch is wired to input B
@@ -28,7 +28,7 @@ class Cub5Driver:
     """Set point 1 holds the machine off whenever the count is at or above it, so a set point of 0 is a stop."""
 
     def __init__(self, profile: Profile, port: str) -> None:
-        self._options = driver_options(profile, Options)
+        self._options = driver_options(profile, Cub5Options)
         self._transport = Transport(profile, port, gap=_GAP)
         self._profile = profile
         self._simulated = self._has_mark = False

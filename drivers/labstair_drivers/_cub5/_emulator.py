@@ -3,7 +3,7 @@ import re
 
 from labstair.base import figure
 from labstair.machine import Profile, Simulation, State, driver_options
-from labstair_drivers._cub5._driver import MNEMONICS, Options
+from labstair_drivers._cub5._driver import MNEMONICS, Cub5Options
 from labstair_drivers._simulator._emulator import Emulator
 
 _REQUEST = re.compile(rb"(?:N(\d{1,2}))?([TVR])([A-Z])(\d{0,8})[*$]")
@@ -14,7 +14,7 @@ class Cub5Emulator(Emulator):
 
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         super().__init__(profile, simulation)
-        self._options = driver_options(profile, Options)
+        self._options = driver_options(profile, Cub5Options)
         self._set_point = 0
         self._spare = {"G": 100, "H": 500}
         self._unfinished = b""

@@ -16,7 +16,7 @@ _READ_SECONDS = 3  # the most that an adapter waits; the frame may take 2.5
 _BETWEEN_WRITES = 0.1  # set points in quick succession have tripped the hydraulics
 
 
-class Options(TomlTable, frozen=True, kw_only=True):
+class InstronOptions(TomlTable, frozen=True, kw_only=True):
     address: Annotated[int, Meta(ge=0, le=30)]
     terminator: Literal["crlf", "cr", "lf", "none"] = "lf"
     ramp_seconds: Annotated[float, Meta(ge=0.5, le=60)] = 3.0
@@ -30,7 +30,7 @@ class Options(TomlTable, frozen=True, kw_only=True):
 class Adapter:
     """The controller's commands and queries, through the adapter."""
 
-    def __init__(self, transport: Transport, options: Options) -> None:
+    def __init__(self, transport: Transport, options: InstronOptions) -> None:
         self._transport = transport
         self._options = options
 

@@ -2,7 +2,7 @@ import math
 
 from labstair.base import LabstairError, figure
 from labstair.machine import Identity, Job, MachineError, Profile, State, Status, driver_options
-from labstair_drivers._instron._adapter import EMULATOR_MARK, Adapter, Options
+from labstair_drivers._instron._adapter import EMULATOR_MARK, Adapter, InstronOptions
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._transport import Transport
 
@@ -37,7 +37,7 @@ class InstronDriver:
     """It reads no peaks, since no document gives the queries, and samples of the moving load would alias."""
 
     def __init__(self, profile: Profile, port: str) -> None:
-        self._options = driver_options(profile, Options)
+        self._options = driver_options(profile, InstronOptions)
         if profile.line.poll < _LEAST_POLL or profile.rotating or profile.load.set_by != "machine":
             raise LabstairError(
                 f"Profile {profile.name}: an Instron is a servo-hydraulic frame that sets its own load, and "

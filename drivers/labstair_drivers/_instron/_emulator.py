@@ -2,7 +2,7 @@ import contextlib
 import math
 
 from labstair.machine import Profile, Simulation, State, driver_options
-from labstair_drivers._instron._adapter import EMULATOR_MARK, Options
+from labstair_drivers._instron._adapter import EMULATOR_MARK, InstronOptions
 from labstair_drivers._instron._driver import ACTUATOR_OFF, FAULTS, LOAD, TRAVEL_LIMIT
 from labstair_drivers._simulator._emulator import Emulator
 
@@ -14,7 +14,7 @@ class InstronEmulator(Emulator):
 
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         super().__init__(profile, simulation)
-        self._options = driver_options(profile, Options)
+        self._options = driver_options(profile, InstronOptions)
         self._full_scale = 1000 * (self._options.full_scale or profile.limits.max_load or 100)
         self.settings: dict[int, float] = {300: LOAD, 308: self._full_scale}
         self._address = -1

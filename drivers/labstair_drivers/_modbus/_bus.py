@@ -3,7 +3,7 @@ from collections.abc import Iterable
 
 from labstair.machine import MachineError
 from labstair_drivers._modbus._framing import Framing, frame, messages_in
-from labstair_drivers._modbus._map import READ_FUNCTION, Area, Point
+from labstair_drivers._modbus._map import READ_FUNCTION, Area, Register
 from labstair_drivers._transport import Transport
 
 _EXCEPTIONS = {1: "an unknown function", 2: "an unknown address", 3: "a value out of range", 4: "a device fault"}
@@ -17,16 +17,16 @@ class Bus:
         self._framing = framing
         self._echoes = False
 
-    def read(self, unit: int, points: Iterable[Point]) -> dict[Point, int]:
+    def read(self, unit: int, points: Iterable[Register]) -> dict[Register, int]:
         """Neighbouring points come from one request, so that they belong to one moment."""
-        blocks: list[list[Point]] = []
+        blocks: list[list[Register]] = []
         for point in sorted(points, key=lambda point: (point.table, point.address)):
             last = blocks[-1][-1] if blocks else None
             if last and last.table == point.table and point.address <= last.address + last.words + 1:
                 blocks[-1].append(point)
             else:
                 blocks.append([point])
-        values: dict[Point, int] = {}
+        values: dict[Register, int] = {}
         for block in blocks:
             first = block[0].address
             words = self.words(unit, block[0].table, first, max(each.address + each.words for each in block) - first)
@@ -40,7 +40,7 @@ class Bus:
         data = self._ask(request, request[:2] + bytes([size]), 3 + size, tries=tries)[3:]
         return [data[n // 8] >> n % 8 & 1 for n in range(count)] if bits else list(struct.unpack(f">{count}H", data))
 
-    def write(self, unit: int, point: Point, value: int, *, tries: int = 3, urgent: bool = False) -> None:
+    def write(self, unit: int, point: Register, value: int, *, tries: int = 3, urgent: bool = False) -> None:
         words = point.encoded(value)
         if point.table == "coil":
             request = struct.pack(">BBHH", unit, 5, point.address, 0xFF00 if value else 0)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from labstair.machine import Identity, Job, LinkError, MachineError, Profile, State, Status, driver_options
 from labstair.machine.host import NoAnswerError, UncountedError
 from labstair_drivers._modbus._bus import Bus
-from labstair_drivers._modbus._map import EMULATOR_ADDRESS, EMULATOR_MARK, Options, Point
+from labstair_drivers._modbus._map import EMULATOR_ADDRESS, EMULATOR_MARK, ModbusOptions, Register
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._transport import Transport, usual_lines
 
@@ -19,7 +19,7 @@ _START_SECONDS, _START_LOOKS = 1.5, 6
 
 class ModbusDriver:
     def __init__(self, profile: Profile, port: str) -> None:
-        options = driver_options(profile, Options)
+        options = driver_options(profile, ModbusOptions)
         self._drive, self._counter = options.drive, options.counter
         self._profile = profile
         self._transport = Transport(profile, port, gap=_GAP)
@@ -153,15 +153,15 @@ class ModbusDriver:
                 if framing == "ascii" or each.line.bytesize == 8:
                     yield each
 
-    def _motor(self) -> dict[Point, int]:
+    def _motor(self) -> dict[Register, int]:
         return self._bus.read(self._drive.unit, [self._drive.fault, self._drive.state, self._drive.output_frequency])
 
-    def _if_there(self, unit: int, point: Point | None) -> int | None:
+    def _if_there(self, unit: int, point: Register | None) -> int | None:
         with contextlib.suppress(LinkError, MachineError):
             return self._bus.read(unit, [point])[point] if point else None
         return None
 
-    def _cycles(self, held: dict[Point, int]) -> int:
+    def _cycles(self, held: dict[Register, int]) -> int:
         counter = self._counter
         count = held[counter.count]
         if counter.batch:
@@ -185,7 +185,7 @@ class ModbusDriver:
             return None
         return struct.unpack(">f", data[4:])[0] if data.startswith(EMULATOR_MARK) else None
 
-    def _read_back(self, device: str, unit: int, written: dict[Point, int]) -> None:
+    def _read_back(self, device: str, unit: int, written: dict[Register, int]) -> None:
         for point, value in self._bus.read(unit, written).items():
             if value != written[point]:
                 raise MachineError(

@@ -3,7 +3,15 @@ import struct
 
 from labstair.machine import Profile, Simulation, State, driver_options
 from labstair_drivers._modbus._framing import frame, messages_in
-from labstair_drivers._modbus._map import EMULATOR_ADDRESS, EMULATOR_MARK, READ_FUNCTION, Area, Command, Options, Point
+from labstair_drivers._modbus._map import (
+    EMULATOR_ADDRESS,
+    EMULATOR_MARK,
+    READ_FUNCTION,
+    Area,
+    Command,
+    ModbusOptions,
+    Register,
+)
 from labstair_drivers._simulator._emulator import Emulator
 
 _AREAS = {function: area for area, function in READ_FUNCTION.items()}
@@ -18,7 +26,7 @@ class ModbusEmulator(Emulator):
 
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         super().__init__(profile, simulation)
-        options = driver_options(profile, Options)
+        options = driver_options(profile, ModbusOptions)
         self._framing, self._drive, self._counter = options.framing, options.drive, options.counter
         drive, counter = self._drive, self._counter
         self.settings = {
@@ -88,7 +96,7 @@ class ModbusEmulator(Emulator):
             memory |= {("holding", EMULATOR_ADDRESS + n): word for n, word in enumerate(mark)}
         return memory
 
-    def _motor(self) -> dict[Point, int]:
+    def _motor(self) -> dict[Register, int]:
         drive, status = self._drive, self.rig.status()
         running = max(*drive.stopped, *drive.slowing) + 1
         state = drive.slowing[0] if status.state is State.STOPPING else running
@@ -100,7 +108,7 @@ class ModbusEmulator(Emulator):
             drive.output_frequency: round((status.frequency or 0) * drive.hertz_per_rev / drive.frequency_unit),
         }
 
-    def _counts(self) -> dict[Point, int]:
+    def _counts(self) -> dict[Register, int]:
         counter, count = self._counter, self.rig.count
         held = self.settings[counter.unit]
         values = {counter.broken: int(self.rig.broken)}

@@ -18,7 +18,7 @@ READ_FUNCTION: dict[Area, int] = {"coil": 1, "discrete": 2, "holding": 3, "input
 EMULATOR_ADDRESS, EMULATOR_MARK = 0xFFF0, b"LSIM"
 
 
-class Point(TomlTable, frozen=True, kw_only=True):
+class Register(TomlTable, frozen=True, kw_only=True):
     address: Word
     table: Area = "holding"
     words: Literal[1, 2] = 1  # two hold a signed 32-bit number
@@ -37,7 +37,7 @@ class Point(TomlTable, frozen=True, kw_only=True):
         return words[::-1] if self.low_first else words
 
 
-class Command(Point, frozen=True, kw_only=True):
+class Command(Register, frozen=True, kw_only=True):
     value: Word
 
 
@@ -46,26 +46,26 @@ class Drive(TomlTable, frozen=True, kw_only=True):
     run: Command
     stop: Command
     reset_fault: Command
-    set_frequency: Point
-    output_frequency: Point
+    set_frequency: Register
+    output_frequency: Register
     frequency_unit: Positive  # Hz for each digit
     hertz_per_rev: Positive  # drive Hz for each revolution a second of the specimen
-    fault: Point
-    state: Point
+    fault: Register
+    state: Register
     stopped: tuple[int, ...]  # values of `state`; any other is moving
     slowing: tuple[int, ...]
-    bus_loss: Point
+    bus_loss: Register
     bus_loss_stops: tuple[int, ...]
-    bus_timeout: Point
+    bus_timeout: Register
     bus_loss_cure: str
     standby: tuple[int, ...] = (2,)  # values of `state` that are rest too while there is no output frequency
-    commanded_frequency: Point | None = None  # where `set_frequency` shows, should that be write-only
+    commanded_frequency: Register | None = None  # where `set_frequency` shows, should that be write-only
 
     @property
-    def commanded(self) -> Point:
+    def commanded(self) -> Register:
         """Delta's own is known, for the profiles that campaigns already hold."""
         delta = (self.set_frequency.address, self.output_frequency.address) == (0x2001, 0x2103)
-        return self.commanded_frequency or (Point(address=0x2102) if delta else self.set_frequency)
+        return self.commanded_frequency or (Register(address=0x2102) if delta else self.set_frequency)
 
     def __post_init__(self) -> None:
         if self.run == self.stop:
@@ -74,23 +74,23 @@ class Drive(TomlTable, frozen=True, kw_only=True):
 
 class Counter(TomlTable, frozen=True, kw_only=True):
     unit: Unit
-    count: Point
-    preset: Point
+    count: Register
+    preset: Register
     largest_preset: Annotated[int, Meta(ge=1, le=2**31 - 1)]
     reset: tuple[Command, ...]
-    broken: Point  # not zero once the break switch has opened
-    mark: Point | None = None  # a spare register of six digits
+    broken: Register  # not zero once the break switch has opened
+    mark: Register | None = None  # a spare register of six digits
     # Past the largest preset it counts either whole batches of the preset, or in a coarser unit.
-    batch: Point | None = None
-    batch_preset: Point | None = None
-    scale: Point | None = None
+    batch: Register | None = None
+    batch_preset: Register | None = None
+    scale: Register | None = None
     scale_of_one: Annotated[int, Meta(ge=1, le=2**31 - 1)] = 100_000
 
     def __post_init__(self) -> None:
         if bool(self.batch) != bool(self.batch_preset) or (self.batch and self.scale):
             raise ValueError("give `batch` with `batch_preset`, or `scale`, or neither")
 
-    def programme(self, cycles: int) -> dict[Point, int]:
+    def programme(self, cycles: int) -> dict[Register, int]:
         """The settings that end a run at this many cycles, or as few more as can be."""
         least = math.ceil(cycles / self.largest_preset)
         if self.batch_preset and least <= self.largest_preset:
@@ -104,7 +104,7 @@ class Counter(TomlTable, frozen=True, kw_only=True):
         return {self.preset: cycles}
 
 
-class Options(TomlTable, frozen=True, kw_only=True):
+class ModbusOptions(TomlTable, frozen=True, kw_only=True):
     framing: Framing
     drive: Drive
     counter: Counter

@@ -4,7 +4,7 @@ import re
 from labstair.base import LabstairError, figure
 from labstair.machine import Identity, Job, MachineError, Profile, State, Status, driver_options
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
-from labstair_drivers._text_line._options import EMULATOR_MARK, Options, fields_of, filled, pattern_of
+from labstair_drivers._text_line._options import EMULATOR_MARK, TextLineOptions, fields_of, filled, pattern_of
 from labstair_drivers._transport import Transport
 
 _BOOT_SECONDS = 3.0
@@ -15,7 +15,7 @@ class TextLineDriver:
     """It sends nothing that the profile does not give: to a home-built rig any byte may be a command."""
 
     def __init__(self, profile: Profile, port: str) -> None:
-        self._options = options = driver_options(profile, Options)
+        self._options = options = driver_options(profile, TextLineOptions)
         sent = {name for line in options.prepare for name in fields_of(line)}
         if profile.load.set_by == "machine" and "amplitude" not in sent:
             raise LabstairError(

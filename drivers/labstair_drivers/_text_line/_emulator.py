@@ -3,7 +3,7 @@ import re
 from labstair.base import figure
 from labstair.machine import Profile, Simulation, State, driver_options
 from labstair_drivers._simulator._emulator import Emulator
-from labstair_drivers._text_line._options import EMULATOR_MARK, Options, filled, pattern_of
+from labstair_drivers._text_line._options import EMULATOR_MARK, TextLineOptions, filled, pattern_of
 
 _STREAM_SECONDS = 0.125
 _NEAREST = {State.STARTING: State.RUNNING, State.STOPPING: State.RUNNING}
@@ -14,7 +14,7 @@ class TextLineEmulator(Emulator):
 
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         super().__init__(profile, simulation)
-        self._options = options = driver_options(profile, Options)
+        self._options = options = driver_options(profile, TextLineOptions)
         lines = filter(None, (*options.prepare, options.start, options.stop, options.poll))
         self._commands = {line: re.compile(pattern_of(line).encode()) for line in lines}
         self._settings: dict[str, str] = {}

@@ -36,7 +36,7 @@ def pattern_of(template: str) -> str:
     return "".join(literal + field for literal, field in zip(literals, [*fields, ""], strict=True))
 
 
-class Options(TomlTable, frozen=True, kw_only=True):
+class TextLineOptions(TomlTable, frozen=True, kw_only=True):
     status: str  # the line that the rig prints, with its ending
     states: dict[State, tuple[str, ...]]  # what <state> may be
     prepare: tuple[str, ...]  # these zero the count and send the settings

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from labstair.analysis import COMPARE_OPTIONS, Series, count_notices
+from labstair.analysis import COMPARE_OPTIONS, SeriesData, count_notices
 from labstair.analysis.life import Lives, cautions_for_lives, lives_of, zones_of
 from labstair.analysis.strength import StrengthAnalysis, analyse_strength
 from labstair.base import LabstairError, Notice, NoticeList, listed, printable, read_fields
@@ -24,7 +24,7 @@ _USUAL_STEP = 0.05  # of the stress, where the levels show none
 @dataclass(frozen=True, eq=False)
 class Member:
     name: str
-    series: Series
+    series: SeriesData
 
     @cached_property
     def strength(self) -> StrengthAnalysis | None:
@@ -80,14 +80,14 @@ class Pair:
 
 @dataclass(frozen=True)
 class Comparison:
-    series: Series  # the first, which stands for all in its unit and in being simulated
+    series: SeriesData  # the first, which stands for all in its unit and in being simulated
     members: tuple[Member, ...]
     pairs: tuple[Pair, ...]
     confidence: float
     notices: tuple[Notice, ...]
 
 
-def compare(all_series: Sequence[Series], **options: object) -> Comparison:
+def compare(all_series: Sequence[SeriesData], **options: object) -> Comparison:
     """With the COMPARE_OPTIONS."""
     confidence = read_fields(COMPARE_OPTIONS, options)["confidence"]
     if not 2 <= len(all_series) <= MOST_SERIES:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.analysis.crack._levels import (
     CrackLevel,
     Growth,
@@ -43,7 +43,7 @@ class NotchLaw:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CrackAnalysis:
-    series: Series
+    series: SeriesData
     setup: CrackSetup
     length: float | None = None
     levels: tuple[CrackLevel, ...] = ()  # from the highest stress down
@@ -72,7 +72,7 @@ class CrackAnalysis:
         return stress_range and stress_range / MPA_PER_UNIT[self.setup.units]
 
 
-def analyse_cracks(series: Series, setup: CrackSetup) -> CrackAnalysis:
+def analyse_cracks(series: SeriesData, setup: CrackSetup) -> CrackAnalysis:
     notices = NoticeList([*series.cautions, *setup.notices])
     if setup.constants and not series.curves:
         return _from_constants(series, setup, notices)
@@ -113,7 +113,7 @@ def analyse_cracks(series: Series, setup: CrackSetup) -> CrackAnalysis:
     )
 
 
-def _from_constants(series: Series, setup: CrackSetup, notices: NoticeList) -> CrackAnalysis:
+def _from_constants(series: SeriesData, setup: CrackSetup, notices: NoticeList) -> CrackAnalysis:
     geometry, stress, constants = setup.geometry, setup.stress_range, setup.constants
     if not (geometry and stress and constants and setup.notch and (setup.length or setup.critical)):
         raise LabstairError(
@@ -133,7 +133,7 @@ def _from_constants(series: Series, setup: CrackSetup, notices: NoticeList) -> C
     return CrackAnalysis(series=series, setup=setup, length=length, predicted=predicted, notices=tuple(notices))
 
 
-def _check(series: Series, setup: CrackSetup) -> None:
+def _check(series: SeriesData, setup: CrackSetup) -> None:
     if len(series.curves) > MAX_SPECIMENS:
         raise LabstairError(
             f"There are {len(series.curves):,} specimens, and the limit is {MAX_SPECIMENS:,}. Check their names."
@@ -149,10 +149,12 @@ def _check(series: Series, setup: CrackSetup) -> None:
         raise LabstairError(f"No crack is shorter than {figure(longest)} mm, nearly the width. Check the width.")
 
 
-def _by_level(growths: list[Growth], series: Series) -> dict[float | None, list[Growth]]:
+def _by_level(growths: list[Growth], series: SeriesData) -> dict[float | None, list[Growth]]:
     planned = {each.stress: each.level for each in series.observations}
     stresses = [each.curve.stress for each in growths]
-    lives = lives_of(Series(observations=tuple(Observation(each, True, level=planned.get(each)) for each in stresses)))
+    lives = lives_of(
+        SeriesData(observations=tuple(Observation(each, True, level=planned.get(each)) for each in stresses))
+    )
     groups: dict[float | None, list[Growth]] = {}
     for number, growth in zip(lives.levels, growths, strict=True):
         groups.setdefault(lives.level_stress[number], []).append(growth)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from labstair.analysis import CRACK_OPTIONS, Series
+from labstair.analysis import CRACK_OPTIONS, SeriesData
 from labstair.base import LabstairError, Notice, no_effect, read_fields
 from labstair.plan import CrackPlan
 from labstair.stats.crack import MPA_PER_UNIT, Constants, Geometry, Shape, Units, opening_range
@@ -38,7 +38,7 @@ class CrackSetup:
         return stress * self.range_per_stress if stress and self.range_per_stress else None
 
 
-def crack_setup(series: Series, options: Mapping[str, object]) -> CrackSetup:
+def crack_setup(series: SeriesData, options: Mapping[str, object]) -> CrackSetup:
     """The CRACK_OPTIONS, over a campaign's plan. Stress intensities use the nominal width."""
     given, plan = read_fields(CRACK_OPTIONS, options), series.record.plan if series.record else None
     planned = plan.crack if plan and plan.crack else CrackPlan(every=0)

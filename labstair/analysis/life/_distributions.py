@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labstair.analysis import LIFE_OPTIONS, Series
+from labstair.analysis import LIFE_OPTIONS, SeriesData
 from labstair.analysis.life._lives import cautions_for_lives, lives_of
 from labstair.base import LabstairError, Notice, NoticeList, figure, listed, read_fields
 from labstair.stats import life as stats
@@ -77,14 +77,14 @@ class LevelLives:
 
 @dataclass(frozen=True, eq=False)
 class LifeAnalysis:
-    series: Series
+    series: SeriesData
     method: stats.Method
     confidence: float
     levels: tuple[LevelLives, ...]  # from the highest stress down
     notices: tuple[Notice, ...]
 
 
-def analyse_lives(series: Series, **options: object) -> LifeAnalysis:
+def analyse_lives(series: SeriesData, **options: object) -> LifeAnalysis:
     """With the LIFE_OPTIONS."""
     given = read_fields(LIFE_OPTIONS, options)
     method, confidence, probabilities = given["method"], given["confidence"], given["probability"] or B_LIVES

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labstair.analysis import Observation, Series
+from labstair.analysis import Observation, SeriesData
 from labstair.base import LabstairError, Notice, NoticeList, counted, figure, listed, significant
 from labstair.stats.life import Flags, Floats, level_numbers
 
@@ -59,7 +59,7 @@ class Lives:
         return [Notice("levels_merged", f"{text}: {listed(spans)}.")] if spans else []
 
 
-def lives_of(series: Series) -> Lives:
+def lives_of(series: SeriesData) -> Lives:
     seen = series.observations
     nominal = np.array([_nominal(each) for each in seen], dtype=float)
     placed = np.isfinite(nominal)
@@ -77,14 +77,14 @@ def lives_of(series: Series) -> Lives:
     )
 
 
-def cautions_for_lives(series: Series, lives: Lives) -> NoticeList:
+def cautions_for_lives(series: SeriesData, lives: Lives) -> NoticeList:
     pieces = [each.piece for each in series.observations if each.piece is not None]
     again = len(pieces) - len(set(pieces))
     used = f"Used pieces, tested again after a run-out, gave {counted(again, 'result')}: a new piece's life may differ."
     return NoticeList([*series.cautions, *([Notice("retested", used)] if again else []), *lives.left_out])
 
 
-def check_filled(series: Series, *, stress: bool) -> None:
+def check_filled(series: SeriesData, *, stress: bool) -> None:
     """Refuse a table that lacks a column altogether; a few gaps are for the analysis to report."""
     if series.failures and not any(each.cycles for each in series.observations if each.failed):
         raise LabstairError("No failure has its cycles, and a life needs them. Fill in the cycles column.")

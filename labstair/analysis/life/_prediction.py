@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from labstair.analysis import PREDICT_OPTIONS, Series
+from labstair.analysis import PREDICT_OPTIONS, SeriesData
 from labstair.analysis.life._sn import PROBABILITIES, analyse_sn
 from labstair.base import LabstairError, Notice, figure, no_effect, percent, read_fields, significant
-from labstair.stats.life import VARIABLES, Floats, LifeModel, SemiLog, Variable, deviates, log_of_mean
+from labstair.stats.life import VARIABLES, Floats, LifeModel, SemiLogCurve, Variable, deviates, log_of_mean
 
 COV = 0.1
 # The probabilities at which distributions are kept for their plots.
@@ -50,7 +50,7 @@ class Prediction:
     sweeps: tuple[Sweep, ...]
     draws: int
     seed: int
-    series: Series
+    series: SeriesData
     notices: tuple[Notice, ...]
 
 
@@ -66,12 +66,12 @@ class _Line:
     usual_stress: float | None = None
 
 
-def _line(series: Series, given: Mapping[str, Any]) -> _Line:
+def _line(series: SeriesData, given: Mapping[str, Any]) -> _Line:
     if given["intercept"]:
         unused = no_effect(["runouts_as_failures"], "the line is given") if given["runouts_as_failures"] else []
         return _Line(given["intercept"], given["slope"], series.cautions + unused)
     analysis = analyse_sn(series, model="semilog", runouts_as_failures=given["runouts_as_failures"])
-    if not analysis.fitted or not isinstance(curve := analysis.fitted.curve, SemiLog):
+    if not analysis.fitted or not isinstance(curve := analysis.fitted.curve, SemiLogCurve):
         raise LabstairError(f"The Monte Carlo life needs a semi-log line. {analysis.missing}")
     lives, line = analysis.lives, curve.line
     middle = int(np.quantile(lives.levels[lives.failed], 0.5, method="higher")) if lives.failed.any() else 0
@@ -79,7 +79,7 @@ def _line(series: Series, given: Mapping[str, Any]) -> _Line:
     return _Line(line.intercept, line.slope, analysis.fit_notices, line.sigma, tested, lives.level_stress[middle])
 
 
-def predict(series: Series, **options: object) -> Prediction:
+def predict(series: SeriesData, **options: object) -> Prediction:
     """With the PREDICT_OPTIONS. The line is fitted to the series, unless its intercept and slope are given."""
     given = read_fields(PREDICT_OPTIONS, options)
     line, draws, seed = _line(series, given), given["draws"], given["seed"]

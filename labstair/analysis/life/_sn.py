@@ -10,7 +10,7 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from labstair.analysis import SN_OPTIONS, Observation, Series, count_notices
+from labstair.analysis import SN_OPTIONS, Observation, SeriesData, count_notices
 from labstair.analysis.life._lives import Lives, cautions_for_lives, lives_of
 from labstair.analysis.life._sn_models import MODELS, Fitted, Task
 from labstair.base import Notice, counted, no_effect, read_fields, spelt
@@ -36,7 +36,7 @@ class Point:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SnAnalysis:
-    series: Series
+    series: SeriesData
     lives: Lives  # as tested, whatever the fit made of the run-outs
     model: str
     probabilities: tuple[float, ...]
@@ -84,7 +84,7 @@ class SnAnalysis:
         return [(each, place in line, id(each) in strength) for place, each in enumerate(self.series.observations)]
 
 
-def analyse_sn(series: Series, **options: object) -> SnAnalysis:
+def analyse_sn(series: SeriesData, **options: object) -> SnAnalysis:
     """With the SN_OPTIONS. With neither stresses nor lives, it answers for the levels and the decades tested."""
     given, everything = read_fields(SN_OPTIONS, options), lives_of(series)
     lives, probabilities = everything.complete, tuple(sorted(set(given["probability"] or PROBABILITIES)))
@@ -195,7 +195,7 @@ def _point_doubts(fitted: Fitted, lives_at: Sequence[Point], stresses_at: Sequen
 _REACH = 100
 
 
-def life_if_it_fails(series: Series, stress: float) -> float | None:
+def life_if_it_fails(series: SeriesData, stress: float) -> float | None:
     """The cycles that a specimen at this stress is expected to last if it fails; None while nothing shows it.
 
     It is read off Basquin's line through the failures. Until that has a clear slope, it is their geometric mean.

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import stdtrit
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.analysis.life._lives import Lives
 from labstair.analysis.life._zones import Zones, median_strength, zones_of
 from labstair.base import Notice, NoticeList, counted, figure, listed, number, percent, signed
@@ -23,7 +23,7 @@ _TEN_TO_NINETY = 2.5631  # per cent, in standard deviations
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    series: Series
+    series: SeriesData
     everything: Lives
     probabilities: Sequence[float]
     confidence: float
@@ -66,7 +66,7 @@ def _span(values: life.Floats) -> life.Floats:
     return np.linspace(values.min(), values.max(), _BAND_POINTS)
 
 
-def _line_doubts(line: life.Line, lives: Lives) -> list[Notice]:
+def _line_doubts(line: life.RegressionLine, lives: Lives) -> list[Notice]:
     found = NoticeList()
     if line.slope_p_value > 0.05:
         found.add("slope_unclear", "The slope may be zero, so the line says little. Test at levels further apart.")
@@ -169,7 +169,7 @@ def _semilog(task: Task) -> Fitted:
         ],
         doubts=[*_line_doubts(line, lives), Notice("stress_on_life", flattens)],
         band=(10 ** np.append(along, along[::-1]), np.append(low, high[::-1])),
-        limit=life.SemiLog(replace(line, confidence=task.confidence)),
+        limit=life.SemiLogCurve(replace(line, confidence=task.confidence)),
         intervals=partial(line.intervals, task.confidence),
     )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labstair.analysis import Observation, Series, pieces_of
+from labstair.analysis import Observation, SeriesData, pieces_of
 from labstair.analysis.life._lives import Lives
 from labstair.base import Notice
 from labstair.campaign import failed_within
@@ -51,7 +51,7 @@ class Strength:
     doubt: Notice | None = None
 
 
-def zones_of(series: Series, lives: Lives) -> Zones:
+def zones_of(series: SeriesData, lives: Lives) -> Zones:
     """`lives` are all of the series' own."""
     seen = series.observations
     judged = [failed_within(series.runout, each.failed, each.cycles) if each.stress else None for each in seen]

@@ -7,11 +7,11 @@ from functools import cached_property
 
 from scipy.special import bdtrc
 
-from labstair.analysis import STRENGTH_OPTIONS, TABLE_DOUBTS, Observation, Series, bearing, count_notices, in_phase
+from labstair.analysis import STRENGTH_OPTIONS, TABLE_DOUBTS, Observation, SeriesData, bearing, count_notices, in_phase
 from labstair.analysis.strength._answer import Design, Measured, design, measured, too_few
 from labstair.analysis.strength._bound import Bound, bound_of
 from labstair.analysis.strength._forecast import Forecast, Gains, forecast, gains
-from labstair.analysis.strength._limits import Limits, limits
+from labstair.analysis.strength._limits import MethodResults, limits
 from labstair.analysis.strength._tests import is_finite_life, trials_of
 from labstair.analysis.strength._validity import dixon_mood_notices, station_notices, why_missing
 from labstair.base import FieldError, Notice, no_effect, printable, read_fields, spelt
@@ -58,7 +58,7 @@ class Verification:
 class StrengthAnalysis:
     """Dixon-Mood is there at once. The rest is worked out when it is first asked for, `forecast` in up to seconds."""
 
-    series: Series
+    series: SeriesData
     target: Target
     trials: Trials
     count: Counted
@@ -127,7 +127,7 @@ class StrengthAnalysis:
         )
 
     @cached_property
-    def limits(self) -> Limits:
+    def limits(self) -> MethodResults:
         return limits(self.trials, self.count, self.target.reliability, self.target.confidence)
 
     @cached_property
@@ -160,7 +160,9 @@ class StrengthAnalysis:
         return tuple(sorted(found, key=lambda each: _GRAVITY.index(each.code if each.code in _GRAVITY else "")))
 
 
-def analyse_strength(series: Series, earlier: tuple[Earlier, ...] | None = None, **options: object) -> StrengthAnalysis:
+def analyse_strength(
+    series: SeriesData, earlier: tuple[Earlier, ...] | None = None, **options: object
+) -> StrengthAnalysis:
     """With the STRENGTH_OPTIONS, and the series that `like` names. What is not given is the campaign's own."""
     given = read_fields(STRENGTH_OPTIONS, options)
     target = make_target(options, series.target, earlier)

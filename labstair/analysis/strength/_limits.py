@@ -19,7 +19,7 @@ class LikelihoodFit:
 
 
 @dataclass(frozen=True)
-class Limits:
+class MethodResults:
     iso: stats.IsoLimit | None
     iacs: stats.IacsLimits | None
     hueck: stats.Hueck | None
@@ -30,7 +30,7 @@ class Limits:
 
 
 @lru_cache(maxsize=32)
-def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confidence: float) -> Limits:
+def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confidence: float) -> MethodResults:
     iso = iacs = hueck = svensson_loren = None
     notices, missing = NoticeList(), {}
     if estimate := count.estimate:
@@ -59,7 +59,7 @@ def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confi
         missing[f"maximum likelihood{which}"] = why
     if any(None in (*each.strength_interval, *each.median_interval, *each.scale_interval) for each in fits.values()):
         notices.add("open_interval", "Some likelihood intervals are open: the data set no limit above zero there.")
-    return Limits(iso, iacs, hueck, svensson_loren, fits, missing, tuple(notices))
+    return MethodResults(iso, iacs, hueck, svensson_loren, fits, missing, tuple(notices))
 
 
 def _fits(

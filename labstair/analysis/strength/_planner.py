@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from msgspec import structs
 
-from labstair.analysis import MOST_PLANS, PLANNER_OPTIONS, Series
+from labstair.analysis import MOST_PLANS, PLANNER_OPTIONS, SeriesData
 from labstair.analysis.strength._bound import family_notices
 from labstair.base import FieldError, Notice, NoticeList, counted, figure, listed, percent, read_fields, significant
 from labstair.plan import SCATTER_ENDS, Target, make_target, target_values
@@ -72,7 +72,7 @@ class Outlook:
 class PlanComparison:
     study: Study
     outlooks: Sequence[Outlook]
-    series = Series(simulated=True, unit="MPa")
+    series = SeriesData(simulated=True, unit="MPa")
 
     @property
     def nearest(self) -> Outlook:

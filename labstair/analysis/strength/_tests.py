@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from labstair.analysis import Series, bearing, pieces_of
+from labstair.analysis import SeriesData, bearing, pieces_of
 from labstair.base import LabstairError, printable
 from labstair.plan import Target
 from labstair.stats.strength import MOST_PIECES, Counted, Earlier, Step, Trials
@@ -11,7 +11,7 @@ from labstair.stats.strength import MOST_PIECES, Counted, Earlier, Step, Trials
 _A_STAIRCASE = 6  # counted specimens
 
 
-def trials_of(series: Series, step: Step | None, target: Target) -> Trials:
+def trials_of(series: SeriesData, step: Step | None, target: Target) -> Trials:
     tests = bearing(series)
     stress = tuple(each.stress for each in tests if each.stress is not None)
     if len(stress) < len(tests):
@@ -34,7 +34,7 @@ def trials_of(series: Series, step: Step | None, target: Target) -> Trials:
     )
 
 
-def is_finite_life(series: Series, count: Counted) -> bool:
+def is_finite_life(series: SeriesData, count: Counted) -> bool:
     """Whether it is no staircase, and has lives at two or more levels at which all failed."""
     estimate, tests = count.estimate, bearing(series)
     # Finite-life levels that are tested from the top down look like a staircase that has hardly begun, or begins again.
@@ -49,7 +49,7 @@ def is_finite_life(series: Series, count: Counted) -> bool:
     return sum(map(all, lives.values())) >= 2 and sum(len(each) for each in lives.values() if all(each)) >= 3
 
 
-def borrowed(others: Sequence[Series], simulated: bool) -> tuple[Earlier, ...]:
+def borrowed(others: Sequence[SeriesData], simulated: bool) -> tuple[Earlier, ...]:
     """As earlier series, for one that is or is not `simulated`."""
     found: list[Earlier] = []
     for series in others:

@@ -9,5 +9,5 @@ from ._options import (
     with_setting as with_setting,
 )
 from ._specimen_table import SpecimenTable as SpecimenTable, read_specimens as read_specimens
-from ._table import Table as Table, TableError as TableError, letter as letter
+from ._table import TableError as TableError, UserTable as UserTable, letter as letter
 from ._units import NEWTONS as NEWTONS

@@ -9,14 +9,14 @@ from labstair.base import listed, printable
 from labstair.files.reading._columns import Columns, counts_rows, rough_figures
 from labstair.files.reading._figures import Figures
 from labstair.files.reading._outcomes import outlasting
-from labstair.files.reading._table import Table, letter
+from labstair.files.reading._table import UserTable, letter
 from labstair.files.reading._units import CYCLES, stated_unit
 from labstair.files.reading._vocabulary import is_blank, logarithm_in, meaning, measure_of, role_of, unknown_words
 
 _MEASURED = 1.1  # figures that lie closer together, such as diameters, are no groups
 
 
-def check_heading(table: Table, column: int | None, role: str, figures: Figures) -> None:
+def check_heading(table: UserTable, column: int | None, role: str, figures: Figures) -> None:
     if column is None or (not table.header.roles and role not in table.options.columns):
         return
     heading, options = table.heading(column), table.options
@@ -31,7 +31,7 @@ def check_heading(table: Table, column: int | None, role: str, figures: Figures)
         table.doubt("unknown_word", f"{unknown}, which may be a unit. Give the unit: {cures}.")
 
 
-def check_not_a_log(table: Table, cycles: Figures, stress: Figures) -> None:
+def check_not_a_log(table: UserTable, cycles: Figures, stress: Figures) -> None:
     counts, levels = [each for each in cycles.values if each], [each for each in stress.values if each]
     strides = [later - earlier for earlier, later in pairwise(counts)]
     if len(strides) >= 8 and min(strides) > 0 and not table.options.layout:
@@ -45,7 +45,7 @@ def check_not_a_log(table: Table, cycles: Figures, stress: Figures) -> None:
             )
 
 
-def check_others(table: Table, columns: Columns, results: Sequence[str | None], cycles: Figures) -> None:
+def check_others(table: UserTable, columns: Columns, results: Sequence[str | None], cycles: Figures) -> None:
     settled = (columns.used - {columns.specimen}) | table.stated | {table.named("", e) for e in table.options.where}
     for column in sorted(set(range(table.width)) - settled):
         role, label, texts = role_of(table.heading(column))[0], table.label(column), table.texts(column)
@@ -92,7 +92,7 @@ def _could_be_counts(figures: list[float]) -> bool:
     return bool(figures) and all(each.is_integer() for each in figures) and not counts_rows(figures)
 
 
-def _could_be_stress(table: Table, stress: int, figures: list[float]) -> bool:
+def _could_be_stress(table: UserTable, stress: int, figures: list[float]) -> bool:
     levels, heading = rough_figures(table, stress), table.heading(stress)
     if "stress" in table.options.columns or (measure_of(heading) and role_of(heading)[1] > 3):
         return False

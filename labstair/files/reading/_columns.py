@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from labstair.base import LabstairError, parse_number, tidy
 from labstair.files.reading._grid import NUMBER, Cell, looks_numeric
-from labstair.files.reading._table import Table, folded, letter
+from labstair.files.reading._table import UserTable, folded, letter
 from labstair.files.reading._units import unit_in
 from labstair.files.reading._vocabulary import asks_about, is_blank, meaning, meaning_in_phrase, role_of
 
@@ -26,7 +26,7 @@ class Columns:
         return {self.stress, self.cycles, self.specimen, self.count, *self.outcome}
 
 
-def find_columns(table: Table) -> Columns:
+def find_columns(table: UserTable) -> Columns:
     stress, cycles, specimen = (table.column(role) for role in ("stress", "cycles", "specimen"))
     outcome = _outcome_columns(table, {stress, cycles, specimen})
     taken = {stress, cycles, specimen, *outcome, *table.stated}
@@ -70,7 +70,7 @@ def find_columns(table: Table) -> Columns:
     return Columns(stress, cycles, outcome, specimen)
 
 
-def rough_figures(table: Table, column: int) -> list[float]:
+def rough_figures(table: UserTable, column: int) -> list[float]:
     """Enough to tell the columns apart, or nothing if this is no column of numbers."""
     cells = _filled(table, column)
     figures = []
@@ -81,7 +81,7 @@ def rough_figures(table: Table, column: int) -> list[float]:
     return figures if 2 * len(figures) > len(cells) else []
 
 
-def _filled(table: Table, column: int) -> list[Cell]:
+def _filled(table: UserTable, column: int) -> list[Cell]:
     return [row[column] for row in table.rows[:_SAMPLE] if column < len(row) and not is_blank(row[column])]
 
 
@@ -89,7 +89,7 @@ def counts_rows(figures: list[float]) -> bool:
     return len(figures) > 2 and figures[0] in (0, 1) and figures == [figures[0] + i for i in range(len(figures))]
 
 
-def _outcome_columns(table: Table, taken: set[int | None]) -> tuple[int, ...]:
+def _outcome_columns(table: UserTable, taken: set[int | None]) -> tuple[int, ...]:
     if "outcome" in table.options.columns:
         column = table.column("outcome")
         return () if column is None else (column,)
@@ -122,12 +122,12 @@ def _outcome_columns(table: Table, taken: set[int | None]) -> tuple[int, ...]:
 _EXPORTED_FLAGS = ("simulated", "corrected", "imported")
 
 
-def _fraction_known(table: Table, column: int) -> float:
+def _fraction_known(table: UserTable, column: int) -> float:
     cells = _filled(table, column)
     return sum(bool(meaning(cell)) for cell in cells) / max(len(cells), 1)
 
 
-def _holds_words(table: Table, column: int) -> bool:
+def _holds_words(table: UserTable, column: int) -> bool:
     """A single letter may be a batch's."""
     cells = {cell for cell in table.cells(column) if isinstance(cell, str) and not cell[:1].isdigit()}
     spelt = (cell for cell in cells if len(cell) > 1)
@@ -136,7 +136,7 @@ def _holds_words(table: Table, column: int) -> bool:
     )
 
 
-def _holds_marks(table: Table, column: int) -> bool:
+def _holds_marks(table: UserTable, column: int) -> bool:
     kinds = {meaning(cell) for cell in _filled(table, column)}
     if (
         table.heading(column)
@@ -149,7 +149,7 @@ def _holds_marks(table: Table, column: int) -> bool:
 
 
 def _by_contents(
-    table: Table, spare: dict[int, list[float]], outcome: tuple[int, ...]
+    table: UserTable, spare: dict[int, list[float]], outcome: tuple[int, ...]
 ) -> tuple[int | None, int | None]:
     def spread(column: int) -> float:
         return max(spare[column]) / max(min(spare[column]), 1e-12)

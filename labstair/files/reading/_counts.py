@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from labstair.files.reading._columns import Columns, counts_rows, rough_figures
 from labstair.files.reading._grid import ROW_LIMIT, too_large
-from labstair.files.reading._table import Table, letter
+from labstair.files.reading._table import UserTable, letter
 from labstair.files.reading._vocabulary import asks_about, is_blank
 
 _MOST_ALIKE = 20_000
@@ -16,7 +16,7 @@ def _whole(text: str) -> int | None:
     return int(found[1]) if found else 0 if is_blank(text) else None
 
 
-def join_merged(table: Table, columns: Columns) -> None:
+def join_merged(table: UserTable, columns: Columns) -> None:
     """A specimen that is merged over several rows counts once, with its last cycles."""
     name = columns.cycles if columns.specimen is None else columns.specimen
     own = {columns.stress, name, *(columns.outcome or [columns.cycles])}
@@ -33,7 +33,7 @@ def join_merged(table: Table, columns: Columns) -> None:
         table.keep(kept)
 
 
-def unfold_counts(table: Table, columns: Columns) -> Columns:
+def unfold_counts(table: UserTable, columns: Columns) -> Columns:
     """A row for each level, with how many failed there, and how many ran out or were tested."""
     sides = {asks_about(table.heading(each)): each for each in columns.outcome}
     totals = [each for each in table.having("tested") + table.having("quantity") if each not in table.stated]
@@ -76,7 +76,7 @@ def unfold_counts(table: Table, columns: Columns) -> Columns:
     return replace(columns, outcome=(first,), cycles=cycles, count=columns.outcome[1] if total is None else total)
 
 
-def repeated(table: Table, kept: list[int], counted_in: int | None) -> list[int]:
+def repeated(table: UserTable, kept: list[int], counted_in: int | None) -> list[int]:
     """Each row as often as a column of quantities says."""
     for column in [each for each in table.having("quantity") if each not in {*table.stated, counted_in}][:1]:
         texts = table.texts(column)

@@ -3,7 +3,7 @@
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from labstair.analysis import Series
+from labstair.analysis import SeriesData
 from labstair.base import collector_paused
 from labstair.campaign import CrackCurve
 from labstair.files.reading._accounting import check_heading
@@ -12,7 +12,7 @@ from labstair.files.reading._figures import read_figures
 from labstair.files.reading._opening import chosen_rows, open_table
 from labstair.files.reading._options import TableOptions
 from labstair.files.reading._specimen_table import is_simulated, users_texts
-from labstair.files.reading._table import Table, letter
+from labstair.files.reading._table import UserTable, letter
 from labstair.files.reading._vocabulary import role_of
 
 # No crack is grown and measured within so few cycles, unless the test is one of low-cycle fatigue.
@@ -21,7 +21,7 @@ _NAME_THEM = "Name the columns, such as âŸ¦columns=specimen=A,cycles=B,length=Câ
 
 
 @collector_paused()
-def read_crack_table(path: Path, options: TableOptions) -> Series:
+def read_crack_table(path: Path, options: TableOptions) -> SeriesData:
     table = chosen_rows(open_table(path, options, of_cracks=True))
     specimen, counts, lengths = _columns(table)
     table.drop_text_rows([counts, lengths])
@@ -63,12 +63,12 @@ def read_crack_table(path: Path, options: TableOptions) -> Series:
         for name, curve in points.items()
     )
     used = {"specimen": specimen, "cycles": counts, "length": lengths, "stress": column if in_mpa else None}
-    return Series(
+    return SeriesData(
         curves=curves, name=path.name, simulated=is_simulated(table), reading=table.reading(used), notes=table.notices
     )
 
 
-def _columns(table: Table) -> tuple[int | None, int, int]:
+def _columns(table: UserTable) -> tuple[int | None, int, int]:
     specimen, counts, lengths = (table.column(role) for role in ("specimen", "cycles", "length"))
     if counts is not None and lengths is not None:
         return specimen, counts, lengths

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from labstair.base import LabstairError, figure, no_effect, parse_number, printable, significant, tidy
 from labstair.files.reading import _units
 from labstair.files.reading._grid import NUMBER, Cell
-from labstair.files.reading._table import Table, text_in
+from labstair.files.reading._table import UserTable, text_in
 from labstair.files.reading._units import CYCLES, Unit, any_unit, unit_named
 from labstair.files.reading._vocabulary import is_blank, logarithm_in, meaning, measure_of, role_of
 
@@ -31,7 +31,7 @@ class Figures:
     unit: Unit | None
 
 
-def read_figures(table: Table, column: int | None, role: str) -> Figures:
+def read_figures(table: UserTable, column: int | None, role: str) -> Figures:
     unit = _units.stated_unit(table.options.units, role)
     if column is None:
         return Figures([None] * len(table.rows), [False] * len(table.rows), unit)
@@ -72,7 +72,7 @@ def read_figures(table: Table, column: int | None, role: str) -> Figures:
     return Figures([values[cell] for cell in cells], [parts[cell][0] for cell in cells], unit)
 
 
-def _raised(table: Table, column: int, base: float, unit: Unit | None) -> Figures:
+def _raised(table: UserTable, column: int, base: float, unit: Unit | None) -> Figures:
     values: list[float | None] = []
     for index, text in enumerate(table.texts(column)):
         found = re.fullmatch(r">? ?(\d{1,2}(?:[.,]\d+)?)", tidy(text))
@@ -87,7 +87,7 @@ def _raised(table: Table, column: int, base: float, unit: Unit | None) -> Figure
     return Figures(values, [text.startswith(">") for text in table.texts(column)], unit)
 
 
-def _unit_of_heading(table: Table, column: int, role: str) -> Unit | None:
+def _unit_of_heading(table: UserTable, column: int, role: str) -> Unit | None:
     heading = table.heading(column)
     if role == "stress" and (said := table.said_throughout("stress_unit") or table.said_throughout("unit")):
         heading = f"[{said}] {heading}"
@@ -153,7 +153,7 @@ def _proven_marks(cells: Iterable[Cell]) -> set[str]:
     return marks
 
 
-def _decimal(table: Table, column: int, role: str, unit: Unit | None, cells: list[Cell]) -> str | None:
+def _decimal(table: UserTable, column: int, role: str, unit: Unit | None, cells: list[Cell]) -> str | None:
     """The decimal mark, which matters only where a cell such as 1.250 can be read either way."""
     unclear = [cell for cell in cells if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell)]
     if not unclear:
@@ -208,7 +208,7 @@ def _too_high(unclear: list[str], role: str, unit: Unit | None, heading: str) ->
     return highest > 10 * _HIGHEST_MPA and bool(no_force)
 
 
-def check_units(table: Table, roles: Sequence[str]) -> None:
+def check_units(table: UserTable, roles: Sequence[str]) -> None:
     """Of the stated units, those that belong to none of the columns read."""
     for name in table.options.units:
         if (unit := any_unit(name)) and unit.role not in roles:

@@ -12,14 +12,14 @@ from labstair.files.reading._grid import SEPARATORS, Grid, split, too_large
 from labstair.files.reading._header import Header, find_header, is_comment, is_value
 from labstair.files.reading._layouts import in_rows
 from labstair.files.reading._options import TableOptions
-from labstair.files.reading._table import Table, TableError, folded
+from labstair.files.reading._table import TableError, UserTable, folded
 from labstair.files.reading._vocabulary import role_of
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_SERIES = 50
 
 
-def open_table(path: Path, options: TableOptions, *, of_cracks: bool = False) -> Table:
+def open_table(path: Path, options: TableOptions, *, of_cracks: bool = False) -> UserTable:
     grids = _grids(path, options)
     if any(max(map(len, grid.rows), default=0) > _grid.COLUMN_LIMIT for grid in grids):
         raise too_large(path)
@@ -98,9 +98,9 @@ def _merit(grid: Grid, layout: str | None) -> tuple[float, int]:
     return values * (0.7 if grid.separator == " " else 1), len(header.roles)
 
 
-def _table(path: Path, options: TableOptions, grid: Grid, header: Header) -> Table:
+def _table(path: Path, options: TableOptions, grid: Grid, header: Header) -> UserTable:
     below = [index for index in range(header.start, len(grid.rows)) if grid.rows[index]]
-    table = Table(path, options, grid, header, [grid.rows[i] for i in below], [grid.numbers[i] for i in below])
+    table = UserTable(path, options, grid, header, [grid.rows[i] for i in below], [grid.numbers[i] for i in below])
     if grid.garbled:
         cures = "⟦encoding=cp1252⟧, ⟦encoding=cp1251⟧, cp932, gbk or another"
         table.doubt(
@@ -119,7 +119,7 @@ def _table(path: Path, options: TableOptions, grid: Grid, header: Header) -> Tab
     return table
 
 
-def _align(table: Table) -> None:
+def _align(table: UserTable) -> None:
     header, width = table.header, len(table.header.headings)
     if table.grid.separator == "\t" and header.roles:
         # Typed by hand, with as many tabs as it takes to line the columns up.
@@ -133,7 +133,7 @@ def _align(table: Table) -> None:
             table.header = Header(["", *header.headings], header.start, header.roles)
 
 
-def chosen_rows(table: Table) -> Table:
+def chosen_rows(table: UserTable) -> UserTable:
     options = table.options
     if options.by:
         where = f"{options.by}={next(iter(entries_in(table, options.by)))}"
@@ -153,7 +153,7 @@ def chosen_rows(table: Table) -> Table:
     return table
 
 
-def entries_in(table: Table, name: str) -> list[str]:
+def entries_in(table: UserTable, name: str) -> list[str]:
     """Those by which a column parts the rows into series."""
     filled = (sum(map(is_value, row)) > 1 for row in table.rows)
     found = {folded(text): text for text, used in zip(_carried_down(table, name), filled, strict=True) if used}
@@ -162,7 +162,7 @@ def entries_in(table: Table, name: str) -> list[str]:
     return list(found.values())
 
 
-def _carried_down(table: Table, name: str) -> list[str]:
+def _carried_down(table: UserTable, name: str) -> list[str]:
     """A name that stands once, above empty cells, holds for the rows below."""
     texts = table.texts(table.named("series", name))
     once = [text for text in texts if text]

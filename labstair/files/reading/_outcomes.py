@@ -9,7 +9,7 @@ from labstair.base import counted, printable, significant
 from labstair.campaign import OUTCOME_WORDS, Outcome
 from labstair.files.reading._figures import Figures
 from labstair.files.reading._grid import looks_numeric
-from labstair.files.reading._table import Table, folded, text_in
+from labstair.files.reading._table import UserTable, folded, text_in
 from labstair.files.reading._vocabulary import asks_about, legend_in, meaning, meaning_in_phrase, role_of
 
 _OPPOSITE: dict[str, Outcome] = {"failure": "runout", "runout": "failure"}
@@ -18,7 +18,7 @@ _ASK = "Say it with ⟦one_means=failure⟧ or ⟦one_means=runout⟧."
 Outcomes = list[Outcome | None]  # None where a row has no result
 
 
-def read_outcomes(table: Table, columns: Sequence[int], stress: Figures, cycles: Figures) -> Outcomes:
+def read_outcomes(table: UserTable, columns: Sequence[int], stress: Figures, cycles: Figures) -> Outcomes:
     if not columns:
         return _from_cycles(table, cycles)
     outcomes = _from_ticks(table, columns) if len(columns) == 2 else _from_column(table, columns[0], stress, cycles)
@@ -34,7 +34,7 @@ def read_outcomes(table: Table, columns: Sequence[int], stress: Figures, cycles:
     return outcomes
 
 
-def _check_against_cycles(table: Table, column: int, outcomes: Outcomes, cycles: Figures) -> None:
+def _check_against_cycles(table: UserTable, column: int, outcomes: Outcomes, cycles: Figures) -> None:
     broke, held = ([i for i, each in enumerate(outcomes) if each == side and cycles.values[i]] for side in _OPPOSITE)
     lives, counts = ([cycles.values[index] or 0 for index in side] for side in (broke, held))
     if (
@@ -57,12 +57,12 @@ def _check_against_cycles(table: Table, column: int, outcomes: Outcomes, cycles:
         table.doubt("column_doubt", f"{text}, or if that is right, give ⟦outcomes={word}=failure⟧.")
 
 
-def _holds_remarks(table: Table, column: int) -> bool:
+def _holds_remarks(table: UserTable, column: int) -> bool:
     """Such a column marks the run-outs, and may say anything of a failure."""
     return role_of(table.heading(column))[0] in ("remark", "other", "condition")
 
 
-def _meanings(table: Table, column: int) -> list[str]:
+def _meanings(table: UserTable, column: int) -> list[str]:
     cells = table.cells(column)
     known = {cell: table.meaning(cell) for cell in dict.fromkeys(cells)}
     letters, asked = {str(cell).lower() for cell in known}, asks_about(table.heading(column))
@@ -93,7 +93,7 @@ def _meanings(table: Table, column: int) -> list[str]:
     return [known[cell] or "" for cell in cells]
 
 
-def _from_ticks(table: Table, columns: Sequence[int]) -> Outcomes:
+def _from_ticks(table: UserTable, columns: Sequence[int]) -> Outcomes:
     """A column for each outcome, with a mark in one of them."""
     outcomes: Outcomes = [None] * len(table.rows)
     for column in columns:
@@ -106,7 +106,7 @@ def _from_ticks(table: Table, columns: Sequence[int]) -> Outcomes:
     return outcomes
 
 
-def _from_column(table: Table, column: int, stress: Figures, cycles: Figures) -> Outcomes:
+def _from_column(table: UserTable, column: int, stress: Figures, cycles: Figures) -> Outcomes:
     texts = table.texts(column)
     # Two words that say the same, as C and S do in English, are not these words.
     said = {meaning(each) or meaning_in_phrase(each) or (None if each else "") for each in set(texts)}
@@ -137,7 +137,7 @@ def _from_column(table: Table, column: int, stress: Figures, cycles: Figures) ->
     return outcomes
 
 
-def _fill_unmarked(table: Table, column: int, outcomes: Outcomes, cycles: Figures, ticks: bool) -> None:
+def _fill_unmarked(table: UserTable, column: int, outcomes: Outcomes, cycles: Figures, ticks: bool) -> None:
     """Many tables mark one outcome only."""
     marked = "runout" if "runout" in outcomes else "failure"
     other, counts = _OPPOSITE[marked], cycles.values
@@ -164,7 +164,7 @@ def _fill_unmarked(table: Table, column: int, outcomes: Outcomes, cycles: Figure
         )
 
 
-def _meaning_of_one(table: Table, column: int, found: list[str], stress: Figures, cycles: Figures) -> Outcome:
+def _meaning_of_one(table: UserTable, column: int, found: list[str], stress: Figures, cycles: Figures) -> Outcome:
     shown = next((text_in(cell) for cell, each in zip(table.cells(column), found, strict=True) if each == "1"), "1")
     subject = f"'{printable(shown)}' in {table.label(column)}"
     if table.options.one_means:
@@ -246,7 +246,7 @@ def _shown_by_steps(ones: list[bool | None], stress: list[float | None]) -> str 
     return None
 
 
-def _from_cycles(table: Table, cycles: Figures) -> Outcomes:
+def _from_cycles(table: UserTable, cycles: Figures) -> Outcomes:
     counts = [count for count in cycles.values if count]
     if not counts:
         if not table.rows:
@@ -279,7 +279,7 @@ def _from_cycles(table: Table, cycles: Figures) -> Outcomes:
     ]
 
 
-def _evident_runout(table: Table, counts: list[float]) -> float | None:
+def _evident_runout(table: UserTable, counts: list[float]) -> float | None:
     top = max(counts)
     at_top = [count for count in counts if count > 0.998 * top]
     near_top = [count for count in counts if count > 0.95 * top]

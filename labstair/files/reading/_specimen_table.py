@@ -25,7 +25,7 @@ from labstair.files.reading._figures import Figures, check_units, read_figures
 from labstair.files.reading._opening import chosen_rows, open_table
 from labstair.files.reading._options import TableOptions
 from labstair.files.reading._outcomes import Outcomes, read_outcomes
-from labstair.files.reading._table import Table
+from labstair.files.reading._table import UserTable
 from labstair.files.reading._units import Unit
 from labstair.files.reading._vocabulary import logarithm_in, meaning, measure_of
 
@@ -37,7 +37,7 @@ _MEASURES = {"range": "ranges (twice the amplitude)", "maximum": "maximum values
 class SpecimenTable:
     """The lists run in step with the table's rows, which are in test order."""
 
-    table: Table
+    table: UserTable
     columns: Columns
     stress: list[float | None]
     outcomes: list[Outcome]
@@ -147,7 +147,7 @@ def _exported_value(text: str) -> str | float | None:
     return text or None
 
 
-def users_texts(table: Table, column: int | None) -> list[str]:
+def users_texts(table: UserTable, column: int | None) -> list[str]:
     """Without the apostrophe that keeps a spreadsheet from running a text in a CSV export."""
     escapes = ("'=", "'+", "'-", "'@", "''") if table.grid.separator else ()
     return [text and printable(text[1:] if text.startswith(escapes) else text) for text in table.texts(column)]
@@ -201,7 +201,7 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
     )
 
 
-def _in_wanted_unit(table: Table, stress: Figures) -> Figures:
+def _in_wanted_unit(table: UserTable, stress: Figures) -> Figures:
     """An export stays in its campaign's unit."""
     wanted = table.options.level_unit or (
         table.headed("plan_step") is not None and table.said_throughout("stress_unit")
@@ -220,13 +220,13 @@ def _in_wanted_unit(table: Table, stress: Figures) -> Figures:
     return Figures(values, stress.exceeded, Unit(str(wanted), "stress", str(wanted)))
 
 
-def _holds_cracks(table: Table) -> bool:
+def _holds_cracks(table: UserTable) -> bool:
     if "length" not in table.header.roles or "outcome" in table.header.roles or table.options.columns:
         return False
     return len(set(table.texts(table.column("specimen")))) < len(table.rows)
 
 
-def is_simulated(table: Table) -> bool:
+def is_simulated(table: UserTable) -> bool:
     column = table.headed("simulated")
     marks = set() if column is None else {meaning(cell) for cell in table.cells(column)}
     if {"1", "0"} <= marks or {"1", ""} <= marks:
@@ -234,7 +234,7 @@ def is_simulated(table: Table) -> bool:
     return "1" in marks or table.grid.facts.get("simulated") is True or "SIMULATED" in table.titles
 
 
-def _check_split_counts(table: Table, columns: Columns) -> None:
+def _check_split_counts(table: UserTable, columns: Columns) -> None:
     """150,000 without quotes reads as 150, and its 000 lands in the next column."""
     if table.grid.separator in (",", " ") and (column := columns.cycles) is not None and column + 1 < table.width:
         pairs = list(zip(table.texts(column), table.texts(column + 1), strict=True))
@@ -246,7 +246,7 @@ def _check_split_counts(table: Table, columns: Columns) -> None:
                     )
 
 
-def _put_in_order(table: Table) -> None:
+def _put_in_order(table: UserTable) -> None:
     for column in table.having("order")[:1]:
         order = rough_figures(table, column)
         if len(set(order)) == len(table.rows) and order != sorted(order):
@@ -254,7 +254,7 @@ def _put_in_order(table: Table) -> None:
             table.notes.add("rows_sorted", f"The rows are put in the order of {table.label(column)}.")
 
 
-def _mark_invalid(table: Table, columns: Columns, outcomes: Outcomes) -> None:
+def _mark_invalid(table: UserTable, columns: Columns, outcomes: Outcomes) -> None:
     signs = {"valid": ("0", "invalid"), "void": ("1", "invalid"), "remark": ("invalid",), "outcome": ("invalid",)}
     for role, marks in signs.items():
         for column in set(table.having(role)) - set(columns.outcome):
@@ -267,7 +267,9 @@ def _mark_invalid(table: Table, columns: Columns, outcomes: Outcomes) -> None:
                 table.notes.add("rows_invalid", f"Invalid, as {table.label(column)} says: {table.rows_named(struck)}.")
 
 
-def _with_results(table: Table, columns: Columns, outcomes: Outcomes, stress: Figures, cycles: Figures) -> list[int]:
+def _with_results(
+    table: UserTable, columns: Columns, outcomes: Outcomes, stress: Figures, cycles: Figures
+) -> list[int]:
     """The rows to keep, each as often as it counts."""
     last = max((index for index, outcome in enumerate(outcomes) if outcome), default=-1)
     has_stress = any(stress.values)
@@ -286,7 +288,7 @@ def _with_results(table: Table, columns: Columns, outcomes: Outcomes, stress: Fi
     return list(range(last + 1))
 
 
-def _add_notes(table: Table, columns: Columns, measure: str, outcomes: list[Outcome], cycles: Figures) -> None:
+def _add_notes(table: UserTable, columns: Columns, measure: str, outcomes: list[Outcome], cycles: Figures) -> None:
     if measure in _MEASURES and columns.stress is not None and table.headed("plan_step") is None:
         table.notes.add(
             "not_amplitudes",

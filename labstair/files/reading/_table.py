@@ -46,7 +46,7 @@ class TableError(LabstairError):
 
 
 @dataclass
-class Table:
+class UserTable:
     path: Path
     options: TableOptions
     grid: Grid

@@ -48,7 +48,7 @@ class _Own(TomlTable, frozen=True):
     outcomes: dict[Literal["failure", "runout", "invalid"], list[str]] = {}
 
 
-class _Words(NamedTuple):
+class _Vocabulary(NamedTuple):
     outcomes: dict[str, str]
     own_roles: dict[str, str]
     roles: list[tuple[str, int, re.Pattern[str]]]
@@ -57,7 +57,7 @@ class _Words(NamedTuple):
 
 
 @cache
-def _words() -> _Words:
+def _words() -> _Vocabulary:
     def pattern(languages: dict[str, Any]) -> re.Pattern[str]:
         return re.compile("|".join(e.replace("\n", "") for key, e in languages.items() if key not in ("role", "rank")))
 
@@ -68,7 +68,7 @@ def _words() -> _Words:
     except msgspec.ValidationError as error:
         raise LabstairError(f"{path}: {error}. docs/reference/tables.md shows how to write it.") from None
     outcomes = {word: kind for kind, each in usual["outcomes"].items() for word in " ".join(each.values()).split()}
-    return _Words(
+    return _Vocabulary(
         outcomes | {_key(word): kind for kind, words in own.outcomes.items() for word in words},
         {_heading_key(word): role for role, words in own.headings.items() for word in words},
         [(each["role"], each.get("rank", 1), pattern(each)) for each in usual["headings"]],

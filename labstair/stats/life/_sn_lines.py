@@ -36,7 +36,7 @@ class LackOfFit:
 
 
 @dataclass(frozen=True)
-class Line:
+class RegressionLine:
     """y = intercept + slope x + sigma e."""
 
     intercept: float
@@ -104,7 +104,7 @@ class Line:
 class Basquin:
     """log N = A + B log S."""
 
-    line: Line
+    line: RegressionLine
 
     def life(self, stress: Floats, probability: float) -> Floats:
         return exp(LN10 * self.line.at(np.log10(stress), probability))
@@ -114,10 +114,10 @@ class Basquin:
 
 
 @dataclass(frozen=True)
-class SemiLog:
+class SemiLogCurve:
     """S = A + B log N, stress regressed on life. A run-out shows a strength at its count above its stress."""
 
-    line: Line
+    line: RegressionLine
 
     def life(self, stress: Floats, probability: float) -> Floats:
         return exp(LN10 * self.line.solved(stress, probability))
@@ -130,7 +130,7 @@ class SemiLog:
 class LogLinear:
     """log N = A + B S."""
 
-    line: Line
+    line: RegressionLine
 
     def life(self, stress: Floats, probability: float) -> Floats:
         return exp(LN10 * self.line.at(stress, probability))
@@ -161,8 +161,8 @@ def basquin(stress: Floats, life: Floats, failed: Flags) -> Basquin:
     return Basquin(_line(np.log10(stress), np.log10(life), failed))
 
 
-def semilog(stress: Floats, life: Floats, failed: Flags) -> SemiLog:
-    return SemiLog(_line(np.log10(life), stress, failed))
+def semilog(stress: Floats, life: Floats, failed: Flags) -> SemiLogCurve:
+    return SemiLogCurve(_line(np.log10(life), stress, failed))
 
 
 def log_linear(stress: Floats, life: Floats, failed: Flags) -> LogLinear:
@@ -175,10 +175,12 @@ def with_slope(stress: Floats, life: Floats, slope: float) -> Basquin:
         raise NoFit(f"it needs 2 failures with their cycles, and has {len(life) or 'none'}")
     heights = np.log10(life) - slope * np.log10(stress)
     sigma = float(heights.std(ddof=1)) * (_censored.distinct(heights) > 1)
-    return Basquin(Line(float(heights.mean()), slope, sigma, len(life) - 1, np.diag([sigma**2 / len(life), 0])))
+    return Basquin(
+        RegressionLine(float(heights.mean()), slope, sigma, len(life) - 1, np.diag([sigma**2 / len(life), 0]))
+    )
 
 
-def _line(x: Floats, y: Floats, failed: Flags) -> Line:
+def _line(x: Floats, y: Floats, failed: Flags) -> RegressionLine:
     r = int(failed.sum())
     if r < 3:
         raise NoFit(f"it needs 3 failures with their cycles, and has {r or 'none'}")
@@ -195,7 +197,7 @@ def _line(x: Floats, y: Floats, failed: Flags) -> Line:
         sigma, covariance = float(scatter) * math.sqrt(r / (r - 2)), back @ standard @ back.T * r / (r - 2)
     if slope * x.std() / y.std() > -_NO_SCATTER:
         raise NoFit(RISING)
-    return Line(intercept, slope, sigma, r - 2, covariance)
+    return RegressionLine(intercept, slope, sigma, r - 2, covariance)
 
 
 def lack_of_fit(x: Floats, life: Floats, failed: Flags, levels: NDArray[np.intp]) -> LackOfFit:

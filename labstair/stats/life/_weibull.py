@@ -19,7 +19,7 @@ _UNBOUNDED = (
 
 
 @dataclass(frozen=True)
-class Profile:
+class GapLikelihood:
     """The best shape and scale at each gap."""
 
     shape: Floats
@@ -35,7 +35,7 @@ def logs_beyond(excess: Floats, gap: Floats) -> tuple[Floats, Flags]:
     return np.log(np.where(at_risk, beyond, gap[..., None])), at_risk
 
 
-def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = None) -> Profile:
+def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = None) -> GapLikelihood:
     """`excess` is each life less the first failure's, which keeps a small gap exact."""
     y, at_risk = logs_beyond(excess, gap)
     top = y.max(-1)
@@ -58,7 +58,9 @@ def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = N
     level = np.log(total / count)
     inverse = np.exp(np.log(gap)[..., None] - top[..., None] - y)
     trend = shape * count * np.vecdot(weight, inverse) / total - (shape - 1) * (inverse * failed).sum(-1)
-    return Profile(shape, top + level / shape, count * (np.log(shape) - level + (shape - 1) * mean - top - 1), trend)
+    return GapLikelihood(
+        shape, top + level / shape, count * (np.log(shape) - level + (shape - 1) * mean - top - 1), trend
+    )
 
 
 def first_failure(life: Floats, failed: Flags) -> Floats:
@@ -101,7 +103,9 @@ def weibull3(life: Floats, failed: Flags) -> Weibull[float]:
     return Weibull(float(best.shape), float(exp(best.ln_scale)), float(first - gap))
 
 
-def _peak(excess: Floats, failed: Flags, bracket: Floats, trends: Floats, shape: Floats) -> tuple[Floats, Profile]:
+def _peak(
+    excess: Floats, failed: Flags, bracket: Floats, trends: Floats, shape: Floats
+) -> tuple[Floats, GapLikelihood]:
     """The Illinois form of false position, in the log of the gap."""
     (a, b), (at_a, at_b) = np.log(bracket).tolist(), trends.tolist()
     for _ in range(60):

@@ -6,7 +6,7 @@ import numpy as np
 import scipy  # which loads scipy.special on first use, and so only for a rule that needs it
 
 from labstair.stats.strength._brackets import Brackets, Floats
-from labstair.stats.strength._posterior import Grid, posterior
+from labstair.stats.strength._posterior import PosteriorGrid, posterior
 
 _COARSE = np.r_[np.arange(0.25, 3, 0.25), np.arange(3, 6, 0.5), 6, 7, 8, 10, 12, 15, 19, 24]
 _FINE = np.array([0.125, 0.375])  # only for a scatter far below the step
@@ -63,7 +63,7 @@ def _stride(data: Brackets, lowest: float) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _table(cells: Grid, reliability: float) -> Floats:
+def _table(cells: PosteriorGrid, reliability: float) -> Floats:
     quantile = cells.quantile(reliability)[:, None]
     fails = scipy.special.ndtr((_OFFSETS - cells.mean[:, None]) / cells.sigma[:, None]).round(12)
     columns = np.hstack([np.ones_like(quantile), quantile, np.log(cells.sigma)[:, None], fails, fails * quantile])

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtri
 
-from labstair.stats.strength._brackets import Brackets, Floats, Tally, relative
+from labstair.stats.strength._brackets import BracketCounts, Brackets, Floats, relative
 from labstair.stats.strength._posterior import fineness
 from labstair.stats.strength._rules import Rule
 from labstair.stats.strength._step import MOST_CALIBRATED, SCATTER
@@ -97,11 +97,13 @@ def lower_bounds(data: Brackets, claim: Claim, calibration: Calibration | None) 
     return np.where(np.isfinite(data.low).any(axis=1), np.concatenate(found), np.nan)
 
 
-def _table(tally: Tally, claim: Claim, values: Floats, sigmas: Floats) -> Floats:
+def _table(tally: BracketCounts, claim: Claim, values: Floats, sigmas: Floats) -> Floats:
     return tally.log_chances((values + claim.z * sigmas[:, None]).ravel(), np.repeat(sigmas, len(values)))
 
 
-def _weighed(tally: Tally, claim: Claim, values: Floats, pieces: int) -> Iterator[tuple[Floats, Floats, Floats]]:
+def _weighed(
+    tally: BracketCounts, claim: Claim, values: Floats, pieces: int
+) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Some campaigns at a time: their counts, their log likelihood by scatter and value, and their log evidence."""
     sigmas = claim.sigmas(pieces)
     table = _table(tally, claim, values, sigmas)

@@ -59,17 +59,17 @@ class Brackets:
         last = np.isfinite(ends).sum(axis=1) - 1
         return ends[row, np.maximum(runouts - 1, 0)], ends[row, np.minimum(runouts, last)]
 
-    def tally(self) -> "Tally":
+    def tally(self) -> "BracketCounts":
         lows, low_at = np.unique(self.low, return_inverse=True)
         highs, high_at = np.unique(self.high, return_inverse=True)
         kinds, kind_at = np.unique(low_at * len(highs) + high_at, return_inverse=True)
         cells = kind_at.reshape(self.low.shape) + len(kinds) * np.arange(self.campaigns)[:, None]
         counts = np.bincount(cells.ravel(), minlength=self.campaigns * len(kinds)).reshape(self.campaigns, -1)
-        return Tally(lows[kinds // len(highs)], highs[kinds % len(highs)], counts.astype(np.float32))
+        return BracketCounts(lows[kinds // len(highs)], highs[kinds % len(highs)], counts.astype(np.float32))
 
 
 @dataclass(frozen=True)
-class Tally:
+class BracketCounts:
     """The distinct brackets, and how often each campaign has each. A log likelihood is `counts @ log_chances`."""
 
     low: Floats

@@ -17,7 +17,7 @@ PIVOT_GRAIN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class PosteriorGrid:
     """Means are measured from a pivot among the results, so the grid is fine where they are, however far off."""
 
     mean: Floats
@@ -35,13 +35,13 @@ def fineness(pieces: int) -> int:
 
 
 @cache
-def grid(fineness: int) -> Grid:
+def grid(fineness: int) -> PosteriorGrid:
     sigmas = np.geomspace(SIGMAS[0], SIGMAS[-1], 14 * fineness + 1)
     deviations = np.linspace(-_REACH, _REACH, 24 * fineness + 1)
     sigma = np.repeat(sigmas, len(deviations))
     log_prior = log_t(np.log(sigma) / _LOG_SIGMA_SPREAD, _LOG_SIGMA_TAIL) + np.log(sigma)
     care = 1 / np.maximum(sigma, 0.7)
-    return Grid(np.outer(sigmas, deviations).ravel(), sigma, log_prior, care.astype(np.float32))
+    return PosteriorGrid(np.outer(sigmas, deviations).ravel(), sigma, log_prior, care.astype(np.float32))
 
 
 def log_t(x: Floats, freedom: float) -> Floats:
@@ -50,7 +50,7 @@ def log_t(x: Floats, freedom: float) -> Floats:
 
 @dataclass(frozen=True)
 class Posterior:
-    grid: Grid
+    grid: PosteriorGrid
     pivot: Floats
     weights: Floats  # a row for each campaign; not normalised
 

@@ -3,4 +3,4 @@ from ._pages import PAGES as PAGES
 from ._panel import WORKING as WORKING, Panel as Panel, Scene as Scene, analysed as analysed
 from ._plot import Plot as Plot
 from ._staircase import staircase as staircase
-from ._status import Status as Status
+from ._status import StatusPanel as StatusPanel

@@ -31,7 +31,7 @@ Points = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Curve:
+class PlottedLine:
     x: Sequence[float]
     y: Sequence[float]
     marker: str  # without one it is a line
@@ -40,7 +40,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Layout:
-    curves: list[Curve]
+    curves: list[PlottedLine]
     x: tuple[float, float]
     y: tuple[float, float]
     ticks: tuple[Ticks, Ticks]
@@ -66,12 +66,12 @@ def lay_out(chart: Chart, columns: int, rows: int) -> Layout:
         key = each.kind, each.label
         mark = numbers[key] if key in numbers and each.kind == "points" else _LOOKS[each.kind][0]
         if key in numbers and each.kind != "points":
-            ends[key] = Curve([points[-1, 0]], [points[-1, 1]], numbers[key], f"reverse {styles[key]}")
+            ends[key] = PlottedLine([points[-1, 0]], [points[-1, 1]], numbers[key], f"reverse {styles[key]}")
         if each.kind in ("line", "faint") and len(points) > 1:
             points, mark = points[np.linspace(0, len(points) - 1, min(len(points), _MOST_STEPS)).astype(int)], ""
         else:
             points = _one_a_cell(_dotted(points, cell) if each.kind in ("dashed", "band") else points, cell)
-        curves.append(Curve(points[:, 0].tolist(), points[:, 1].tolist(), mark, styles[key]))
+        curves.append(PlottedLine(points[:, 0].tolist(), points[:, 1].tolist(), mark, styles[key]))
     legend = Text("  ").join(
         Text.assemble(
             (f"{numbers[key]}:" if key in numbers else _LOOKS[key[0]][0], styles[key]),

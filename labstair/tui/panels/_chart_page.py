@@ -9,7 +9,7 @@ from textual.binding import Binding
 from textual.containers import Vertical, VerticalScroll
 from textual.widgets import Static
 
-from labstair.analysis import Series, series_of
+from labstair.analysis import SeriesData, series_of
 from labstair.base import counted, what_went_wrong
 from labstair.campaign import Record
 from labstair.present import Document, Notices, Paragraph, Part, for_screen
@@ -33,13 +33,13 @@ class ChartPage(Vertical):
     _BESIDE = 120  # the width from which the words stand beside the chart
     _WORDS = 74
 
-    def __init__(self, views: Mapping[str, Callable[[Series], Document]]) -> None:
+    def __init__(self, views: Mapping[str, Callable[[SeriesData], Document]]) -> None:
         """A view is worked out in a thread when it is first shown, and again when there is a new result or reading."""
         super().__init__()
         self._views = list(views.items())
         self._view = self._chart = 0
         self._record: Record | None = None
-        self._series = Series()
+        self._series = SeriesData()
         self._results: dict[int, Document] = {}
         self._busy = False
 
@@ -63,7 +63,7 @@ class ChartPage(Vertical):
             self.run_worker(self._work(self._series, self._view, self._results))
         self._draw(self._results.get(self._view))
 
-    async def _work(self, series: Series, view: int, results: dict[int, Document]) -> None:
+    async def _work(self, series: SeriesData, view: int, results: dict[int, Document]) -> None:
         try:
             results[view] = await asyncio.to_thread(self._views[view][1], series)
         except Exception as error:  # no fit may take down the screen of a running machine

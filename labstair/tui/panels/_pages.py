@@ -8,12 +8,12 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 
 from labstair import present
-from labstair.analysis import Series, crack, life
+from labstair.analysis import SeriesData, crack, life
 from labstair.campaign import Record
 from labstair.present import Document
 from labstair.tui.panels._chart_page import ChartPage
 from labstair.tui.panels._lists import Specimens, Trail
-from labstair.tui.panels._results import Ahead, Comparison, Distribution, Headline, Summary, Working
+from labstair.tui.panels._results import Ahead, Distribution, Headline, MethodsCompared, Summary, Working
 from labstair.tui.panels._staircase import Staircase
 from labstair.tui.panels._trends import DisplacementTrend, LoadTrend
 
@@ -37,14 +37,14 @@ def _overview() -> Iterator[Widget]:
 
 
 def _lives() -> Iterator[Widget]:
-    def view(method: str, series: Series) -> Document:
+    def view(method: str, series: SeriesData) -> Document:
         return present.life_document(life.analyse_lives(series, method=method))
 
     yield ChartPage({name: partial(view, method) for method, name in present.METHOD_NAMES.items()})
 
 
 def _curves() -> Iterator[Widget]:
-    def view(model: str | None, series: Series) -> Document:
+    def view(model: str | None, series: SeriesData) -> Document:
         return present.sn_document(life.analyse_sn(series, model=model))
 
     models = {"As the data suggest": partial(view, None)} | {e.title: partial(view, k) for k, e in life.MODELS.items()}
@@ -52,7 +52,7 @@ def _curves() -> Iterator[Widget]:
 
 
 def _cracks() -> Iterator[Widget]:
-    def view(units: str, series: Series) -> Document:
+    def view(units: str, series: SeriesData) -> Document:
         return present.crack_document(crack.analyse_cracks(series, crack.crack_setup(series, {"k_units": units})))
 
     yield ChartPage({"in MPa and m": partial(view, "mpa-m"), "in kgf and mm": partial(view, "kgf-mm")})
@@ -62,7 +62,9 @@ PAGES = (
     Page("1", "Main", "overview", _overview),
     Page("2", "List", "specimens", lambda: [Specimens()]),
     Page("3", "Result", "analysis", lambda: [Working()]),
-    Page("4", "Limits", "limits", lambda: [VerticalScroll(Comparison(), Distribution())], lambda r: r.plan.specimens),
+    Page(
+        "4", "Limits", "limits", lambda: [VerticalScroll(MethodsCompared(), Distribution())], lambda r: r.plan.specimens
+    ),
     Page("5", "Next", "ahead", lambda: [Ahead()]),
     Page("6", "Trend", "trend", lambda: [LoadTrend(), DisplacementTrend()]),
     Page("7", "Life", "life", _lives),

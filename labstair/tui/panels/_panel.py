@@ -7,7 +7,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from labstair import present
-from labstair.analysis import Series, strength
+from labstair.analysis import SeriesData, strength
 from labstair.base import loaded_for_good
 from labstair.control import View
 
@@ -57,7 +57,7 @@ def _load_the_statistics() -> object:
         return present.strength_document, present.guidance_parts, present.life_document, present.sn_document
 
 
-def analysed(series: Series) -> "StrengthAnalysis":
+def analysed(series: SeriesData) -> "StrengthAnalysis":
     """With its slow parts worked out, so call it off the screen's thread."""
     _load_the_statistics()
     analysis = strength.analyse_strength(series)

@@ -60,7 +60,7 @@ class Working(_ScrolledWords):
         return for_screen(present.strength_document(scene.analysis).parts) if scene.analysis else None
 
 
-class Comparison(_Words):
+class MethodsCompared(_Words):
     BORDER_TITLE = "Methods compared.  b: change the terms.  ↓: more"
 
     def words(self, scene: Scene) -> RenderableType | None:

@@ -33,7 +33,7 @@ def large_digits(number: int, tall: bool) -> str:
     return "\n".join("".join(" ▄▀█"[int(a + b, 2)] for a, b in zip(*pair, strict=True)) for pair in pairs)
 
 
-class Status(Panel):
+class StatusPanel(Panel):
     _room = _rows = 0
 
     def compose(self) -> ComposeResult:
@@ -105,7 +105,7 @@ def _prompt(view: View) -> str:
         return "Tab: another station"
     if view.stage is Stage.WAITING:
         if view.record.complete:
-            more = "x: reopen" if view.record.finished and view.record.finished.firm else "e: extend"
+            more = "x: reopen" if view.record.closed and view.record.closed.firm else "e: extend"
             return f"{'3' if view.record.plan.specimens else '7, 8'}: the analysis   F2: the report   {more}"
         if not view.can_mount:
             return "Tab: another station"

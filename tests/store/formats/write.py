@@ -7,8 +7,8 @@ from labstair.campaign import (
     CrackMeasured,
     Imported,
     Mounting,
-    Observed,
-    Result,
+    Noticed,
+    SpecimenResult,
     Unproven,
     actions,
     amend,
@@ -23,18 +23,18 @@ from tests.support import Bench
 with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, specimens=5) as bench:
     enter = bench.engine.enter
     old = Mounting("old 1", bench.record.plan.section, 29.745, 263.0)
-    enter(lambda _: Imported(1, 263.0, old, Result("runout", 2_000_000), "old.xlsx"))
+    enter(lambda _: Imported(1, 263.0, old, SpecimenResult("runout", 2_000_000), "old.xlsx"))
     bench.run_specimen()
     enter(lambda _: CrackMeasured(2, 100_000, 1.25))
-    enter(lambda _: Observed(2, "the load was 3 % low"))
+    enter(lambda _: Noticed(2, "the load was 3 % low"))
     enter(lambda record: actions.note(record, {"text": "파단면 <b>[red] =1+1"}))
     enter(lambda record: correct(record, 2, {"name": "시편 1", "why": "mistyped"}))
     enter(lambda record: actions.target(record, {"scatter": "0.5 to 3", "why": "a casting"}))
     enter(lambda record: actions.describe(record, ["Customer=울산"]))
     enter(lambda _: Pictured(None, "logo.png", b"\x89PNG"))
-    enter(lambda record: actions.inspect(record, 2, {"origin": "inclusion", "temperature": "23"}))
+    enter(lambda record: actions.observe(record, 2, {"origin": "inclusion", "temperature": "23"}))
     enter(lambda record: amend(record, Change(values={"frequency": 25, "stations": 2}, reason="time")).events)
-    enter(lambda record: actions.finish(record, {"why": "no bars"}, {}))
+    enter(lambda record: actions.close(record, {"why": "no bars"}, {}))
     enter(lambda record: actions.reopen(record, {"why": "more bars"}))
     enter(lambda _: Held())
     enter(lambda _: Released())
