@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 import serial
 from msgspec.structs import replace
 
-from labstair.base import Clock
+from labstair.base import Clock, Command, Hint, Setting, _
 from labstair.machine import LinkError, Profile
 from labstair.machine.host import (
     READ_SLICE,
@@ -53,7 +53,9 @@ class Transport:
         """`gap` is the silence in seconds before a request. `numbered` says that a reply names its request."""
         if not name:
             raise NoPortError(
-                f"Machine {profile.name} needs a port. Give one with ⟦port⟧; `labstair ports` lists them."
+                _("Machine {name} needs a port.", name=profile.name),
+                Hint(_("Give one."), Setting("port")),
+                Hint(_("This lists the ports."), Command("ports")),
             )
         self.name = name
         self._line = profile.line
@@ -90,7 +92,7 @@ class Transport:
                 exclusive=True,
             )
         except _PORT_ERRORS as error:
-            raise LinkError(f"Cannot open {self.name}: {_why_not_open(error)}") from None
+            raise _not_opened(self.name, error) from None
 
     def close(self) -> None:
         port, self._port = self._port, None
@@ -122,7 +124,7 @@ class Transport:
             if not urgent:
                 # A reply does not say what it answers, so a late one must pass before something else is asked.
                 self.pause(self._stragglers_until - self._clock.monotonic())
-            for _ in range(tries):
+            for __ in range(tries):
                 self._write(port, request)
                 received, last_news = b"", self._quiet_from
                 deadline = last_news + max(timeout, self._line.timeout)
@@ -138,9 +140,12 @@ class Transport:
                     self._stragglers_until = deadline + 2 * self._line.timeout
         if heard:
             raise NoAnswerError(
-                f"What comes from {self.name} is not a valid reply. Check the baud rate and the profile."
+                _("What comes from {port} is not a valid reply.", port=self.name),
+                Hint(_("Check the baud rate and the profile.")),
             )
-        raise NoAnswerError(f"No answer on {self.name}. Check the cable, and that the machine is switched on.")
+        raise NoAnswerError(
+            _("No answer on {port}.", port=self.name), Hint(_("Check the cable, and that the machine is switched on."))
+        )
 
     def pause(self, seconds: float) -> None:
         until = self._clock.monotonic() + seconds
@@ -159,23 +164,31 @@ class Transport:
     @contextlib.contextmanager
     def _using(self) -> Iterator[Port]:
         if not self._port:
-            raise LinkError(f"{self.name} is not open. Check the cable.")
+            raise LinkError(_("{port} is not open.", port=self.name), Hint(_("Check the cable.")))
         try:
             yield self._port
         except _PORT_ERRORS as error:
-            raise LinkError(f"{self.name} stopped working ({error}). Check the cable.") from None
+            raise LinkError(
+                _("{port} stopped working ({error}).", port=self.name, error=str(error)), Hint(_("Check the cable."))
+            ) from None
 
 
-def _why_not_open(error: Exception) -> str:
+def _not_opened(port: str, error: Exception) -> LinkError:
     code = getattr(error, "errno", None)
+    check_the_name = Hint(_("Check the cable and the port's name."), Setting("port"))
     # On Windows pyserial gives the cause only as text.
     if code == errno.ENOENT or "FileNotFoundError" in str(error):
-        return "there is no such port. Check the cable and the name given with ⟦port⟧."
+        return LinkError(_("Cannot open {port}: there is no such port.", port=port), check_the_name)
     if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
-        return "another program is using it. Close that program."
+        return LinkError(
+            _("Cannot open {port}: another program is using it.", port=port), Hint(_("Close that program."))
+        )
     if code == errno.EACCES:
-        return "permission denied. On Linux, add your user to the dialout group."
-    return f"{error}. Check the name given with ⟦port⟧."
+        return LinkError(
+            _("Cannot open {port}: permission denied.", port=port),
+            Hint(_("On Linux, add your user to the dialout group.")),
+        )
+    return LinkError(_("Cannot open {port}: {error}.", port=port, error=str(error)), check_the_name)
 
 
 def usual_lines(profile: Profile, bauds: Iterable[int], framings: Iterable[str]) -> Iterator[Profile]:

@@ -1,8 +1,8 @@
 from ._check import bearing as bearing, count_notices as count_notices, in_phase as in_phase, pieces_of as pieces_of
 from ._options import (
     CHART_FORMAT as CHART_FORMAT,
-    COMPARE_OPTIONS as COMPARE_OPTIONS,
     CRACK_OPTIONS as CRACK_OPTIONS,
+    INTERVAL_CONFIDENCE as INTERVAL_CONFIDENCE,
     LIFE_OPTIONS as LIFE_OPTIONS,
     MOST_PLANS as MOST_PLANS,
     PLANNER_OPTIONS as PLANNER_OPTIONS,
@@ -12,10 +12,17 @@ from ._options import (
     STRENGTH_OPTIONS as STRENGTH_OPTIONS,
     VARIABLE_NAMES as VARIABLE_NAMES,
 )
+from ._requests import (
+    CrackOptions as CrackOptions,
+    LifeOptions as LifeOptions,
+    PredictOptions as PredictOptions,
+    SnOptions as SnOptions,
+    StrengthOptions as StrengthOptions,
+)
 from ._series import (
-    TABLE_DOUBTS as TABLE_DOUBTS,
     Analysis as Analysis,
     Observation as Observation,
     SeriesData as SeriesData,
+    outcome_counts as outcome_counts,
     series_of as series_of,
 )

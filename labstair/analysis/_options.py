@@ -5,7 +5,22 @@ from typing import Any
 
 from labstair import plan
 from labstair.analysis import life
-from labstair.base import POSITIVE, SIZE, STRESS, Field, Kind, ListOf, Number, OneOf, WholeNumber, YesNo
+from labstair.base import (
+    POSITIVE,
+    SIZE,
+    STRESS,
+    Field,
+    Kind,
+    ListOf,
+    Number,
+    OneOf,
+    Text,
+    WholeNumber,
+    YesNo,
+    _,
+    labelled,
+    sentences,
+)
 from labstair.stats.crack import MM_PER_UNIT
 from labstair.stats.strength import MOST_CALIBRATED
 
@@ -14,129 +29,205 @@ MOST_PLANS = 100
 
 
 def _or_planned(field: Field[Any]) -> Field[Any]:
-    return replace(field, default="", otherwise=f"the plan's, or {field.default}")
+    return replace(field, default="", otherwise=_("Default: the plan's, or {default}.", default=field.default))
 
 
-def _compared(key: str, each: Kind[Any], example: str, usual: str, unit: str = "") -> Field[Any]:
-    return Field(key, key.title(), ListOf(each, MOST_PLANS), f"Those to compare, such as {example}.", unit, "", usual)
+def _compared(key: str, label: Text, each: Kind[Any], example: str, otherwise: Text = "", unit: str = "") -> Field[Any]:
+    return Field(
+        key,
+        label,
+        ListOf(each, MOST_PLANS),
+        _("Those to compare, such as {example}.", example=example),
+        unit,
+        "",
+        otherwise,
+    )
 
 
 _TERMS: Fields = (plan.RELIABILITY, plan.CONFIDENCE, plan.SCATTER_RANGE, plan.BATCH_SPREAD)
 STRENGTH_OPTIONS: Fields = (
-    replace(plan.STEP, help="Such as 20 or x1.05.", unit="", otherwise="the plan's, or read off the levels"),
-    Field("count_all", "Count all", YesNo(), "Count the specimens before the first reversal too."),
+    replace(
+        plan.STEP, help=_("Such as 20 or x1.05."), unit="", otherwise=_("Default: the plan's, or read off the levels.")
+    ),
+    Field("count_all", _("Count all"), YesNo(), _("Count the specimens before the first reversal too.")),
     *map(_or_planned, _TERMS),
-    replace(plan.EVALUATION, otherwise=f"the plan's, or {plan.EVALUATION.otherwise}"),
-    replace(plan.LIKE, otherwise="the plan's"),
+    replace(
+        plan.EVALUATION, otherwise=_("Default: the plan's, or dixon-mood for a staircase, and otherwise calibrated.")
+    ),
+    replace(plan.LIKE, otherwise=_("Default: the plan's.")),
 )
 
-_INTERVAL = replace(plan.CONFIDENCE, help="Of the two-sided intervals.")
+INTERVAL_CONFIDENCE = replace(plan.CONFIDENCE, help=_("The confidence of the two-sided intervals."))
 _PROBABILITY = Field(
     "probability",
-    "Probability",
+    _("Probability"),
     ListOf(Number(1e-6, 0.999999, per_cent=0.01), 1000),
-    "A probability of failure to answer for, such as 0.1 for 90 % reliability.",
+    _("A probability of failure to answer for, such as 0.1 for 90 % reliability."),
     repeated=True,
 )
-_RUNOUTS = Field("runouts_as_failures", "Run-outs", YesNo(), "Count run-outs as failures instead of censoring them.")
-_METHODS = {"likelihood": "maximum likelihood", "correlation": "the straightest probability plot"}
+_RUNOUTS = Field(
+    "runouts_as_failures", _("Run-outs"), YesNo(), _("Count run-outs as failures instead of censoring them.")
+)
+_METHODS = {"likelihood": _("Maximum likelihood."), "correlation": _("The straightest probability plot.")}
 
-LIFE_OPTIONS: Fields = (Field("method", "Method", OneOf(_METHODS), default="likelihood"), _PROBABILITY, _INTERVAL)
+LIFE_OPTIONS: Fields = (
+    Field("method", _("Method"), OneOf(_METHODS), default="likelihood"),
+    _PROBABILITY,
+    INTERVAL_CONFIDENCE,
+)
 
 MODEL = Field(
     "model",
-    "Model",
+    _("Model"),
     OneOf(lambda: {key: each.summary for key, each in life.MODELS.items()}),
-    otherwise="woehler if the run-outs show a fatigue limit, or else basquin",
+    otherwise=_("Default: woehler if the run-outs show a fatigue limit, or else basquin."),
 )
-SLOPE = Field("slope", "Slope", Number(0.1, 1000), "Fix k of the Woehler curve, such as 5.")
+SLOPE = Field("slope", _("Slope"), Number(0.1, 1000), _("Fix k of the Woehler curve, such as 5."))
 REPORT_OPTIONS: Fields = (
     MODEL,
     SLOPE,
-    replace(_PROBABILITY, help="A probability of failure to draw in the S-N curve.", otherwise="1, 50 and 99 %"),
-    Field("predict", "Predict", POSITIVE, "Add the Monte Carlo life at this stress."),
+    replace(
+        _PROBABILITY,
+        help=_("A probability of failure to draw in the S-N curve."),
+        otherwise=_("Default: 1, 50 and 99 %."),
+    ),
+    Field("predict", _("Predict"), POSITIVE, _("Add the Monte Carlo life at this stress.")),
 )
-CHART_FORMAT = Field("chart_format", "Format", OneOf({"svg": "", "png": ""}), "Of the saved charts.", default="svg")
-COMPARE_OPTIONS: Fields = (_INTERVAL,)
+CHART_FORMAT = Field(
+    "chart_format", _("Format"), OneOf({"svg": "", "png": ""}), _("The format of the saved charts."), default="svg"
+)
 SN_OPTIONS: Fields = (
     MODEL,
     SLOPE,
-    Field("stress", "Stress", ListOf(POSITIVE, 1000), "Give the life at it.", repeated=True),
-    Field("life", "Life", ListOf(POSITIVE, 1000), "Give the stress at it.", "cycles", repeated=True),
+    Field("stress", _("Stress"), ListOf(POSITIVE, 1000), _("Give the life at it."), repeated=True),
+    Field("life", _("Life"), ListOf(POSITIVE, 1000), _("Give the stress at it."), _("cycles"), repeated=True),
     _PROBABILITY,
     replace(
-        _INTERVAL, help="Of the intervals, and of the one-sided lower limits.", default="", otherwise=_INTERVAL.default
+        INTERVAL_CONFIDENCE,
+        help=_("The confidence of the intervals, and of the one-sided lower limits."),
+        default="",
+        otherwise=_("Default: 0.95."),
     ),
     _RUNOUTS,
 )
 
 _CV = Number(0, 1, per_cent=0.01)
 VARIABLE_NAMES = {
-    "stress": "stress S",
-    "damage": "damage factor fd",
-    "uncertainty": "stress factor fs",
-    "intercept": "intercept A",
+    "stress": _("stress S"),
+    "damage": _("damage factor fd"),
+    "uncertainty": _("stress factor fs"),
+    "intercept": _("intercept A"),
 }
 PREDICT_OPTIONS: Fields = (
-    Field("stress", "Stress", POSITIVE, "The mean stress amplitude.", otherwise="a middle level"),
-    Field("intercept", "Intercept", POSITIVE, "A of S = A + B log10 N, in place of a file."),
-    Field("slope", "Slope", Number(-1e15, -1e-12), "B of that line; below zero."),
-    Field("damage", "Damage factor", Number(0.01, 100), "The mean damage factor fd.", default="1"),
-    Field("uncertainty", "Stress factor", Number(0.01, 100), "The mean stress factor fs.", default="1"),
-    Field("cov", "The CV", _CV, "The coefficient of variation (CV) of all four.", otherwise="0.1"),
-    *(Field(f"cov_{key}", "The CV", _CV, f"That of the {name} alone.") for key, name in VARIABLE_NAMES.items()),
+    Field("stress", _("Stress"), POSITIVE, _("The mean stress amplitude."), otherwise=_("Default: a middle level.")),
+    Field("intercept", _("Intercept"), POSITIVE, _("A of S = A + B log10 N, in place of a file.")),
+    Field("slope", _("Slope"), Number(-1e15, -1e-12), _("B of that line; below zero.")),
+    Field("damage", _("Damage factor"), Number(0.01, 100), _("The mean damage factor fd."), default="1"),
+    Field("uncertainty", _("Stress factor"), Number(0.01, 100), _("The mean stress factor fs."), default="1"),
+    Field("cov", _("The CV"), _CV, _("The coefficient of variation (CV) of all four."), otherwise=_("Default: 0.1.")),
+    *(
+        Field(
+            f"cov_{key}", _("The CV"), _CV, sentences(_("The CV of one variable alone."), labelled(_("Variable"), name))
+        )
+        for key, name in VARIABLE_NAMES.items()
+    ),
     _PROBABILITY,
-    Field("draws", "Draws", WholeNumber(100, 1e6), "Up to 1e6.", default="10000"),
+    Field("draws", _("Draws"), WholeNumber(100, 1e6), _("Up to 1e6."), default="10000"),
     replace(plan.SEED, default="0"),
     _RUNOUTS,
 )
 
 CRACK_OPTIONS: Fields = (
     replace(plan.GEOMETRY, key="geometry"),
-    Field("width", "Width", SIZE, "The plate's whole width, or W of a compact specimen.", "mm"),
-    Field("lengths", "Lengths", OneOf({"2a": "whole", "a": "half"}), "How a table gives a centre crack."),
+    Field("width", _("Width"), SIZE, _("The plate's whole width, or W of a compact specimen."), "mm"),
+    Field(
+        "lengths",
+        _("Lengths"),
+        OneOf({"2a": _("From tip to tip."), "a": _("From the middle.")}),
+        _("How a table gives a centre crack."),
+    ),
     replace(plan.FACTOR, key="factor"),
-    Field("stress_range", "Stress range", STRESS, "Of force over width times thickness; in MPa, or kgf/mm2 in kgf-mm."),
-    Field("stress_is", "The stress", OneOf({"range": "", "amplitude": ""}), "A table's stress column, in tension."),
+    Field(
+        "stress_range",
+        _("Stress range"),
+        STRESS,
+        _("The range of force over width times thickness; in MPa, or kgf/mm2 in kgf-mm."),
+    ),
+    Field(
+        "stress_is", _("The stress"), OneOf({"range": "", "amplitude": ""}), _("A table's stress column, in tension.")
+    ),
     Field(
         "k_units",
-        "Units",
+        _("Units"),
         OneOf(dict.fromkeys(map(str, MM_PER_UNIT), "")),
-        "Of stress range, dK, da/dN and C. Lengths are always mm.",
+        _("The units of stress range, dK, da/dN and C. Lengths are always mm."),
         default="mpa-m",
     ),
-    Field("length", "Length", SIZE, "Give lives to this length.", "mm", otherwise="the longest that all reached"),
+    Field(
+        "length",
+        _("Length"),
+        SIZE,
+        _("Give lives to this length."),
+        "mm",
+        otherwise=_("Default: the longest that all reached."),
+    ),
     plan.NOTCH,
     plan.RADIUS,
-    Field("threshold", "Threshold", POSITIVE, "Predicted growth needs a dK above this."),
-    Field("critical", "Critical dK", POSITIVE, "Predicted growth ends at this dK, or at the length."),
-    Field("dk_min", "Least dK", POSITIVE, "Fit Paris' law from this dK up."),
-    Field("dk_max", "Greatest dK", POSITIVE, "Fit Paris' law up to this dK."),
+    Field("threshold", _("Threshold"), POSITIVE, _("Predicted growth needs a dK above this.")),
+    Field("critical", _("Critical dK"), POSITIVE, _("Predicted growth ends at this dK, or at the length.")),
+    Field("dk_min", _("Least dK"), POSITIVE, _("Fit Paris' law from this dK up.")),
+    Field("dk_max", _("Greatest dK"), POSITIVE, _("Fit Paris' law up to this dK.")),
     Field(
-        "at", "Lengths", ListOf(SIZE, 12), "Give the scatter at this length.", "mm", "", "six lengths", repeated=True
+        "at",
+        _("Lengths"),
+        ListOf(SIZE, 12),
+        _("Give the scatter at this length."),
+        "mm",
+        "",
+        _("Default: six lengths."),
+        repeated=True,
     ),
     Field(
         "initiation",
-        "Initiation",
+        _("Initiation"),
         ListOf(SIZE, 6),
-        "Give the life until a crack has grown so far from the notch.",
+        _("Give the life until a crack has grown so far from the notch."),
         "mm",
         "",
-        "0.1 and 0.3",
+        _("Default: 0.1 and 0.3."),
         repeated=True,
     ),
-    Field("m", "m", Number(0.1, 30), "Predict from these constants, in place of fitted ones: the mean of m."),
-    Field("m_std", "Scatter of m", Number(0, 5), "Its standard deviation.", otherwise="0"),
-    Field("c", "C", Number(1e-60, 1), "The median of C.", otherwise="A B^m"),
-    Field("c_factor", "Scatter of C", Number(1, 1e6), "Its standard deviation, as a factor.", otherwise="from B"),
-    Field("tie_a", "A", Number(1e-60, 1e60), "Of C = A B^m."),
-    Field("tie_b", "B", Number(1e-9, 0.999), "Of C = A B^m."),
+    Field("m", "m", Number(0.1, 30), _("Predict from these constants, in place of fitted ones: the mean of m.")),
+    Field("m_std", _("Scatter of m"), Number(0, 5), _("Its standard deviation."), otherwise=_("Default: 0.")),
+    Field("c", "C", Number(1e-60, 1), _("The median of C."), otherwise=_("Default: A B^m.")),
+    Field(
+        "c_factor",
+        _("Scatter of C"),
+        Number(1, 1e6),
+        _("Its standard deviation, as a factor."),
+        otherwise=_("Default: it follows from B."),
+    ),
+    Field("tie_a", "A", Number(1e-60, 1e60), _("The constant A of C = A B^m.")),
+    Field("tie_b", "B", Number(1e-9, 0.999), _("The constant B of C = A B^m.")),
 )
 
 PLANNER_OPTIONS: Fields = (
-    Field("mean", "Mean strength", STRESS, "Your guess; needed. For steel, about 40 % of the tensile strength.", "MPa"),
-    Field("std", "Standard deviation", Number(1e-7, 1e5), "Your guess.", "MPa", otherwise="5 % of the mean"),
-    replace(plan.SCATTER_RANGE, help="The true standard deviation: so many times that guess, or such as 3-5%."),
+    Field(
+        "mean",
+        _("Mean strength"),
+        STRESS,
+        _("Your guess; needed. For steel, about 40 % of the tensile strength."),
+        "MPa",
+    ),
+    Field(
+        "std",
+        _("Standard deviation"),
+        Number(1e-7, 1e5),
+        _("Your guess."),
+        "MPa",
+        otherwise=_("Default: 5 % of the mean."),
+    ),
+    replace(plan.SCATTER_RANGE, help=_("The true standard deviation: so many times that guess, or such as 3-5%.")),
     plan.LIKE,
     _or_planned(plan.BATCH_SPREAD),
     replace(plan.FREQUENCY, default="50"),
@@ -144,12 +235,32 @@ PLANNER_OPTIONS: Fields = (
     plan.RELIABILITY,
     plan.CONFIDENCE,
     plan.PRECISION,
-    _compared("rules", plan.RULE.kind, "staircase,iacs", "all"),
-    _compared("steps", Number(1e-9, 1e5), "10,20", "near the standard deviation", "MPa"),
-    _compared("specimens", WholeNumber(3, MOST_CALIBRATED), "12, 18", "10 to 30, and fewer for the IACS rule"),
-    replace(_compared("stations", WholeNumber(1, plan.MOST_STATIONS), "1, 2, 4", ""), default="1"),
-    Field("hours", "Working hours", Number(0.5, 24), "A day, in which specimens are mounted.", default="9"),
-    Field("days", "Working days", WholeNumber(1, 7), "A week.", default="5"),
-    Field("campaigns", "Campaigns", WholeNumber(100, 100_000), "How many to simulate of each plan.", default="2000"),
+    _compared("rules", _("Rules"), plan.RULE.kind, "staircase,iacs", _("Default: all of them.")),
+    _compared("steps", _("Steps"), Number(1e-9, 1e5), "10,20", _("Default: some near the standard deviation."), "MPa"),
+    _compared(
+        "specimens",
+        _("Specimens"),
+        WholeNumber(3, MOST_CALIBRATED),
+        "12, 18",
+        _("Default: 10 to 30, and fewer for the IACS rule."),
+    ),
+    replace(_compared("stations", _("Stations"), WholeNumber(1, plan.MOST_STATIONS), "1, 2, 4"), default="1"),
+    Field(
+        "hours",
+        _("Working hours"),
+        Number(0.5, 24),
+        _("The hours of a day in which specimens are mounted."),
+        default="9",
+    ),
+    Field(
+        "days",
+        _("Working days"),
+        WholeNumber(1, 7),
+        _("The days of a week on which specimens are mounted."),
+        default="5",
+    ),
+    Field(
+        "campaigns", _("Campaigns"), WholeNumber(100, 100_000), _("How many to simulate of each plan."), default="2000"
+    ),
     replace(plan.SEED, default="1"),
 )

@@ -1,21 +1,11 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from labstair.base import Notice, NoticeList, counted
+from labstair.base import Code, Gravity, Notice, NoticeList, Text, _, joined, labelled, ngettext, sentences
 from labstair.campaign import CrackCurve, NextLevel, Record, Specimen, cracks_of, next_level
 from labstair.plan import Phase, Target
 from labstair.stats.strength import Rule, Step
-
-# These could make every figure wrong, and so head the warnings.
-TABLE_DOUBTS: tuple[str, ...] = (
-    "series_pooled",
-    "column_doubt",
-    "unknown_word",
-    "columns_guessed",
-    "fractional_cycles",
-    "encoding_assumed",
-)
 
 
 @dataclass(frozen=True)
@@ -28,7 +18,7 @@ class Observation:
     level: float | None = None  # as planned, where that is known
     phase: Phase = "strength"
     piece: int | None = None  # tests that share it were made on one piece, which is no longer new after the first
-    doubt: str = ""  # about its cycles or its record
+    doubt: Text = ""  # about its cycles or its record
     number: int = 0  # the test's own, among the invalid ones too
     name: str = ""
     station: str = ""
@@ -36,8 +26,8 @@ class Observation:
     row: int = 0  # of its table
 
     @property
-    def label(self) -> str:
-        return self.name or (f"row {self.row}" if self.row else f"no. {self.number}")
+    def label(self) -> Text:
+        return self.name or (_("row {row}", row=self.row) if self.row else _("no. {number}", number=self.number))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +46,11 @@ class SeriesData:
     record: Record | None = field(default=None, compare=False)
     simulated: bool = False
     unit: str = ""
-    quantity: str = ""  # what its stresses are, where that is known
-    cycle: str = ""  # such as R = -1
+    quantity: Text = ""  # what its stresses are, where that is known
+    cycle: Text = ""  # such as R = -1
     runout: float | None = None  # the count that its strength is for
     name: str = ""  # of its file
-    reading: str = ""  # how a table was read
+    reading: Text = ""  # how a table was read
     notes: tuple[Notice, ...] = ()  # what the reader inferred, converted or left out
 
     @property
@@ -76,28 +66,42 @@ class SeriesData:
         return len(self.observations) - self.failures
 
     @property
-    def counts(self) -> str:
-        return f"{counted(self.failures, 'failure')}, {counted(self.runouts, 'run-out')}"
+    def counts(self) -> Text:
+        return outcome_counts(self.failures, self.runouts)
 
     @property
-    def axis(self) -> str:
+    def read_as(self) -> Text:
+        """How its table was read, as a line of its own; empty for a campaign."""
+        return labelled(_("Read as"), self.reading) if self.reading else ""
+
+    @property
+    def axis(self) -> Text:
         """The title of an axis of its stresses."""
-        return ", ".join(filter(None, (self.quantity, self.unit))) or "stress"
+        return joined(", ", (self.quantity, self.unit)) or _("stress")
 
     @property
     def cautions(self) -> NoticeList:
-        """What every analysis of these data has to say."""
-        found = NoticeList(each for each in self.notes if each.code in TABLE_DOUBTS)
+        """What every analysis of these data has to say. Doubts about how a table was read come first."""
+        found = NoticeList(each for each in self.notes if each.code.gravity is Gravity.DOUBT)
         if self.simulated:
-            found.add("simulated", "SIMULATED data: not a test of any material.")
+            found.add(Code.SIMULATED, _("SIMULATED data: not a test of any material."))
         if self.invalid:
-            found.add("invalid_left_out", f"Left out of the statistics: {counted(self.invalid, 'invalid specimen')}.")
-        if self.record and (running := len(self.record.running)):
-            leans = " Failures end first, so the figures lean low." * (len(self.record.stations) > 1)
-            found.add("specimens_running", f"Taken with {counted(running, 'specimen')} still in test.{leans}")
-        for each in (each for each in self.observations if each.doubt):
-            found.add("specimen_in_doubt", f"In doubt, and counted as recorded: {each.label}: {each.doubt}.")
-        return NoticeList([*found, *(each for each in self.notes if each.code not in TABLE_DOUBTS)])
+            found.add(
+                Code.INVALID_LEFT_OUT,
+                ngettext(
+                    "Left out of the statistics: {count} invalid specimen.",
+                    "Left out of the statistics: {count} invalid specimens.",
+                    self.invalid,
+                ),
+            )
+        if self.record:
+            found += _cautions_of(self.record)
+        for each in self.observations:
+            if each.doubt:
+                found.add(
+                    Code.SPECIMEN_IN_DOUBT, labelled(_("In doubt, and counted as recorded"), each.label, each.doubt)
+                )
+        return NoticeList([*found, *(each for each in self.notes if each.code.gravity is not Gravity.DOUBT)])
 
     def noting(self, notices: Iterable[Notice]) -> "SeriesData":
         return replace(self, notes=(*self.notes, *notices))
@@ -113,14 +117,49 @@ class Analysis(Protocol):
     def notices(self) -> tuple[Notice, ...]: ...
 
 
+def outcome_counts(failures: int, runouts: int) -> Text:
+    """Two counts side by side, such as "5 failures, 1 run-out"."""
+    return joined(
+        ", ",
+        (
+            ngettext("{count} failure", "{count} failures", failures),
+            ngettext("{count} run-out", "{count} run-outs", runouts),
+        ),
+    )
+
+
+def _cautions_of(record: Record) -> Iterator[Notice]:
+    if running := len(record.running):
+        taken = ngettext(
+            "Taken with {count} specimen still in test.", "Taken with {count} specimens still in test.", running
+        )
+        leans = _("Failures end first, so the figures lean low.") if len(record.stations) > 1 else None
+        yield Notice(Code.SPECIMENS_RUNNING, sentences(taken, leans))
+    if len({each.fixture.plan.loading.shear for each in record.valid} | {record.plan.loading.shear}) > 1:
+        mixed = _(
+            "This campaign mixes torsion with another loading. Its figures treat shear and normal stresses as one."
+        )
+        yield Notice(Code.UNLIKE_CONDITIONS, mixed)
+
+
 def _observation(record: Record, specimen: Specimen) -> Observation:
-    where = record.name_of(specimen.station), record.by_earlier_rule(specimen)
-    own = specimen.level, specimen.phase, specimen.piece, specimen.doubt, specimen.number, specimen.mounting.name
-    return Observation(specimen.mounting.stress, specimen.failed, specimen.cycles, *own, *where)
+    return Observation(
+        stress=specimen.mounting.stress,
+        failed=specimen.failed,
+        cycles=specimen.cycles,
+        level=specimen.level,
+        phase=specimen.phase,
+        piece=specimen.piece,
+        doubt=specimen.doubt,
+        number=specimen.number,
+        name=specimen.mounting.name,
+        station=record.name_of(specimen.station),
+        early=record.by_earlier_rule(specimen),
+    )
 
 
 def series_of(record: Record) -> SeriesData:
-    """With the next level of a station that is free, if one is."""
+    """A campaign's specimens for analysis, with the next level of a station that is free, if one is."""
     free = (there for number in record.in_use if (there := record.at(number)).coming and not there.current)
     record = next(free, record.at(record.in_use[0]))
     plan = record.plan

@@ -1,16 +1,27 @@
 """Each analysis takes the options of its command, as numbers or as text. One left as None has the command's default."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from labstair import files, present
-from labstair.analysis import SeriesData, comparison, crack, life as lives, strength
+from labstair.analysis import (
+    INTERVAL_CONFIDENCE,
+    CrackOptions,
+    LifeOptions,
+    SeriesData,
+    SnOptions,
+    StrengthOptions,
+    comparison,
+    crack,
+    life as lives,
+    strength,
+)
 from labstair.api._errors import naming_arguments
 from labstair.api._results import ComparisonResult, CrackResult, LifeResult, SnResult, StrengthResult
 from labstair.api._series import Series
-from labstair.base import LabstairError
+from labstair.base import Hint, LabstairError, Setting, _
 from labstair.files.reading import NO_OPTIONS
 from labstair.present import Document
 
@@ -22,12 +33,10 @@ def _series(data: Data) -> Series:
     if isinstance(data, Series):
         return data
     if not isinstance(data, str | PathLike):
-        raise LabstairError(f"A {type(data).__name__} cannot be analysed. Give what labstair.read returns, or a path.")
+        raise LabstairError(
+            _("A {kind} cannot be analysed. Give what labstair.read returns, or a path.", kind=type(data).__name__)
+        )
     return Series(Path(data), NO_OPTIONS)
-
-
-def _options(arguments: Mapping[str, object]) -> dict[str, object]:
-    return {key: value for key, value in arguments.items() if key != "series"}
 
 
 @naming_arguments
@@ -49,13 +58,24 @@ def analyze(
     as "3-5%" of the mean, or in steps. `like` holds earlier series of like material, which inform it. What is not given
     is the campaign's own, or else read off the table, or else 0.9, 0.95 and 0.5 to 2 steps.
     """
-    options, found = _options(locals()), _series(series)._specimens
+    found = _series(series)._specimens
+    options = StrengthOptions.read(
+        {
+            "step": step,
+            "count_all": count_all,
+            "reliability": reliability,
+            "confidence": confidence,
+            "scatter": scatter,
+            "evaluation": evaluation,
+            "batch_difference": batch_difference,
+        }
+    )
     others = list(like) if isinstance(like, Iterable) and not isinstance(like, str) else [like] if like else []
     if all(isinstance(each, str | PathLike) for each in others):
         earlier = files.read_earlier(tuple(map(str, others)), found.simulated)
     else:
         earlier = strength.borrowed([_series(each)._specimens for each in others], found.simulated)
-    return StrengthResult(strength.analyse_strength(found, earlier, **options | {"like": None}), _with_outlook)
+    return StrengthResult(strength.analyse_strength(found, options, earlier), _with_outlook)
 
 
 def _with_outlook(analysis: "strength.StrengthAnalysis") -> Document:
@@ -71,9 +91,10 @@ def fit_lives(
 
     `method` is "likelihood" or "correlation". `probability` is one or several of failure, for the B-lives.
     """
-    options, found = _options(locals()), _series(series)._specimens
+    found = _series(series)._specimens
     lives.check_filled(found, stress=False)
-    return LifeResult(lives.analyse_lives(found, **options), present.life_document)
+    options = LifeOptions.read({"method": method, "probability": probability, "confidence": confidence})
+    return LifeResult(lives.analyse_lives(found, options), present.life_document)
 
 
 @naming_arguments
@@ -93,9 +114,20 @@ def fit_sn(
     `model` is "woehler", "basquin", "semilog", "loglinear", "weibull", "quantile" or "rfl". Without one it is the
     first if the run-outs show a fatigue limit, or else the second. `slope` fixes the Woehler curve's k.
     """
-    options, found = _options(locals()), _series(series)._specimens
+    found = _series(series)._specimens
     lives.check_filled(found, stress=True)
-    return SnResult(lives.analyse_sn(found, **options), present.sn_document)
+    options = SnOptions.read(
+        {
+            "model": model,
+            "slope": slope,
+            "stress": stress,
+            "life": life,
+            "probability": probability,
+            "confidence": confidence,
+            "runouts_as_failures": runouts_as_failures,
+        }
+    )
+    return SnResult(lives.analyse_sn(found, options), present.sn_document)
 
 
 @naming_arguments
@@ -131,9 +163,37 @@ def fit_cracks(
     `width` and `lengths`, "compact" with `width`, or "constant" with `factor`) and `stress_range` or `stress_is`.
     Given `m` and the other constants, it predicts from those, and needs no series.
     """
-    options, found = _options(locals()), SeriesData() if series is None else _series(series)._cracks
+    found = SeriesData() if series is None else _series(series)._cracks
     if series is None and m is None:
-        raise LabstairError("There is nothing to work from. Give a file of crack readings, or constants such as ⟦m⟧.")
+        raise LabstairError(
+            _("There is nothing to work from."), Hint(_("Give a file of crack readings, or constants."), Setting("m"))
+        )
+    options = CrackOptions.read(
+        {
+            "geometry": geometry,
+            "width": width,
+            "lengths": lengths,
+            "factor": factor,
+            "stress_range": stress_range,
+            "stress_is": stress_is,
+            "k_units": k_units,
+            "length": length,
+            "notch": notch,
+            "notch_radius": notch_radius,
+            "threshold": threshold,
+            "critical": critical,
+            "dk_min": dk_min,
+            "dk_max": dk_max,
+            "at": at,
+            "initiation": initiation,
+            "m": m,
+            "m_std": m_std,
+            "c": c,
+            "c_factor": c_factor,
+            "tie_a": tie_a,
+            "tie_b": tie_b,
+        }
+    )
     return CrackResult(crack.analyse_cracks(found, crack.crack_setup(found, options)), present.crack_document)
 
 
@@ -141,4 +201,6 @@ def fit_cracks(
 def compare(first: Data, second: Data, *more: Data, confidence: float | None = None) -> ComparisonResult:
     """Each later series against the first: the ratio of their lives, and the difference of their fatigue strengths."""
     found = [_series(each)._specimens for each in (first, second, *more)]
-    return ComparisonResult(comparison.compare(found, confidence=confidence), present.comparison_document)
+    return ComparisonResult(
+        comparison.compare(found, INTERVAL_CONFIDENCE.read(confidence)), present.comparison_document
+    )

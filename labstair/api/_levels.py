@@ -1,25 +1,25 @@
 """The rules and the calibrated bound, for scripts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from labstair.analysis.strength import bound_of
+from labstair.analysis.strength import bound_of, too_few
 from labstair.api._errors import naming_arguments
-from labstair.base import POSITIVE, Field, FieldError, LabstairError, ListOf, Number
+from labstair.base import POSITIVE, Field, FieldError, LabstairError, ListOf, Number, _, sentences
 from labstair.plan import MOST_EARLIER, MOST_STATIONS, RULE, STEP, StepKind, Target, make_target
-from labstair.stats.strength import MOST_PIECES, RULES, SCATTER, Earlier, Step, Trials
+from labstair.stats.strength import MOST_PIECES, RULES, SCATTER, Earlier, Step, Trials, level_after
 
 Tests = tuple[Iterable[float], Iterable[bool]]
 Method = Literal["staircase", "iacs", "adaptive"]
 
 # In any unit, and so wider than a plan's.
-_START = Field("start", "The start", POSITIVE)
-_STRESS = Field("stress", "Each stress", POSITIVE)
-_PENDING = Field("pending", "pending", ListOf(POSITIVE, MOST_STATIONS))
-_METHOD = replace(RULE, key="method", label="The method", default="")
+_START = Field("start", _("The start"), POSITIVE)
+_STRESS = Field("stress", _("Each stress"), POSITIVE)
+_PENDING = Field("pending", _("The pending levels"), ListOf(POSITIVE, MOST_STATIONS))
+_METHOD = replace(RULE, key="method", label=_("The method"), default="")
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,24 @@ def suggest(
     `pending` levels of specimens that are still running. A staircase goes on from the last result, whatever is pending:
     give each station's own results.
     """
-    trials, size = _trials(stress, failed, method, start, step, _target(locals()))
+    target = make_target(
+        {"reliability": reliability, "scatter": scatter, "batch_difference": batch_difference}, like=_earlier(like)
+    )
+    trials, size = _trials(stress, failed, method, start, step, target)
     running = _PENDING.optional(tuple(pending) if isinstance(pending, Iterable) else pending)
     trials = replace(trials, pending=running or ())
     if not trials.course.even and running:
-        return trials.course.next_level(trials, 0) or _START.read(start)
+        return level_after(trials, 0) or _START.read(start)
     if not trials.stress:
         return _START.read(start)
     first, last = _START.read(start), trials.stress[-1]
     # A load that was a little off does not shift the staircase, and a level set by hand does.
     on_ladder = size.moved(first, round(size.between(first, last)))
-    level = trials.course.next_level(trials, on_ladder if size.near(on_ladder, last) else last)
+    level = level_after(trials, on_ladder if size.near(on_ladder, last) else last)
     if level is None:
-        raise LabstairError(f"A step down from {last:g} would reach zero. Use a smaller step, or the adaptive method.")
+        raise LabstairError(
+            _("A step down from {last:g} would reach zero. Use a smaller step, or the adaptive method.", last=last)
+        )
     return level
 
 
@@ -91,34 +96,51 @@ def estimate(
     coefficient of variation this one shares up to `batch_difference`. For any but the usual claim, the first call for
     each number of specimens simulates the rule, which takes a second or so.
     """
-    target = _target(locals())
+    claim = {"reliability": reliability, "confidence": confidence}
+    target = make_target({**claim, "scatter": scatter, "batch_difference": batch_difference}, like=_earlier(like))
     trials, size = _trials(stress, failed, method, start, step, target)
     found = bound_of(trials, size, target)
-    return Estimate(found.best, found.stress, [each.text for each in found.notices])
+    warnings = [each.text for each in found.notices]
+    if found.stress and (few := too_few(trials)):
+        warnings.append(str(sentences(_("This bound rests on too few tests to be used as an assured strength."), few)))
+    return Estimate(found.best, found.stress, warnings)
 
 
-def _target(arguments: Mapping[str, Any]) -> Target:
+def _earlier(like: Iterable[Tests] | None) -> tuple[Earlier, ...]:
     try:
-        pairs = [(stress, failed) for stress, failed in arguments["like"] or ()]
+        pairs = [(stress, failed) for stress, failed in like or ()]
     except (TypeError, ValueError):
-        raise FieldError("like", "Each earlier series is a pair. Give [(stress, failed), ...].") from None
-    like = tuple(Earlier(f"series {number}", *_tests(*each)) for number, each in enumerate(pairs, 1))
-    if len(like) > MOST_EARLIER:
-        raise FieldError("like", f"There are {len(like)} earlier series. Give at most {MOST_EARLIER}.")
-    return make_target(arguments, like=like)
+        raise FieldError("like", _("Each earlier series is a pair. Give [(stress, failed), ...].")) from None
+    if len(pairs) > MOST_EARLIER:
+        raise FieldError(
+            "like", _("There are {count} earlier series. Give at most {most}.", count=len(pairs), most=MOST_EARLIER)
+        )
+    return tuple(Earlier(f"series {number}", *_tests(*each)) for number, each in enumerate(pairs, 1))  # data
 
 
 def _tests(stress: Iterable[float], failed: Iterable[bool]) -> tuple[tuple[float, ...], tuple[bool, ...]]:
     try:
         levels, outcomes = tuple(map(_STRESS.read, stress)), list(failed)
     except TypeError:
-        raise LabstairError("stress and failed are sequences, in test order. Give lists or arrays.") from None
+        raise LabstairError(_("stress and failed are sequences, in test order. Give lists or arrays.")) from None
     if len(levels) != len(outcomes):
-        raise LabstairError(f"There are {len(levels)} stresses and {len(outcomes)} outcomes. Give one of each a test.")
+        raise LabstairError(
+            _(
+                "There are {stresses} stresses and {outcomes} outcomes. Give one of each a test.",
+                stresses=len(levels),
+                outcomes=len(outcomes),
+            )
+        )
     if len(levels) > MOST_PIECES:
-        raise LabstairError(f"There are {len(levels)} tests, over the limit of {MOST_PIECES}. Use labstair.analyze.")
+        raise LabstairError(
+            _(
+                "There are {count} tests, over the limit of {most}. Use labstair.analyze.",
+                count=len(levels),
+                most=MOST_PIECES,
+            )
+        )
     if not all(np.ndim(each) == 0 and each in (0, 1) for each in outcomes):
-        raise LabstairError("Each of failed is True or False. Give True for a failure.")
+        raise LabstairError(_("Each of failed is True or False. Give True for a failure."))
     return levels, tuple(map(bool, outcomes))
 
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from labstair import files, present, report
 from labstair.analysis import CHART_FORMAT, Analysis
-from labstair.base import Notice
+from labstair.base import Notice, as_keyword
 from labstair.present import Document
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Result:
     def save_charts(self, folder: str | PathLike[str], format: str = "svg") -> list[Path]:
         """Write each chart into the folder, as "svg" or "png". Only an earlier chart is ever replaced."""
         kind, shown = CHART_FORMAT.read(format), self._document
-        stems = (re.sub(r"[^a-z0-9]+", "-", each.title.lower())[:60].strip("-") for each in shown.charts)
+        stems = (re.sub(r"[^a-z0-9]+", "-", str(each.title).lower())[:60].strip("-") for each in shown.charts)
         paths = [Path(folder, f"{number:02}-{stem}.{kind}") for number, stem in enumerate(stems, 1)]
         pictures = (report.chart_file(each, kind, simulated=shown.simulated) for each in shown.charts)
         files.write_marked(paths, pictures, report.CHART_MARK.encode())
@@ -46,13 +46,13 @@ class Result:
 
     @property
     def unit(self) -> str | None:
-        """Of the stresses; None if a table does not say."""
-        return cast(str | None, self.to_dict()["unit"])
+        """The unit of the stresses; None if a table does not say."""
+        return present.unit_of(self._analysis)
 
     @property
     def notices(self) -> list[Notice]:
         """What to know before using the figures, and why any is missing."""
-        return [Notice(**each) for each in self.to_dict()["notices"]]
+        return present.notices_of(self._analysis)
 
     @property
     def warnings(self) -> list[str]:
@@ -60,11 +60,11 @@ class Result:
         return [each.text for each in self.notices]
 
     def __str__(self) -> str:
-        return present.document_text(self._document)
+        return present.document_text(self._document, as_keyword)
 
     def __repr__(self) -> str:
         shown = self._document
-        return present.document_text(replace(shown, parts=shown.only("answer", "warnings")))
+        return present.document_text(replace(shown, parts=shown.only("answer", "warnings")), as_keyword)
 
     def _repr_html_(self) -> str:
         return report.notebook_html(self._document)
@@ -87,12 +87,15 @@ class StrengthResult(Result):
 
     @property
     def lower_bound(self) -> float | None:
-        """The assured strength: the calibrated lower bound on the stress survived with the reliability."""
-        return self._analysis.bound.stress
+        """The assured strength: the calibrated lower bound on the stress survived with the reliability.
+
+        Like the command, it gives none while the tests are too few to carry a design figure.
+        """
+        return self._analysis.assured
 
     @property
     def design_strength(self) -> float | None:
-        """By the evaluation. `to_dict()["design"]` says whether it is valid."""
+        """The design strength by the evaluation. `to_dict()["design"]` says whether it is valid."""
         return self._analysis.design.stress
 
     @property

@@ -5,9 +5,9 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from labstair import analysis, files
+from labstair import analysis, files, present
 from labstair.api._errors import naming_arguments
-from labstair.base import LabstairError, Notice, counted, printable
+from labstair.base import LabstairError, Notice, _, joined, labelled, ngettext, printable
 from labstair.files.reading import TableOptions, table_options
 
 
@@ -52,7 +52,7 @@ class Series:
 
     @property
     def unit(self) -> str | None:
-        """Of the stresses; None if a table does not say."""
+        """The unit of the stresses; None if a table does not say."""
         return self._either.unit or None
 
     @property
@@ -74,10 +74,12 @@ class Series:
     def __repr__(self) -> str:
         found = self._either
         counts = [found.counts] if found.observations or not found.curves else []
-        counts += [f"crack readings of {counted(len(found.curves), 'specimen')}"] if found.curves else []
-        return (
-            f"<labstair.Series {'SIMULATED ' if found.simulated else ''}{printable(found.name)}: {', '.join(counts)}>"
-        )
+        if found.curves:
+            counts.append(
+                ngettext("crack readings of {count} specimen", "crack readings of {count} specimens", len(found.curves))
+            )
+        name = present.marked_title(printable(found.name), found.simulated)
+        return f"<labstair.Series {labelled(name, joined(', ', counts))!s}>"
 
 
 @naming_arguments
@@ -107,8 +109,23 @@ def read(
     """
     if not isinstance(path, str | PathLike):
         raise LabstairError(
-            f"labstair reads a file, not a {type(path).__name__}. Give the path of a campaign or table."
+            _("labstair reads a file, not a {kind}. Give the path of a campaign or table.", kind=type(path).__name__)
         )
-    series = Series(Path(path), table_options(locals()))
-    _ = series._either
+    given = {
+        "one_means": one_means,
+        "columns": columns,
+        "units": units,
+        "sheet": sheet,
+        "decimal": decimal,
+        "runout": runout,
+        "stress_is": stress_is,
+        "level_unit": level_unit,
+        "rows": rows,
+        "where": where,
+        "outcomes": outcomes,
+        "layout": layout,
+        "encoding": encoding,
+    }
+    series = Series(Path(path), table_options(given))
+    _read_at_once = series._either  # so that a refusal comes from this call
     return series

@@ -1,6 +1,14 @@
 from ._clock import Clock as Clock, VirtualClock as VirtualClock
 from ._collector import collector_paused as collector_paused, loaded_for_good as loaded_for_good
 from ._crash import internal_error as internal_error, what_went_wrong as what_went_wrong
+from ._errors import (
+    FieldError as FieldError,
+    LabstairError as LabstairError,
+    explanation as explanation,
+    hints_of as hints_of,
+    nearest_name as nearest_name,
+    prefixed as prefixed,
+)
 from ._fields import (
     LEVEL as LEVEL,
     POSITIVE as POSITIVE,
@@ -20,8 +28,8 @@ from ._fields import (
 )
 from ._formats import (
     chance_text as chance_text,
-    counted as counted,
     duration as duration,
+    estimate_text as estimate_text,
     figure as figure,
     level_text as level_text,
     listed as listed,
@@ -32,20 +40,44 @@ from ._formats import (
     strength_text as strength_text,
 )
 from ._messages import (
-    FieldError as FieldError,
-    LabstairError as LabstairError,
+    N_ as N_,
+    Command as Command,
+    English as English,
+    Hint as Hint,
+    Joined as Joined,
+    Message as Message,
+    Phrase as Phrase,
+    Setting as Setting,
+    Spelling as Spelling,
+    Text as Text,
+    Value as Value,
+    _ as _,
+    in_english as in_english,
+    joined as joined,
+    labelled as labelled,
+    ngettext as ngettext,
+    render as render,
+    sentences as sentences,
+    speaking as speaking,
+)
+from ._notices import (
+    Audience as Audience,
+    Code as Code,
+    Gravity as Gravity,
     Notice as Notice,
     NoticeList as NoticeList,
+    about as about,
+    gravest_first as gravest_first,
+    no_effect as no_effect,
+    wording as wording,
+)
+from ._numbers import parse_number as parse_number, tidy as tidy
+from ._spelling import (
     as_keyword as as_keyword,
     as_option as as_option,
     command_line as command_line,
-    hint as hint,
-    no_effect as no_effect,
-    respell as respell,
-    settings_in as settings_in,
-    spelt as spelt,
+    option_name as option_name,
 )
-from ._numbers import parse_number as parse_number, tidy as tidy
 from ._text import (
     decode as decode,
     printable as printable,
@@ -63,4 +95,10 @@ from ._toml import (
     read_toml as read_toml,
     shipped as shipped,
 )
-from ._units import LEVEL_UNITS as LEVEL_UNITS, MM_PER_INCH as MM_PER_INCH, quantity_name as quantity_name
+from ._units import (
+    LEVEL_UNITS as LEVEL_UNITS,
+    MM_PER_INCH as MM_PER_INCH,
+    LevelOf as LevelOf,
+    quantity_called as quantity_called,
+    quantity_name as quantity_name,
+)

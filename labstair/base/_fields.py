@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from labstair.base._errors import FieldError, LabstairError, explanation, nearest_name
 from labstair.base._formats import figure
-from labstair.base._messages import FieldError, LabstairError, hint
+from labstair.base._messages import Text, _, labelled, sentences
 from labstair.base._numbers import parse_count, parse_number, split_numbers, tidy
 from labstair.base._text import printable
 
@@ -19,20 +20,22 @@ class Kind(ABC, Generic[T]):
     """How one sort of value is read, and written back."""
 
     @abstractmethod
-    def read(self, label: str, value: object) -> T: ...
+    def read(self, value: object) -> T:
+        """The value as it was typed or passed, checked. A refusal does not name the field."""
 
     def text(self, value: T) -> str:
+        """The value as it would be typed."""
         return str(value)
 
     @property
-    @abstractmethod
     def takes(self) -> str:
-        """What it accepts, in words."""
+        """What this kind accepts, for the manual, which is in English."""
+        return "text"
 
 
-def word_in(label: str, value: object) -> str:
+def _one_word(value: object) -> str:
     if isinstance(value, bool | list | tuple | dict):
-        raise LabstairError(f"{label} takes one number or one piece of text. Change it.")
+        raise LabstairError(_("This takes one number or one piece of text. Change it."))
     return str(value).strip()
 
 
@@ -42,19 +45,37 @@ class Number(Kind[float]):
     most: float
     per_cent: float | None = None  # what 1 % stands for, where that may be written
 
-    def read(self, label: str, value: object) -> float:
+    def read(self, value: object) -> float:
         if self.per_cent and isinstance(value, str) and (text := tidy(value)).endswith("%"):
-            value = round(_parsed(label, text[:-1], parse_number) * self.per_cent, 12)
-        if not self.least <= (found := _parsed(label, value, parse_number)) <= self.most:
-            raise LabstairError(f"{label} is {found:g}. Give {self.takes}.")
-        return found
+            value = round(_parsed(text[:-1], parse_number) * self.per_cent, 12)
+        given = _parsed(value, parse_number)
+        if self.least <= given <= self.most:
+            return given
+        if self.per_cent == 0.01:
+            raise LabstairError(
+                _(
+                    "{given:g} is not possible. Give a number from {least:g} to {most:g}, or a percentage.",
+                    given=given,
+                    least=self.least,
+                    most=self.most,
+                )
+            )
+        raise LabstairError(
+            _(
+                "{given:g} is not possible. Give a number from {least:g} to {most:g}.",
+                given=given,
+                least=self.least,
+                most=self.most,
+            )
+        )
 
     def text(self, value: float) -> str:
         return figure(value, 12)
 
     @property
     def takes(self) -> str:
-        return f"a number from {self.least:g} to {self.most:g}" + (", or a percentage" if self.per_cent == 0.01 else "")
+        numbers = f"a number from {self.least:g} to {self.most:g}"
+        return f"{numbers}, or a percentage" if self.per_cent == 0.01 else numbers
 
 
 @dataclass(frozen=True)
@@ -62,37 +83,46 @@ class WholeNumber(Kind[int]):
     least: float
     most: float
 
-    def read(self, label: str, value: object) -> int:
-        found = _parsed(label, value, parse_count)
-        if not self.least <= found <= self.most or found % 1:
-            raise LabstairError(f"{label} is {found:g}. Give {self.takes}.")
-        return int(found)
+    def read(self, value: object) -> int:
+        given = _parsed(value, parse_count)
+        if not self.least <= given <= self.most or given % 1:
+            raise LabstairError(
+                _(
+                    "{given:g} is not possible. Give a whole number from {least:g} to {most:g}.",
+                    given=given,
+                    least=self.least,
+                    most=self.most,
+                )
+            )
+        return int(given)
 
     @property
     def takes(self) -> str:
         return f"a whole number from {self.least:g} to {self.most:g}"
 
 
-def _parsed(label: str, value: object, parse: Callable[[str], float]) -> float:
+def _parsed(value: object, parse: Callable[[str], float]) -> float:
     # A number from TOML or Python has no thousands separator, so 12.345 must not be read as a count of 12,345.
     if hasattr(value, "__float__") and not isinstance(value, bool | str):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return float(value)
-    word = word_in(label, value)
-    try:
-        return parse(word)
-    except LabstairError as error:
-        raise LabstairError(f"{label}: {error}") from None
+    return parse(_one_word(value))
 
 
 @dataclass(frozen=True)
 class Words(Kind[str]):
     longest: int = 80
 
-    def read(self, label: str, value: object) -> str:
-        cleaned = printable(word_in(label, value))
+    def read(self, value: object) -> str:
+        cleaned = printable(_one_word(value))
         if not 0 < len(cleaned) <= self.longest:
-            raise LabstairError(f"{label} takes {self.takes}, and this has {len(cleaned)}. Change it.")
+            raise LabstairError(
+                _(
+                    "This takes 1 to {longest} characters, and has {length}. Change it.",
+                    longest=self.longest,
+                    length=len(cleaned),
+                )
+            )
         return cleaned
 
     @property
@@ -101,22 +131,23 @@ class Words(Kind[str]):
 
 
 class OneOf(Kind[str]):
-    """Case, hyphens and the spelling of `centre` do not matter."""
+    """One of some words. Case, hyphens and the spelling of `centre` do not matter."""
 
-    def __init__(self, words: Mapping[str, str] | Callable[[], Mapping[str, str]]) -> None:
+    def __init__(self, words: Mapping[str, Text] | Callable[[], Mapping[str, Text]]) -> None:
         """Each word with what it means, if that needs saying. A function puts off a slow import until it is needed."""
         self._words = words
 
     @property
-    def words(self) -> Mapping[str, str]:
+    def words(self) -> Mapping[str, Text]:
         return self._words() if callable(self._words) else self._words
 
-    def read(self, label: str, value: object) -> str:
-        word = word_in(label, value)
+    def read(self, value: object) -> str:
+        word = _one_word(value)
         for known in self.words:
             if _bare(word) == _bare(known):
                 return known
-        raise LabstairError(f"{label} cannot be '{printable(word)[:40]}'. {hint(word.lower(), self.words)}")
+        unknown = _("This cannot be '{word}'.", word=printable(word)[:40])
+        raise LabstairError(sentences(unknown, nearest_name(word.lower(), self.words)))
 
     @property
     def takes(self) -> str:
@@ -130,8 +161,8 @@ def _bare(word: str) -> str:
 class YesNo(Kind[bool]):
     takes = "yes or no"
 
-    def read(self, label: str, value: object) -> bool:
-        return value if isinstance(value, bool) else OneOf({"no": "", "yes": ""}).read(label, value) == "yes"
+    def read(self, value: object) -> bool:
+        return value if isinstance(value, bool) else OneOf({"no": "", "yes": ""}).read(value) == "yes"
 
     def text(self, value: bool) -> str:
         return "yes" if value else "no"
@@ -141,9 +172,9 @@ class YesNo(Kind[bool]):
 class ListOf(Kind[tuple[T, ...]]):
     each: Kind[T]
     most: int
-    short: bool = True  # as split_numbers takes it
+    short: bool = True  # entries of two digits are usual, so 10,15 is two of them
 
-    def read(self, label: str, value: object) -> tuple[T, ...]:
+    def read(self, value: object) -> tuple[T, ...]:
         entries: list[object] = [value]
         if isinstance(value, str) and isinstance(self.each, Number):
             entries = [*split_numbers(value, short=self.short)]
@@ -152,8 +183,10 @@ class ListOf(Kind[tuple[T, ...]]):
         elif isinstance(value, Iterable):
             entries = [*value]
         if not 0 < len(entries) <= self.most:
-            raise LabstairError(f"{label} has {len(entries)} entries. Give 1 to {self.most}.")
-        return tuple(self.each.read(label, entry) for entry in entries)
+            raise LabstairError(
+                _("This list has {count} entries. Give 1 to {most}.", count=len(entries), most=self.most)
+            )
+        return tuple(map(self.each.read, entries))
 
     def text(self, value: tuple[T, ...]) -> str:
         return ", ".join(map(self.each.text, value))
@@ -169,14 +202,18 @@ class Several(Kind[tuple[str, ...]]):
 
     most: int
 
-    def read(self, label: str, value: object) -> tuple[str, ...]:
+    def read(self, value: object) -> tuple[str, ...]:
         if isinstance(value, Mapping):
-            value = [f"{key}={word_in(label, text)}" for key, text in value.items()]
-        entries = value.split(";") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+            value = [f"{key}={_one_word(text)}" for key, text in value.items()]
+        if isinstance(value, str):
+            value = value.split(";")
+        entries = value if isinstance(value, Iterable) else [value]
         # Explorer's "Copy as path" puts quotes round it.
-        found = tuple(filter(None, (re.sub(r'^"(.*)"$', r"\1", word_in(label, each)) for each in entries)))
+        found = tuple(filter(None, (re.sub(r'^"(.*)"$', r"\1", _one_word(each)) for each in entries)))
         if len(found) > self.most:
-            raise LabstairError(f"{label} has {len(found)} entries. Give at most {self.most}.")
+            raise LabstairError(
+                _("This list has {count} entries. Give at most {most}.", count=len(found), most=self.most)
+            )
         return found
 
     def text(self, value: tuple[str, ...]) -> str:
@@ -196,38 +233,41 @@ POSITIVE = Number(1e-12, 1e15)
 @dataclass(frozen=True)
 class Field(Generic[T]):
     key: str
-    label: str
+    label: Text
     kind: Kind[T]
-    help: str = ""
-    unit: str = ""
+    help: Text = ""
+    unit: Text = ""
     default: str = ""  # as it would be typed
-    otherwise: str = ""  # in words, a default that depends on something else
+    otherwise: Text = ""  # a sentence that gives a default which depends on something else
     repeated: bool = False  # as an option, it is given once for each entry of its list
 
     def read(self, value: object) -> T:
+        """The value, or the default in place of a blank. A blank with no default is refused."""
         if blank(value) and not self.default:
-            raise FieldError(self.key, f"{self.label} is missing. Fill it in.")
+            raise FieldError(self.key, _("This is missing. Fill it in."), label=self.label)
         try:
-            return self.kind.read(self.label, self.default if blank(value) else value)
+            return self.kind.read(self.default if blank(value) else value)
         except LabstairError as error:
-            raise FieldError(self.key, str(error)) from None
+            raise FieldError(self.key, explanation(error), label=self.label) from None
 
     def optional(self, value: object) -> T | None:
+        """The value, or the default in place of a blank. A blank with no default gives None."""
         return None if blank(value) and not self.default else self.read(value)
 
     def of(self, values: Mapping[str, object]) -> T:
+        """This field's value among those that were given by their keys."""
         return self.read(values.get(self.key))
 
     @property
-    def words(self) -> Mapping[str, str]:
-        """Those that it offers to choose from."""
+    def words(self) -> Mapping[str, Text]:
+        """The words that this field offers to choose from, each with its meaning; none if it is no choice."""
         return self.kind.words if isinstance(self.kind, OneOf) else {}
 
-    @property
-    def explained(self) -> str:
-        meanings = (f"{word}: {meaning}." for word, meaning in self.words.items() if meaning)
-        default = self.default or self.otherwise
-        return " ".join(filter(None, (self.help, *meanings, default and f"Default: {default}.")))
+    def explained(self, name_of: Callable[[str], Text] = str) -> Text:
+        """The help, the meaning of each word, and the default. `name_of` gives what a face calls a word."""
+        meanings = (labelled(name_of(word), meaning) for word, meaning in self.words.items() if meaning)
+        default = labelled(_("Default"), name_of(self.default)) if self.default else self.otherwise
+        return sentences(self.help, *meanings, default)
 
 
 def blank(value: object) -> bool:
@@ -235,5 +275,5 @@ def blank(value: object) -> bool:
 
 
 def read_fields(fields: Iterable[Field[Any]], values: Mapping[str, object]) -> dict[str, Any]:
-    """None for one that is blank and has no default. Other keys of `values` are passed over."""
+    """Each field's value by its key, with None for a blank that has no default. Other keys are passed over."""
     return {each.key: each.optional(values.get(each.key)) for each in fields}

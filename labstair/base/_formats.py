@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from labstair.base._messages import Text, _
+
 _MOST_NAMED = 6
 
 
@@ -11,7 +13,7 @@ def significant(value: float, digits: int) -> float:
 
 
 def figure(value: float, digits: int = 5, *, padded: bool = False) -> str:
-    """As it can be typed back: no exponent and no thousands marked. `padded` keeps the trailing zeros."""
+    """A number as it can be typed back: no exponent and no thousands marked. `padded` keeps the trailing zeros."""
     if value == 0 or not math.isfinite(value):
         return f"{abs(value) if value == 0 else value:g}"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
@@ -20,13 +22,20 @@ def figure(value: float, digits: int = 5, *, padded: bool = False) -> str:
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """An estimate of any size, which may be missing or infinite."""
+    """An estimate of any size, for a formula or a sentence. A missing one is a dash."""
     if value is None or not math.isfinite(value):
-        return "infinite" if value == math.inf else "missing"
+        return "inf" if value == math.inf else "-"
     rounded = significant(value, digits)
     if rounded and not 1e-4 <= abs(rounded) < 1e10:
         return f"{rounded:.{digits}g}" if abs(rounded) < 1 else f"{rounded:.{digits - 1}e}"
     return f"{rounded:,.0f}" if abs(rounded) >= 1000 and rounded == round(rounded) else figure(rounded, digits)
+
+
+def estimate_text(value: float | None, digits: int = 4) -> Text:
+    """An estimate that stands by itself, as in a table. One that is missing or infinite is said in a word."""
+    if value is None or not math.isfinite(value):
+        return _("infinite") if value == math.inf else _("missing")
+    return number(value, digits)
 
 
 def strength_text(stress: float | None, unit: str = "", digits: int = 4) -> str:
@@ -41,7 +50,7 @@ def level_text(stress: float, unit: str) -> str:
 
 
 def signed(value: float, digits: int = 5) -> str:
-    """As the next term of a formula."""
+    """A number as the next term of a formula, such as "- 3.2"."""
     return f"{'-' if value < 0 else '+'} {number(abs(value), digits)}"
 
 
@@ -50,20 +59,19 @@ def percent(probability: float, digits: int = 7) -> str:
 
 
 def chance_text(probability: float, least: float = 0.01) -> str:
+    """A probability as a percentage, which never claims certainty."""
     if probability < least:
-        return f"under {percent(least)}"
-    return "over 99 %" if probability > 0.99 else percent(significant(probability, 2))
+        return f"< {percent(least)}"
+    return "> 99 %" if probability > 0.99 else percent(significant(probability, 2))
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "s")
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = words
-    if len(first) >= _MOST_NAMED:
-        first, last = first[: _MOST_NAMED - 1], f"{len(first) - _MOST_NAMED + 2} more"
-    return f"{', '.join(first)} and {last}" if first else last
+def listed(names: Iterable[str]) -> str:
+    """Names with commas between them, which suits every language. A long list is cut short, and says by how many."""
+    names = list(names)
+    if len(names) <= _MOST_NAMED:
+        return ", ".join(names)
+    shown = names[: _MOST_NAMED - 1]
+    return f"{', '.join(shown)}, ... (+{len(names) - len(shown)})"
 
 
 def duration(seconds: float) -> str:

@@ -1,97 +1,217 @@
-"""Refusals and notices. A message names a setting as ⟦key⟧ or ⟦key=value⟧, and each face spells that its own way."""
+"""Text for people. A message is a whole sentence with named values, until a face renders it.
 
-import difflib
+`_` and `ngettext` follow gettext's conventions, so Babel extracts the templates with its default keywords. A value is
+a figure or a name, and never another message: a translator cannot fit a fragment into a sentence.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gettext
+import numbers
+import os
 import re
-import shlex
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeAlias
 
-Spelling = Callable[[str, str | None], str]
+Value: TypeAlias = str | float | os.PathLike[str] | None
 
-_SETTING = re.compile(r"⟦(\w+)(?:=([^⟧]*))?⟧")
-
-
-def as_option(key: str, value: str | None = None) -> str:
-    quoted = f'"{value}"' if value and re.search(r"[\s()<>|&;]", value) else value
-    return "--" + key.replace("_", "-") + (f" {quoted}" if value else "")
-
-
-def as_keyword(key: str, value: str | None = None) -> str:
-    return f'{key}="{value}"' if value else f"`{key}`"
+_PLACEHOLDER = re.compile(r"\{(\w+)(?::(,?(?:\.\d{1,2})?[dfg%]?))?\}")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_ENGLISH = gettext.NullTranslations()
+_language: ContextVar[gettext.NullTranslations] = ContextVar("language", default=_ENGLISH)
 
 
-def spelt(text: str, spelling: Spelling = as_option) -> str:
-    return _SETTING.sub(lambda found: spelling(found[1], found[2]), text)
+class Phrase:
+    """Text that a face has yet to render. str() gives it in English, without its hints."""
 
+    __slots__ = ()
 
-class LabstairError(Exception):
-    """Something the user can put right. The message names the cause and what to do."""
-
-    _shown = ""  # the message as a face has spelt it
-
-    @property
-    def _message(self) -> str:
-        return super().__str__()
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        """The text in that language. Without a `spelling`, hints are left out."""
+        raise NotImplementedError
 
     def __str__(self) -> str:
-        return self._shown or spelt(self._message)
+        return self.words(_ENGLISH, None)
 
 
-def settings_in(error: LabstairError) -> list[tuple[str, str]]:
-    """Those that it names with a value."""
-    return [(key, value) for key, value in _SETTING.findall(error._message) if value]
-
-
-class FieldError(LabstairError):
-    """A refused value, with the key of the field that holds it, so that a face can point at it."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(key, message)
-        self.key = key
-
-    @property
-    def _message(self) -> str:
-        return str(self.args[1])
-
-
-def respell(error: LabstairError, spelling: Spelling, keys: Iterable[object]) -> LabstairError:
-    """For a face that offers the settings `keys`. A refused value of one of them is blamed on it."""
-    blamed = f"{spelling(error.key, None)}: " if isinstance(error, FieldError) and error.key in keys else ""
-    error._shown = blamed + spelt(error._message, spelling)
-    return error
+# A plain str is a user's own text, a name or a figure, and is shown as it is in every language.
+Text: TypeAlias = Phrase | str
 
 
 @dataclass(frozen=True)
-class Notice:
-    """A warning that goes with a result. Programs go by its `code`; the `text` may change between releases."""
+class Message(Phrase):
+    """A sentence, a title or a label, with the values that its template names."""
 
-    code: str
-    text: str
+    template: str
+    values: tuple[tuple[str, str | float], ...] = ()
+    plural: str = ""  # the template for a `count` other than one
 
-    def __post_init__(self) -> None:
-        # The same for every face, because it is part of the result.
-        object.__setattr__(self, "text", spelt(self.text))
+    def template_in(self, language: gettext.NullTranslations = _ENGLISH) -> str:
+        """The template in that language, in the form that fits the count."""
+        if self.plural:
+            return language.ngettext(self.template, self.plural, int(dict(self.values)["count"]))
+        return language.gettext(self.template)
 
-
-class NoticeList(list[Notice]):
-    def add(self, code: str, text: str) -> None:
-        self.append(Notice(code, text))
-
-
-def no_effect(keys: Iterable[str], reason: str) -> list[Notice]:
-    return [Notice("no_effect", f"⟦{key}⟧ has no effect: {reason}.") for key in keys]
-
-
-def hint(word: str, known: Iterable[str]) -> str:
-    """What to do about a name that is not among the known ones."""
-    names = sorted(known)
-    close = difflib.get_close_matches(word, names, n=1)
-    return f"Did you mean {close[0]}?" if close else f"Use one of: {', '.join(names)}."
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        # A faulty translation must not take down the screen of a running machine.
+        for template in (self.template_in(language), self.template_in()):
+            with contextlib.suppress(KeyError, ValueError):
+                return _filled(template, dict(self.values))
+        return self.template
 
 
-def command_line(*words: object) -> str:
-    """A labstair command that can be pasted into this system's shell."""
-    if sys.platform != "win32":
-        return shlex.join(["labstair", *map(str, words)])
-    return " ".join(["labstair", *(w if re.fullmatch(r"[\w.:\\/-]+", w) else f'"{w}"' for w in map(str, words))])
+def _filled(template: str, values: Mapping[str, str | float]) -> str:
+    """Only plain names are looked up, because a template may come from a catalogue or a campaign file."""
+    return _PLACEHOLDER.sub(lambda found: format(values[found[1]], found[2] or ""), template)
+
+
+def _(template: str, /, **values: Value) -> Message:
+    """The message for a template such as "No answer on {port}." and its values."""
+    return Message(template, _plain(values))
+
+
+def ngettext(singular: str, plural: str, count: int, /, **values: Value) -> Message:
+    """The message whose wording depends on a number, which its templates name as {count}."""
+    return Message(singular, _plain({"count": count, **values}), plural)
+
+
+def N_(template: str) -> str:
+    """Mark a template for extraction, where a library needs a str before the language is known."""
+    return template
+
+
+def _plain(values: Mapping[str, Value]) -> tuple[tuple[str, str | float], ...]:
+    """Values as Python's own types, which can be stored, and without characters that a terminal would obey."""
+
+    def plain(value: object) -> str | float:
+        if isinstance(value, numbers.Integral):
+            return int(value)
+        return float(value) if isinstance(value, numbers.Real) else _CONTROL.sub(" ", str(value))
+
+    return tuple((name, plain(value)) for name, value in values.items())
+
+
+@dataclass(frozen=True)
+class Joined(Phrase):
+    """Whole texts side by side. One that renders as nothing is passed over."""
+
+    parts: tuple[Text, ...]
+    separator: str
+
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        rendered = (_words(part, language, spelling) for part in self.parts)
+        return self.separator.join(filter(None, rendered))
+
+    def __bool__(self) -> bool:
+        return bool(self.parts)
+
+
+def joined(separator: str, parts: Iterable[Text | None]) -> Text:
+    """Whole texts with a separator between them. Empty ones and None are left out."""
+    kept = tuple(part for part in parts if part)
+    if all(type(part) is str for part in kept):
+        return separator.join(map(str, kept))
+    return kept[0] if len(kept) == 1 else Joined(kept, separator)
+
+
+def sentences(*parts: Text | None) -> Text:
+    """Whole sentences, one after another."""
+    return joined(" ", parts)
+
+
+def labelled(*parts: Text | None) -> Text:
+    """A label, a colon, and the text that it introduces."""
+    return joined(": ", parts)
+
+
+@dataclass(frozen=True)
+class Setting(Phrase):
+    """Something that the user can give: an option on the command line, a key on the screen, a keyword in Python."""
+
+    key: str
+    value: str | None = None
+
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        return spelling(self) if spelling else ""
+
+
+class Command(Phrase):
+    """A labstair command that the user can run, by the words after `labstair`."""
+
+    def __init__(self, *arguments: object) -> None:
+        self.arguments = tuple(map(str, arguments))
+
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        return spelling(self) if spelling else ""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Command) and other.arguments == self.arguments
+
+    def __hash__(self) -> int:
+        return hash(self.arguments)
+
+
+# How a face writes a setting or a command. It returns "" for one that it does not offer.
+Spelling: TypeAlias = Callable[[Setting | Command], str]
+
+
+@dataclass(frozen=True, init=False)
+class Hint(Phrase):
+    """What the person at the keyboard can do: a sentence of advice, and the ways to follow it.
+
+    The ways are alternatives, unless they are needed `together`. A report shows no hint.
+    """
+
+    advice: Text
+    ways: tuple[Setting | Command, ...]
+    together: bool
+
+    def __init__(self, advice: Text, *ways: Setting | Command, together: bool = False) -> None:
+        vars(self).update(advice=advice, ways=ways, together=together)
+
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        if not spelling:
+            return ""
+        advice = _words(self.advice, language, spelling)
+        ways = list(dict.fromkeys(filter(None, map(spelling, self.ways))))
+        return f"{advice} ({(' ' if self.together else ' / ').join(ways)})" if ways else advice
+
+
+class English(str):
+    """A message in English, for an attribute that is promised to be a str. A face still renders the message."""
+
+    message: Text
+
+    def __new__(cls, message: Text) -> English:
+        text = super().__new__(cls, str(message))
+        text.message = message
+        return text
+
+
+def _words(text: Text, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+    if isinstance(text, English):
+        text = text.message
+    return text if isinstance(text, str) else text.words(language, spelling)
+
+
+def render(text: Text, spelling: Spelling | None = None) -> str:
+    """The text in the language that is being spoken. Without a `spelling`, hints are left out."""
+    return _words(text, _language.get(), spelling)
+
+
+def in_english(text: Text, spelling: Spelling) -> str:
+    """The text with its hints, for output that programs read and that therefore stays English."""
+    return _words(text, _ENGLISH, spelling)
+
+
+@contextlib.contextmanager
+def speaking(language: gettext.NullTranslations) -> Iterator[None]:
+    """Within the block, and in the tasks that it starts, `render` uses this catalogue."""
+    token = _language.set(language)
+    try:
+        yield
+    finally:
+        _language.reset(token)

@@ -4,7 +4,8 @@ import math
 import re
 import unicodedata
 
-from labstair.base._messages import LabstairError
+from labstair.base._errors import LabstairError
+from labstair.base._messages import _
 
 MAX_COUNT = 10**13
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
@@ -30,28 +31,45 @@ def parse_number(text: str, *, decimal: str | None = None) -> float:
     if simple and (len(simple[2] or "") != 3 or simple[1] == (decimal or ".")):
         return float(text.replace(",", "."))  # a short cut, for the sake of long tables
     form = _FORM.fullmatch(tidy(text).lower()) if len(text) <= 60 else None
-    if not form or not (form[2] or (form[3] and "e" not in form[0])):
+    if not form:
         raise _not_a_number(text)
-    sign, digits, exponent = form[1], form[2].strip() or "1", form[3]
-    grouped = _GROUPED.fullmatch(digits)
-    if grouped and digits.count(grouped[1]) == 1 and grouped[1] in ".,":
-        if not exponent and decimal is None and grouped[1] == ",":
-            point, whole = digits.replace(",", "."), digits.replace(",", "")
-            raise LabstairError(f"'{text}' could mean {point} or {whole}. Write it as one of those.")
-        if exponent or grouped[1] == (decimal or "."):
-            grouped = None
-    if grouped:
-        digits = digits.replace(grouped[1], "")
-    elif not _PLAIN.fullmatch(digits):
-        parts = re.fullmatch(r"(.+)([.,])([0-9]+)", digits)
-        grouped = _GROUPED.fullmatch(parts[1]) if parts else None
-        if not parts or not grouped or grouped[1] == parts[2]:
-            raise _not_a_number(text)
-        digits = f"{parts[1].replace(grouped[1], '')}.{parts[3]}"
-    value = float(f"{sign}{digits.replace(',', '.')}e{exponent or 0}")
+    sign, digits, exponent = form.groups()
+    bare_power = exponent and "e" not in form[0]  # such as 10^6
+    if not (digits or bare_power):
+        raise _not_a_number(text)
+    plain = _without_thousands_marks(text, digits.strip() or "1", decimal, bool(exponent))
+    value = float(f"{sign}{plain.replace(',', '.')}e{exponent or 0}")
     if not math.isfinite(value):
         raise _not_a_number(text)
     return value
+
+
+def _without_thousands_marks(text: str, digits: str, decimal: str | None, has_exponent: bool) -> str:
+    """The digits of the number in `text`, with at most a decimal mark among them."""
+    if grouped := _GROUPED.fullmatch(digits):
+        mark = grouped[1]
+        may_be_decimal = mark in ".," and digits.count(mark) == 1
+        if may_be_decimal and (has_exponent or mark == (decimal or ".")):
+            return digits
+        if may_be_decimal and decimal is None:
+            fraction, whole = digits.replace(",", "."), digits.replace(",", "")
+            raise LabstairError(
+                _(
+                    "'{text}' could mean {fraction} or {whole}. Write it as one of those.",
+                    text=text,
+                    fraction=fraction,
+                    whole=whole,
+                )
+            )
+        return digits.replace(mark, "")
+    if _PLAIN.fullmatch(digits):
+        return digits
+    # Both kinds of mark, as in 1.234,5.
+    parts = re.fullmatch(r"(.+)([.,])([0-9]+)", digits)
+    grouped = _GROUPED.fullmatch(parts[1]) if parts else None
+    if not parts or not grouped or grouped[1] == parts[2]:
+        raise _not_a_number(text)
+    return f"{parts[1].replace(grouped[1], '')}.{parts[3]}"
 
 
 def parse_count(text: str) -> int:
@@ -61,7 +79,9 @@ def parse_count(text: str) -> int:
     """
     value = parse_number(re.sub(r"^\s*(>=?|[≥＞])", "", text), decimal="," if "." in text else ".")
     if value != round(value) or not 0 <= value <= MAX_COUNT:
-        raise LabstairError(f"'{text}' is not a whole number from 0 to 1e13. Write it like 12, 2000000 or 2e6.")
+        raise LabstairError(
+            _("'{text}' is not a whole number from 0 to 1e13. Write it like 12, 2000000 or 2e6.", text=text)
+        )
     return round(value)
 
 
@@ -82,10 +102,16 @@ def split_numbers(text: str, *, short: bool) -> list[str]:
         if joined and re.fullmatch(parting, mark):
             one = left + right if len(right) == 3 else f"{left}.{right}"
             raise LabstairError(
-                f"'{left}{mark}{right}' could be one number or two. Write {one} for one, or \"{a}, {b}\" for two."
+                _(
+                    "'{text}' could be one number or two. Write {one} for one, or \"{first}, {second}\" for two.",
+                    text=left + mark + right,
+                    one=one,
+                    first=a,
+                    second=b,
+                )
             )
     return [word for word in re.split(parting, text) if word]
 
 
 def _not_a_number(text: str) -> LabstairError:
-    return LabstairError(f"'{text[:40]}' is not a number. Write it like 283, 7.98 or 2e6, without a unit.")
+    return LabstairError(_("'{text}' is not a number. Write it like 283, 7.98 or 2e6, without a unit.", text=text[:40]))

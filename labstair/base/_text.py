@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
-from labstair.base._messages import LabstairError
+from labstair.base._errors import LabstairError
+from labstair.base._messages import _
 
 _STRAY = re.compile(r"[\udc80-\udcff]")
 # No tense first consonant, no rare vowel, and one of the seven usual last consonants or none.
@@ -32,12 +33,20 @@ def read_start(path: Path, size: int) -> bytes:
         with path.open("rb") as file:
             return file.read(size)
     except OSError as error:
-        raise LabstairError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+        raise LabstairError(
+            _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
+        ) from None
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     if len(data := read_start(path, limit + 1)) > limit:
-        raise LabstairError(f"{path} is over the limit of {limit // 1_000_000} MB. Check that it is the right file.")
+        raise LabstairError(
+            _(
+                "{path} is over the limit of {megabytes} MB. Check that it is the right file.",
+                path=path,
+                megabytes=limit // 1000000,
+            )
+        )
     return data
 
 
@@ -86,6 +95,8 @@ def printable(text: str) -> str:
 
 
 def spans_of(numbers: Iterable[int]) -> str:
-    """Such as 2-5,7."""
-    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda e: e[1] - e[0])]
+    """Whole numbers written as ranges, such as 2-5,7."""
+    runs = [
+        [number for __, number in run] for __, run in groupby(enumerate(sorted(set(numbers))), lambda e: e[1] - e[0])
+    ]
     return ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)

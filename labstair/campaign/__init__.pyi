@@ -1,7 +1,17 @@
 from . import actions as actions, events as events
-from ._amending import Amendment as Amendment, Change as Change, amend as amend, station_named as station_named
+from ._amending import Amendment as Amendment, amend as amend
+from ._causes import Cause as Cause, Reason as Reason, Said as Said, as_sentence as as_sentence, stored as stored
+from ._change import Change as Change, StationChange as StationChange, station_named as station_named
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
+from ._details import (
+    REPORT_NUMBER as REPORT_NUMBER,
+    USUAL_DETAILS as USUAL_DETAILS,
+    WHO_DETAILS as WHO_DETAILS,
+    detail_key as detail_key,
+    detail_label as detail_label,
+    details_in as details_in,
+)
 from ._next_level import (
     NextLevel as NextLevel,
     either_way as either_way,
@@ -11,7 +21,6 @@ from ._next_level import (
 from ._record import Record as Record
 from ._rows import Cell as Cell, Sample as Sample, specimen_row as specimen_row, timestamp as timestamp
 from ._specimen import Specimen as Specimen, failed_within as failed_within
-from .actions import USUAL_DETAILS as USUAL_DETAILS, WHO_DETAILS as WHO_DETAILS, details_in as details_in
 from .events import (
     OUTCOME_WORDS as OUTCOME_WORDS,
     CampaignClosed as CampaignClosed,

@@ -7,23 +7,23 @@ from typing import Any
 
 from msgspec import structs
 
-from labstair.base import LEVEL, Field, FieldError, LabstairError, figure
+from labstair.base import LEVEL, Field, FieldError, LabstairError, _, figure
 from labstair.campaign import actions
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Corrected, Mounting, SpecimenResult
+from labstair.campaign.events import Before, Corrected, Mounting, SpecimenResult
 from labstair.plan import Section
 
-_STRESS = Field("stress", "Stress", LEVEL, "As its table should have given it.")
+_STRESS = Field("stress", _("Stress"), LEVEL, _("As its table should have given it."))
 
 
 def correction_fields(record: Record, specimen: Specimen) -> list[Field[Any]]:
-    """Nobody observed an imported specimen's size or load, so its stress stands in their place."""
+    """The fields that correct a specimen. Nobody saw an imported one's size or load, so its stress stands for them."""
     sizes, stress = actions.size_fields(record, _nominal(specimen)), replace(_STRESS, unit=specimen.mounting.unit)
     applied = [stress] if specimen.imported else [*sizes, actions.setting_field(specimen.fixture)]
     if not specimen.result:
         return [actions.NAME, *sizes, actions.WHY]
-    unknown = "May be left empty." if specimen.imported else "Empty for a run-out means the run-out count."
+    unknown = _("May be left empty.") if specimen.imported else _("Empty for a run-out means the run-out count.")
     return [actions.NAME, *applied, actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, actions.WHY]
 
 
@@ -43,7 +43,7 @@ def values_of(specimen: Specimen) -> dict[str, str]:
 
 
 def correct(record: Record, number: int, values: actions.Values) -> list[Corrected]:
-    """From any of the keys of values_of, and `why`. A name and a size belong to the piece, and reach all its tests."""
+    """Correct a specimen, from `why` and any keys of `values_of`. A name or a size reaches all tests of its piece."""
     specimen = record.specimens[number - 1]
     before = values_of(specimen)
     merged = before | dict(values)
@@ -55,12 +55,11 @@ def correct(record: Record, number: int, values: actions.Values) -> list[Correct
     for test in tests:
         own = test is specimen
         mounting = _mounting(record, test, merged, changed if own else changed - {"setting", "stress"})
-        pairs = [(test.mounting, mounting), *([(test.result, result)] if own else [])]
-        if changes := [f"{a} -> {b}" + ("" if str(a) != str(b) else " (load)") for a, b in pairs if a != b]:
-            why = actions.WHY.of(merged)
-            found.append(Corrected(test.number, mounting, result if own else test.result, "; ".join(changes), why))
+        right = Before(mounting, result if own else test.result)
+        if right != (was := Before(test.mounting, test.result)):
+            found.append(Corrected(test.number, right.mounting, right.result, was, actions.WHY.of(merged)))
     if not found:
-        raise LabstairError("Nothing is changed. Change a value, or cancel.")
+        raise LabstairError(_("Nothing is changed. Change a value, or cancel."))
     return found
 
 
@@ -76,10 +75,10 @@ def _mounting(record: Record, test: Specimen, values: actions.Values, changed: s
     setting = actions.setting_field(fixture).of(values) if "setting" in changed else old.setting
     load = fixture.load_at(setting, section, None if "setting" in changed else old.mean)
     if load.stress <= 0:
-        raise FieldError("setting", "That load gives no stress. Enter the load that was applied.")
+        raise FieldError("setting", _("That load gives no stress. Enter the load that was applied."))
     if not test.result and load.setting != old.setting:
         # Otherwise one specimen would run at two loads and be recorded at one.
-        raise FieldError("setting", "The load can be corrected once this specimen has its result. Do it then.")
+        raise FieldError("setting", _("The load can be corrected once this specimen has its result. Do it then."))
     return Mounting(name, section, load.setting, load.stress, old.unit, load.mean_setting)
 
 
@@ -94,11 +93,16 @@ def _result(specimen: Specimen, values: actions.Values, changed: set[str]) -> Sp
 
 
 def _check_order(tests: Sequence[Specimen]) -> None:
-    """Of one piece, which cannot be tested once it has broken."""
+    """Refuse the tests of one piece if it would have run again after it broke."""
     for first, later in pairwise(each for each in tests if each.valid or not each.result):
         if first.failed:
             raise FieldError(
                 "outcome",
-                f"{first.mounting.name} cannot have broken in test {first.number} and then have run in test "
-                f"{later.number}. First make the other of those tests invalid.",
+                _(
+                    "{name} cannot have broken in test {first} and then have run in test {later}. First make the "
+                    "other of those tests invalid.",
+                    name=first.mounting.name,
+                    first=first.number,
+                    later=later.number,
+                ),
             )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from labstair.base import LabstairError, figure, printable
+from labstair.base import LabstairError, _, figure, joined, printable, sentences
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
 from labstair.campaign.events import CrackMeasured
@@ -22,7 +22,7 @@ class CrackCurve:
 
 
 def cracks_of(record: Record) -> tuple[CrackCurve, ...]:
-    """Invalid specimens are left out."""
+    """The crack readings of each specimen that has any. Invalid specimens are left out."""
     curves = []
     for specimen in record.specimens:
         points = sorted(point for point in record.crack_readings(specimen.number).items() if point[1])
@@ -38,9 +38,15 @@ def _in_mpa(specimen: Specimen) -> float | None:
 
 
 def readings_to_add(record: Record, curves: Sequence[CrackCurve], factor: float) -> list[CrackMeasured]:
-    """Those not yet recorded, with each length times `factor`. One that cannot be right refuses them all."""
+    """The readings that are not yet recorded, each length times `factor`. One that cannot be right refuses them all."""
     if (count := sum(len(curve.cycles) for curve in curves)) > MAX_READINGS:
-        raise LabstairError(f"There are {count:,} readings, and the limit is {MAX_READINGS:,}. Thin them out.")
+        raise LabstairError(
+            _(
+                "There are {count:,} readings, and the limit is {max_readings:,}. Thin them out.",
+                count=count,
+                max_readings=MAX_READINGS,
+            )
+        )
     known = {each.number: dict(record.crack_readings(each.number)) for each in record.specimens}
     found = []
     for curve in curves:
@@ -58,22 +64,29 @@ def readings_to_add(record: Record, curves: Sequence[CrackCurve], factor: float)
 def _specimen(record: Record, name: str) -> Specimen:
     named = [each for each in record.specimens if each.mounting.name.casefold() == name.casefold()]
     named = named or [each for each in record.specimens if str(each.number) == name]
-    if len(named) != 1:
-        raise LabstairError(
-            f"The campaign has {'several specimens' if named else 'no specimen'} named '{printable(name)[:40]}'. "
-            "Write each specimen's name or its number in the table. Nothing was added."
-        )
-    return named[0]
+    if len(named) == 1:
+        return named[0]
+    name = printable(name)[:40]
+    fault = (
+        _("The campaign has several specimens named '{name}'.", name=name)
+        if named
+        else _("The campaign has no specimen named '{name}'.", name=name)
+    )
+    raise LabstairError(
+        sentences(fault, _("Write each specimen's name or its number in the table. Nothing was added."))
+    )
 
 
 def _check(specimen: Specimen, reading: CrackMeasured, earlier: float | None) -> None:
     section, ended = specimen.mounting.section, specimen.result.cycles if specimen.result else specimen.runout
     if ended is not None and reading.cycles > ended:
-        fault = f"its test ends at {ended:,} cycles"
+        fault = _("Its test ends at {ended:,} cycles.", ended=ended)
     elif section.width and reading.length > section.in_mm(section.width):
-        fault = f"it is only {figure(section.width)} {section.unit} wide"
+        fault = _("It is only {width} {unit} wide.", width=figure(section.width), unit=section.unit)
     elif earlier and abs(earlier - reading.length) > 1e-9:
-        fault = f"the campaign already has {figure(earlier)} mm there"
+        fault = _("The campaign already has {earlier} mm there.", earlier=figure(earlier))
     else:
         return
-    raise LabstairError(f"{reading}, but {fault}. Check the table and its units. Nothing was added.")
+    raise LabstairError(
+        sentences(joined(". ", (reading.line, fault)), _("Check the table and its units. Nothing was added."))
+    )

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from labstair.base import significant
+from labstair.base import Hint, Setting, Text, _, labelled, sentences, significant
+from labstair.campaign._causes import as_sentence
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
 from labstair.campaign.events import SpecimenResult
@@ -21,26 +22,28 @@ _NEAR_ENOUGH = 0.02  # steps
 @dataclass(frozen=True)
 class NextLevel:
     stress: float | None
-    reason: str
+    reason: Text  # why it is that level, or why there is none
 
 
 def next_level(record: Record) -> NextLevel:
-    """For the next specimen to be mounted at this station, from the results so far."""
+    """The level of the next specimen to be mounted at this station, from the results so far."""
     ended = [each for each in record.specimens if each.result and each.station == record.station]
     invalid = [each for each in takewhile(lambda each: not each.valid, reversed(ended)) if each.phase == record.phase]
     # An override outlives an invalid specimen, whose level is repeated.
     override = record.override or next((each.override for each in invalid if each.override), None)
     if override and override.level:
-        level = NextLevel(override.level, f"set by the operator: {override.reason}")
+        level = NextLevel(override.level, labelled(_("Set by the operator"), as_sentence(override.reason)))
     else:
         level = {"life": _in_life, "verification": _in_verification}.get(record.phase, _in_strength)(record)
     if invalid and not record.override and level.stress == invalid[0].level:
-        return NextLevel(level.stress, f"the same level again, because {invalid[0].mounting.name} was invalid")
+        return NextLevel(
+            level.stress, _("The same level again, because {name} was invalid.", name=invalid[0].mounting.name)
+        )
     return level
 
 
 def either_way(record: Record) -> list[Record]:
-    """As it would be if the specimen in the machine failed, and if it ran out. For looking ahead, never for keeping."""
+    """The record if the specimen in the machine failed, and if it ran out. For looking ahead, never for keeping."""
     outcomes = (SpecimenResult("failure", None), SpecimenResult("runout", None))
     return [
         replace(record, specimens=tuple(replace(e, result=end) if e is record.current else e for e in record.specimens))
@@ -56,11 +59,11 @@ def piece_to_retest(record: Record) -> Specimen | None:
 
 
 def _in_life(record: Record) -> NextLevel:
-    """The levels take turns, so that a drift of the machine or the batch does not fall on one of them."""
+    """The next finite-life level. They take turns, so that a drift of machine or batch does not fall on one."""
     assert record.plan.life
     nearest = [record.plan.life.nearest(each.level) for each in (*record.valid_in("life"), *_elsewhere(record, "life"))]
     level = min(record.plan.life.levels, key=nearest.count)
-    return NextLevel(level, f"finite life, specimen {nearest.count(level) + 1} at this level")
+    return NextLevel(level, _("This is specimen {number} at this finite-life level.", number=nearest.count(level) + 1))
 
 
 def _elsewhere(record: Record, phase: Phase) -> list[Specimen]:
@@ -68,30 +71,43 @@ def _elsewhere(record: Record, phase: Phase) -> list[Specimen]:
 
 
 def _in_strength(record: Record) -> NextLevel:
-    """An even rule keeps a staircase at each station."""
-    plan, fixture, trials = record.plan, record.fixture, _trials(record)
-    own = [each for each in record.valid_in("strength") if each.station == record.station or not plan.rule.even]
-    least, most = fixture.stress_range
-    limits = min(least * _ROOM, plan.start), max(most / _ROOM, plan.start)
-    if not plan.rule.even and (own or trials.pending):
-        stress = plan.rule.next_level(trials, plan.start, *limits) or plan.start
-        # It may as well be a load that the machine can be set to.
-        settable = fixture.load_for(stress, plan.section).stress
-        stress = significant(stress, 5) if abs(plan.step.between(stress, settable)) < _NEAR_ENOUGH else settable
-        return NextLevel(stress, plan.rule.reason("", False))
-    if not own and (joined := record.stations[record.station].start):
-        return NextLevel(joined, "where the other stations had got to")
-    if not own:
-        return NextLevel(plan.start, "the strength phase's first level" if plan.life else "the plan's first level")
-    last, name, failed = own[-1], own[-1].mounting.name, bool(record.broke(own[-1]))
+    """The next level of the strength phase. An even rule keeps a staircase at each station."""
+    plan, trials = record.plan, _trials(record)
+    if not plan.rule.even and (trials.stress or trials.pending):
+        return _by_the_adaptive_rule(record, trials)
+    if own := [each for each in record.valid_in("strength") if each.station == record.station]:
+        return _on_the_staircase(record, trials, own)
+    if joined_at := record.stations[record.station].start:
+        return NextLevel(joined_at, _("This is where the other stations had got to."))
+    if plan.life:
+        return NextLevel(plan.start, _("This is the strength phase's first level."))
+    return NextLevel(plan.start, _("This is the plan's first level."))
+
+
+def _by_the_adaptive_rule(record: Record, trials: Trials) -> NextLevel:
+    plan = record.plan
+    least, most = record.fixture.stress_range
+    lowest, highest = min(least * _ROOM, plan.start), max(most / _ROOM, plan.start)
+    stress = strength.level_after(trials, plan.start, lowest, highest) or plan.start
+    # It may as well be a load that the machine can be set to.
+    settable = record.fixture.load_for(stress, plan.section).stress
+    near_enough = abs(plan.step.between(stress, settable)) < _NEAR_ENOUGH
+    return NextLevel(significant(stress, 5) if near_enough else settable, plan.rule.reason("", False))
+
+
+def _on_the_staircase(record: Record, trials: Trials, own: Sequence[Specimen]) -> NextLevel:
+    """The level that follows this station's `own` tests."""
+    plan, last = record.plan, own[-1]
+    name, failed = last.mounting.name, bool(record.broke(last))
     if plan.rule.retests and not failed and not piece_to_retest(record):
         first = next(each for each in record.specimens if each.piece == last.piece)
-        return NextLevel(first.level, f"a new piece, where {first.mounting.name} began")
+        return NextLevel(first.level, _("A new piece, where {name} began.", name=first.mounting.name))
     if back := _back_to_the_ladder(plan.step, [each for each in own if not record.by_earlier_rule(each)], failed):
-        return NextLevel(back, f"back to the staircase's own levels, after {name}")
-    following = plan.rule.next_level(replace(trials, stress=(last.mounting.stress,), failed=(failed,)), last.level)
+        return NextLevel(back, _("Back to the staircase's own levels, after {name}.", name=name))
+    following = strength.level_after(replace(trials, stress=(last.mounting.stress,), failed=(failed,)), last.level)
     if following is None:
-        return NextLevel(None, f"{name} failed, and a step down would reach zero. Set the next level by hand")
+        no_level = _("{name} failed, and a step down would reach zero.", name=name)
+        return NextLevel(None, sentences(no_level, Hint(_("Set the next level by hand."), Setting("level"))))
     return NextLevel(following, plan.rule.reason(name, failed))
 
 
@@ -108,14 +124,18 @@ def _back_to_the_ladder(step: Step, tests: Sequence[Specimen], failed: bool) -> 
 
 def _in_verification(record: Record) -> NextLevel:
     if done := [*record.valid_in("verification"), *_elsewhere(record, "verification")]:
-        return NextLevel(done[-1].level, f"verification, as {done[-1].mounting.name}")
+        return NextLevel(done[-1].level, _("A verification, at the level of {name}.", name=done[-1].mounting.name))
     trials, target = _trials(record), record.target
     method = strength.EVALUATIONS[target.evaluation or record.plan.rule.evaluation]
     stress = method.stress(trials, strength.count_specimens(trials), target.reliability, target.confidence)
     if not stress:
-        reason = f"{method.title} gives no design strength to verify. Extend the plan, or set a level by hand"
-        return NextLevel(None, reason)
-    return NextLevel(significant(stress, 4), f"to verify the design strength by {method.title}")
+        no_level = labelled(method.title, _("There is no design strength to verify."))
+        return NextLevel(
+            None, sentences(no_level, Hint(_("Extend the plan, or set a level by hand."), Setting("level")))
+        )
+    return NextLevel(
+        significant(stress, 4), labelled(method.title, _("This is the design strength, which is to be verified."))
+    )
 
 
 def _trials(record: Record) -> Trials:

@@ -8,15 +8,16 @@ from typing import Any
 
 from msgspec import structs
 
-from labstair.base import significant
+from labstair.base import Text, sentences, significant
 from labstair.campaign import events
+from labstair.campaign._causes import Cause, Reason
 from labstair.campaign._specimen import Specimen, failed_within
 from labstair.campaign.events import Entry, Station
 from labstair.machine import Profile
 from labstair.plan import Fixture, Phase, Plan, Target
 
 _SAME_LEVEL = 0.01
-_MOST_DOUBT = 2000  # characters; the log has all of it
+_MOST_DOUBTS = 12  # for one specimen; the log has all of them
 _OF_ALL = (
     *(events.Created, events.Opened, events.Amended, events.CampaignClosed, events.Reopened, events.Extended),
     *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.SpecimenObserved),
@@ -48,7 +49,7 @@ class Record:
 
     @cached_property
     def stations(self) -> dict[int, Station]:
-        """By number, the retired ones too."""
+        """Every station by its number, the retired ones too."""
         plan = self.first_plan
         own: dict[str, Any] = {"frequency": plan.frequency, "loading": plan.loading_name, "arm": plan.arm}
         first = (Station(name=name, profile=self.first_profile, **own) for name in plan.stations)
@@ -59,13 +60,13 @@ class Record:
         return [number for number, each in self.stations.items() if not each.retired]
 
     def name_of(self, station: int) -> str:
-        """Empty in a campaign that has only ever had one."""
+        """A station's name; empty in a campaign that has only ever had one station."""
         return self.stations[station].name if len(self.stations) > 1 else ""
 
-    def line(self, event: events.Event) -> str:
-        """Its line in the log, with its station where that matters."""
+    def line(self, event: events.Event) -> Text:
+        """An event's line in the log, with its station where that matters."""
         name = "" if isinstance(event, _OF_ALL) else self.name_of(event.station)
-        return f"[{name}] {event}" if name else str(event)
+        return sentences(f"[{name}]", event.line) if name else event.line
 
     @cached_property
     def plan(self) -> Plan:
@@ -80,13 +81,24 @@ class Record:
         return self.first_profile.simulated
 
     @property
+    def firmly_closed(self) -> bool:
+        """Whether a person has closed the campaign, so that nothing is mounted until it is reopened."""
+        return bool(self.closed and self.closed.firm)
+
+    @property
+    def mixes_shear(self) -> bool:
+        """Whether torsion stands beside another loading, among the specimens or the stations in use."""
+        fixtures = [*(each.fixture for each in self.specimens), *(self.at(number).fixture for number in self.in_use)]
+        return len({each.plan.loading.shear for each in fixtures}) > 1
+
+    @property
     def fixture(self) -> Fixture:
-        """For the next specimen."""
+        """The plan and the machine that the next specimen will be tested under."""
         return Fixture(self.plan, self.profile)
 
     @property
     def terms(self) -> Fixture:
-        """Of the specimen in the machine, or else of the next."""
+        """The plan and the machine of the specimen that is in it, or else of the next."""
         return self.current.fixture if self.current else self.fixture
 
     @property
@@ -106,26 +118,26 @@ class Record:
         return tuple(specimen for specimen in self.specimens if specimen.valid)
 
     def broke(self, specimen: Specimen) -> bool | None:
-        """Within the present run-out count; None if it was stopped short of that."""
+        """Whether a specimen broke within the present run-out count; None if it was stopped short of that."""
         return failed_within(self.plan.runout_in(specimen.phase), specimen.failed, specimen.cycles)
 
     def valid_in(self, phase: Phase) -> tuple[Specimen, ...]:
-        """Those that count towards it."""
+        """The valid tests that count towards a phase."""
         return tuple(e for e in self.valid if e.phase == phase and (phase == "life" or self.broke(e) is not None))
 
     def by_earlier_rule(self, specimen: Specimen) -> bool:
-        """Whether the step or the rule has changed since its level was chosen."""
+        """Whether the step or the rule has changed since a specimen's level was chosen."""
         then, now = specimen.fixture.plan, self.plan
         return then.rule is not now.rule or (now.rule.even and then.step != now.step)
 
     @cached_property
     def running(self) -> tuple[Specimen, ...]:
-        """Those that have no result yet."""
+        """The specimens that have no result yet."""
         return tuple(specimen for specimen in self.specimens if not specimen.result)
 
     @cached_property
     def last(self) -> Specimen | None:
-        """At this station."""
+        """The specimen that was last mounted at this station."""
         return next((each for each in reversed(self.specimens) if each.station == self.station), None)
 
     @property
@@ -159,12 +171,12 @@ class Record:
 
     @cached_property
     def _left(self) -> dict[Phase, int]:
-        wanted = {} if self.closed and self.closed.firm else self.phases
+        wanted = {} if self.firmly_closed else self.phases
         return {phase: left for phase, tests in wanted.items() if (left := tests - len(self.valid_in(phase))) > 0}
 
     @property
     def planned(self) -> int:
-        """Valid tests in all. What imports put into one phase beyond its plan takes none from another."""
+        """How many valid tests are planned in all. A surplus in one phase takes none from another."""
         return len(self.valid) + sum(self._left.values())
 
     @cached_property
@@ -183,7 +195,7 @@ class Record:
 
     @property
     def phase(self) -> Phase:
-        """Of the specimen in the machine, or else of the next; the last phase once the plan is complete."""
+        """The phase of the specimen in the machine, or else of the next; the last phase once the plan is complete."""
         return self.current.phase if self.current else self.coming or next(iter(self._left), list(self.phases)[-1])
 
     @property
@@ -197,7 +209,7 @@ class Record:
 
     @property
     def final(self) -> bool:
-        """Whether its report is."""
+        """Whether the campaign's report is final."""
         return self.complete or bool(self.closed)
 
     @cached_property
@@ -214,13 +226,13 @@ class Record:
 
     @cached_property
     def details(self) -> dict[str, str]:
-        """For the report, by label."""
+        """The details for the report, by their labels."""
         pairs = (pair for each in self.trail if isinstance(each.event, events.Described) for pair in each.event.details)
         return {label: text for label, text in dict(pairs).items() if text}
 
     @cached_property
     def pictures(self) -> list[events.Pictured]:
-        """With at most one logo."""
+        """The photographs that have not been taken out, and at most one logo."""
         added = (each.event for each in self.trail if isinstance(each.event, events.Pictured))
         return [each for each in {(e.specimen, e.specimen and e.name): e for e in added}.values() if each.data]
 
@@ -240,25 +252,27 @@ class Record:
 
     @property
     def connection(self) -> events.Connected | None:
-        """The latest to this station's machine."""
+        """The latest connection to this station's machine."""
         return self._connections[1]
 
     @property
-    def machine_change(self) -> str:
+    def machine_change(self) -> Reason | None:
         """What says that the machine on the line may not be the one that was last started."""
         used, latest = self._connections
-        if used and latest and used.serial and used.serial != latest.serial:
-            return f"the machine's serial number is now {latest.serial or 'unknown'}, and was {used.serial}"
-        if used and latest and (used.place != latest.place if used.place else used.port != latest.port):
-            return f"the line now leads to {latest.place or latest.port}, and led to {used.place or used.port}"
-        return ""
+        if not (used and latest):
+            return None
+        if used.serial and used.serial != latest.serial:
+            return Cause.SERIAL_CHANGED.of(now=latest.serial or "?", before=used.serial)
+        if (used.place != latest.place) if used.place else (used.port != latest.port):
+            return Cause.LINE_CHANGED.of(now=latest.place or latest.port, before=used.place or used.port)
+        return None
 
     def after(self, *entries: Entry) -> "Record":
-        """Give many at once: the trail is copied once for each call."""
+        """The record after those entries. Give many at once: the trail is copied once for each call."""
         return replace(functools.reduce(Record._changed_by, entries, self), trail=self.trail + entries)
 
     def supposing(self, *made: events.Event) -> "Record":
-        """For looking ahead, never for keeping."""
+        """The record as those events would leave it. For looking ahead, never for keeping."""
         return self.after(*(Entry(datetime.now(UTC), "", each) for each in made))
 
     def _changed_by(self, entry: Entry) -> "Record":
@@ -271,10 +285,10 @@ class Record:
             case events.Corrected():
                 return self._with(event.specimen, mounting=event.mounting, result=event.result, corrected=True)
             case events.Doubted():
-                doubt = "; ".join(filter(None, (self.specimens[event.specimen - 1].doubt, event.text)))
-                return self._with(event.specimen, doubt=doubt[-_MOST_DOUBT:])
+                doubts = (*self.specimens[event.specimen - 1].doubts, event.text)
+                return self._with(event.specimen, doubts=doubts[-_MOST_DOUBTS:])
             case events.SpecimenObserved():
-                return self._with(event.specimen, seen=event)
+                return self._with(event.specimen, observed=event)
             case events.Overridden():
                 return replace(self, overrides={**self.overrides, here: event})
             case events.Held() | events.Released():

@@ -15,7 +15,7 @@ def timestamp(at: datetime) -> str:
 
 
 def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
-    mounting, result, seen = specimen.mounting, specimen.result, specimen.seen or SpecimenObserved(specimen.number)
+    mounting, result, seen = specimen.mounting, specimen.result, specimen.observed or SpecimenObserved(specimen.number)
     observed: dict[str, Cell] = {
         "setting": mounting.setting,
         "setting_unit": specimen.fixture.profile.load.unit,
@@ -32,7 +32,7 @@ def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
         "stress": mounting.stress,
         "outcome": result.outcome if result else None,
         "cycles": result.cycles if result else None,
-        "reason": result.reason if result else "",
+        "reason": str(result.reason) if result else "",
         "planned_level": specimen.level,
         **(dict.fromkeys(observed) if specimen.imported else observed),
         "imported": int(specimen.imported),
@@ -40,7 +40,7 @@ def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
         "simulated": int(record.simulated),
         "phase": specimen.phase,
         "piece": specimen.piece,
-        "doubt": specimen.doubt,
+        "doubt": str(specimen.doubt),
         "station": record.stations[specimen.station].name,
         "origin": seen.origin,
         "temperature": seen.temperature,

@@ -1,7 +1,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from labstair.base import Text, _, joined, labelled, sentences
 from labstair.campaign import events
+from labstair.campaign._causes import Said, as_sentence
 from labstair.campaign.events import Mounting, SpecimenResult
 from labstair.plan import PHASE_NAMES, Fixture, Load, Phase
 
@@ -33,8 +35,8 @@ class Specimen:
     imported: bool = False  # and so neither its size nor its setting nor its times were observed
     phase: Phase = "strength"
     retest_of: int | None = None
-    doubt: str = ""  # about its cycles or its record
-    seen: events.SpecimenObserved | None = None
+    doubts: tuple[Said, ...] = ()  # about its cycles or its record
+    observed: events.SpecimenObserved | None = None
 
     @property
     def piece(self) -> int:
@@ -62,15 +64,21 @@ class Specimen:
         return self.fixture.load_at(self.mounting.setting, self.mounting.section, self.mounting.mean)
 
     @property
-    def remarks(self) -> str:
-        found = [
-            self.result.reason if self.result else "",
-            *(self.seen.findings if self.seen else ()),
-            "" if self.phase == "strength" else PHASE_NAMES[self.phase],
-            f"re-test of no. {self.retest_of}" if self.retest_of else "",
-            "imported" if self.imported else "",
-            "level set by hand" if self.override and self.override.level and self.phase != "retest" else "",
-            "corrected" if self.corrected else "",
-            f"in doubt: {self.doubt}" if self.doubt else "",
-        ]
-        return "; ".join(filter(None, found))
+    def doubt(self) -> Text:
+        """All its doubts, as sentences; empty if it has none."""
+        return sentences(*map(as_sentence, self.doubts))
+
+    @property
+    def remarks(self) -> Text:
+        set_by_hand = self.override and self.override.level and self.phase != "retest"
+        found = (
+            self.result.reason if self.result else None,
+            self.observed.findings if self.observed else None,
+            None if self.phase == "strength" else PHASE_NAMES[self.phase],
+            _("re-test of no. {number}", number=self.retest_of) if self.retest_of else None,
+            _("imported") if self.imported else None,
+            _("level set by hand") if set_by_hand else None,
+            _("corrected") if self.corrected else None,
+            labelled(_("in doubt"), self.doubt) if self.doubts else None,
+        )
+        return joined("; ", found)

@@ -14,12 +14,18 @@ from labstair.base import (
     LabstairError,
     Number,
     OneOf,
+    Text,
     WholeNumber,
     Words,
+    _,
     figure,
+    labelled,
     printable,
+    sentences,
 )
 from labstair.campaign import events
+from labstair.campaign._causes import Cause
+from labstair.campaign._details import details_in
 from labstair.campaign._next_level import next_level, piece_to_retest
 from labstair.campaign._record import Record
 from labstair.campaign.events import OUTCOME_WORDS, Mounting, SpecimenResult
@@ -29,45 +35,60 @@ from labstair.stats.strength import Earlier
 Values = Mapping[str, str]
 _SIZE_TOLERANCE = 0.03
 _REMARK = Words(2000)
-_OUTCOME_HELP = "f, r or i. Invalid: broken in the grip, say; its level is repeated and it stays out of the statistics."
-
-_LONGEST_LABEL = 40
-# What a surveyor expects to read, and no plan says.
-WHO_DETAILS: tuple[str, ...] = ("Laboratory", "Report no.", "Customer", "Order", "Heat")
-_CONDITIONS = ("Surface finish", "Calibration", "Waveform", "Environment", "Failure criterion")
-USUAL_DETAILS: tuple[str, ...] = (*WHO_DETAILS, *_CONDITIONS)
-
-NAME = Field("name", "Name", Words(40), "As marked on the specimen.")
-OUTCOME = Field("outcome", "Outcome", OneOf({str(each): "" for each in OUTCOME_WORDS}), _OUTCOME_HELP)
-CYCLES = Field("cycles", "Cycles", WholeNumber(0, 1e13), "From the machine's counter.")
-CAUSE = Field("reason", "Cause", _REMARK, "Why the specimen is invalid.")
-WHY = Field("why", "Reason", _REMARK, "Kept in the log with your name and the time.")
-NOTE = replace(WHY, key="text", label="Note")
-_ORIGINS = ("surface", "inclusion", "interior")
-SEEN_FIELDS: tuple[Field[Any], ...] = (
-    Field("origin", "Fracture origin", Words(80), "surface, inclusion, interior, or your own words."),
-    Field("temperature", "Temperature", Number(-273, 3000), "Of the specimen under test.", "°C"),
-    Field("remark", "Remark", _REMARK),
+_OUTCOME_HELP = _(
+    "f, r or i. Invalid: broken in the grip, say; its level is repeated and it stays out of the statistics."
 )
-MORE = Field("more", "Specimens to add", WholeNumber(1, MAX_SPECIMENS))
-LENGTH = Field("length", "Crack length", Number(0, SIZE.most), "0 if there is none to be seen.", "mm")
+
+_LONGEST_LABEL = 40  # of a detail that the campaign keeps
+
+NAME = Field("name", _("Name"), Words(40), _("As marked on the specimen."))
+OUTCOME = Field("outcome", _("Outcome"), OneOf({str(each): "" for each in OUTCOME_WORDS}), _OUTCOME_HELP)
+CYCLES = Field("cycles", _("Cycles"), WholeNumber(0, 1e13), _("From the machine's counter."))
+CAUSE = Field("reason", _("Cause"), _REMARK, _("Why the specimen is invalid."))
+WHY = Field("why", _("Reason"), _REMARK, _("Kept in the log with your name and the time."))
+NOTE = replace(WHY, key="text", label=_("Note"))
+SEEN_FIELDS: tuple[Field[Any], ...] = (
+    Field("origin", _("Fracture origin"), Words(80), _("surface, inclusion, interior, or your own words.")),
+    Field("temperature", _("Temperature"), Number(-273, 3000), _("The specimen's temperature under test."), "°C"),
+    Field("remark", _("Remark"), _REMARK),
+)
+_MEASURED = {
+    "diameter": _("Measured diameter"),
+    "bore": _("Measured bore"),
+    "width": _("Measured width"),
+    "thickness": _("Measured thickness"),
+}
+MORE = Field("more", _("Specimens to add"), WholeNumber(1, MAX_SPECIMENS))
+LENGTH = Field("length", _("Crack length"), Number(0, SIZE.most), _("0 if there is none to be seen."), "mm")
 
 
 def size_fields(record: Record, section: Section | None = None) -> list[Field[float]]:
     nominal = section or record.plan.section
-    grain = "0.01 mm" if nominal.unit == "mm" else "0.0005 in"
+    grain = "0.01 mm" if nominal.unit == "mm" else "0.0005 in"  # data
     return [
-        Field(key, f"Measured {key}", SIZE, f"To {grain}. The plan says {figure(size)}.", nominal.unit)
+        Field(
+            key,
+            _MEASURED[key],
+            SIZE,
+            _("Measure it to {grain}. The plan says {size}.", grain=grain, size=figure(size)),
+            nominal.unit,
+        )
         for key, size in nominal.sizes.items()
     ]
 
 
 def setting_field(fixture: Fixture) -> Field[float]:
-    return Field("setting", f"{fixture.quantity} applied", Number(0, 1e9), unit=fixture.profile.load.unit)
+    labels = {
+        "mass": _("Mass applied"),
+        "force": _("Force applied"),
+        "moment": _("Moment applied"),
+        "torque": _("Torque applied"),
+    }
+    return Field("setting", labels[fixture.sets], Number(0, 1e9), unit=fixture.profile.load.unit)
 
 
 def level_field(record: Record) -> Field[float]:
-    return Field("level", "Next level", LEVEL, "Leave empty to go back to the rule.", record.plan.level_unit)
+    return Field("level", _("Next level"), LEVEL, _("Leave empty to go back to the rule."), record.plan.level_unit)
 
 
 class StaleError(LabstairError):
@@ -76,18 +97,20 @@ class StaleError(LabstairError):
 
 def level_to_mount(record: Record) -> float:
     if record.current:
-        raise LabstairError(f"{record.current.mounting.name} is still in the machine. It needs a result first.")
-    if record.complete:
-        raise StaleError(
-            f"The {'campaign is closed. Reopen' if record.closed else 'plan is complete. Extend'} it to test more."
+        raise LabstairError(
+            _("{name} is still in the machine. It needs a result first.", name=record.current.mounting.name)
         )
+    if record.complete and record.closed:
+        raise StaleError(_("The campaign is closed. Reopen it to test more."))
+    if record.complete:
+        raise StaleError(_("The plan is complete. Extend it to test more."))
     if not record.coming or record.station not in record.in_use:
-        raise StaleError("This station needs no specimen now: the others have all that can be tested.")
+        raise StaleError(_("This station needs no specimen now: the others have all that can be tested."))
     if record.held:
-        raise LabstairError("The campaign is paused. Lift the pause first.")
+        raise LabstairError(_("The campaign is paused. Lift the pause first."))
     level = next_level(record)
     if level.stress is None:
-        raise LabstairError(f"There is no next level: {level.reason}.")
+        raise LabstairError(sentences(_("There is no next level."), level.reason))
     return level.stress
 
 
@@ -107,14 +130,19 @@ def nominal_values(record: Record) -> dict[str, str]:
 
 
 def mount(record: Record, values: Values) -> events.Mounted:
-    """From `name`, the section's sizes, and `setting` if the load applied is not the one shown."""
+    """Mount the next specimen, from `name`, its sizes, and `setting` if the load applied is not the one shown."""
     level, fixture = level_to_mount(record), record.fixture
     number, again = len(record.specimens) + 1, piece_to_retest(record)
     name, measured = name_for(record, again.piece if again else number, values), section(record, values)
     if again and name.casefold() != again.mounting.name.casefold():
         old = again.mounting.name
-        other = "set the next level anew" if record.phase == "retest" else f"first correct {old} to invalid"
-        raise FieldError("name", f"{old} is to be tested again. For a new piece, {other}.")
+        if record.phase == "retest":
+            raise FieldError(
+                "name", _("{name} is to be tested again. For a new piece, set the next level anew.", name=old)
+            )
+        raise FieldError(
+            "name", _("{name} is to be tested again. For a new piece, first correct {name} to invalid.", name=old)
+        )
     setting = setting_field(fixture).optional(values.get("setting"))
     load = fixture.load_for(level, measured) if setting is None else fixture.load_at(setting, measured)
     fixture.check(load, "setting")
@@ -123,69 +151,90 @@ def mount(record: Record, values: Values) -> events.Mounted:
 
 
 def as_of_now(record: Record, mounted: events.Mounted) -> events.Mounted:
-    """Other stations may have taken its number since. Their results move an adaptive level, and the old one will do."""
+    """A mounting that was checked a while ago, checked again and numbered anew.
+
+    Other stations may have taken its number since. Their results move an adaptive level, and the old one will do.
+    """
     level, again, several = level_to_mount(record), piece_to_retest(record), len(record.stations) > 1
     movable = several and not record.override and not (record.phase == "strength" and record.plan.rule.even)
     same = (mounted.phase, mounted.retest_of) == (record.phase, again.piece if again else None)
     if not (
         same and (movable or mounted.level == level) and (several or mounted.specimen == len(record.specimens) + 1)
     ):
-        raise StaleError("The next level has changed since it was shown. Enter the specimen again.")
+        raise StaleError(_("The next level has changed since it was shown. Enter the specimen again."))
     name_for(record, mounted.retest_of or 0, {"name": mounted.mounting.name})
     record.fixture.check(record.fixture.load_at(mounted.mounting.setting, mounted.mounting.section), "setting")
     return structs.replace(mounted, specimen=len(record.specimens) + 1)
 
 
-def doubts(record: Record, mounted: events.Mounted) -> list[str]:
+def doubts(record: Record, mounted: events.Mounted) -> list[Text]:
     """What looks like a slip, for the operator to check before the start."""
     found = machine_doubts(record)
-    mounting, nominal, unit = mounted.mounting, record.plan.section.sizes, record.plan.section.unit
+    plan, mounting = record.plan, mounted.mounting
+    nominal, unit = plan.section.sizes, plan.section.unit
     for key, size in mounting.section.sizes.items():
         if abs(size / nominal.get(key, size) - 1) > _SIZE_TOLERANCE:
-            found.append(f"The {key} of {figure(size)} {unit} is far from the plan's {figure(nominal[key])} {unit}.")
-    if not record.plan.step.near(mounted.level, mounting.stress):
-        even = mounted.phase == "strength" and record.plan.rule.even
-        found.append(
-            f"This load gives {record.plan.text(mounting.stress)}, not the level of {record.plan.text(mounted.level)}."
-            + (" Dixon-Mood may have to leave this specimen out." if even else "")
+            found.append(
+                labelled(
+                    _MEASURED[key],
+                    _(
+                        "{size} {unit} is far from the plan's {nominal} {unit}.",
+                        size=figure(size),
+                        unit=unit,
+                        nominal=figure(nominal[key]),
+                    ),
+                )
+            )
+    if not plan.step.near(mounted.level, mounting.stress):
+        off = _(
+            "This load gives {stress}, not the level of {level}.",
+            stress=plan.text(mounting.stress),
+            level=plan.text(mounted.level),
         )
+        even = mounted.phase == "strength" and plan.rule.even
+        found.append(sentences(off, _("Dixon-Mood may have to leave this specimen out.") if even else None))
     if mounted.retest_of:
-        found.append(f"This is a re-test: {mounting.name} itself goes back in, and its count starts from zero.")
+        found.append(
+            _("This is a re-test: {name} itself goes back in, and its count starts from zero.", name=mounting.name)
+        )
         if (first := record.specimens[mounted.retest_of - 1].mounting.section) != mounting.section:
-            found.append(f"This piece was first measured as {first}. Correct its size if that was wrong.")
+            found.append(
+                _("This piece was first measured as {size}. Correct its size if that was wrong.", size=str(first))
+            )
     return found
 
 
-def machine_doubts(record: Record) -> list[str]:
-    change = "" if record.simulated else record.machine_change
-    return [f"Check that this is the right machine: {change}."] if change else []
+def machine_doubts(record: Record) -> list[Text]:
+    """What says that the line may lead to another machine than before."""
+    change = None if record.simulated else record.machine_change
+    return [sentences(_("Check that this is the right machine."), change)] if change else []
 
 
 def recount(record: Record, values: Values) -> list[events.Event]:
-    """From `cycles`: all that the specimen in the machine has had."""
+    """Set the count of the specimen in the machine, from `cycles`, which are all that it has had."""
     if not record.current:
-        raise LabstairError("No specimen is in the machine. To change a recorded result, correct it.")
+        raise LabstairError(_("No specimen is in the machine. To change a recorded result, correct it."))
     if (cycles := CYCLES.of(values)) >= record.runout:
-        raise FieldError("cycles", "That reaches the run-out count. Enter the result instead, or check the count.")
+        raise FieldError("cycles", _("That reaches the run-out count. Enter the result instead, or check the count."))
     number = record.current.number
-    return [events.Recounted(number, cycles), events.Doubted(number, f"the operator set its count to {cycles:,}")]
+    return [events.Recounted(number, cycles), events.Doubted(number, Cause.COUNT_SET_BY_OPERATOR.of(cycles=cycles))]
 
 
 def result_values(result: SpecimenResult | None) -> dict[str, str]:
-    """As `end` takes them."""
+    """A result as it would be typed, by the keys that `end` takes."""
     if not result:
         return {}
     return {
         "outcome": result.outcome,
         "cycles": "" if result.cycles is None else str(result.cycles),
-        "reason": result.reason,
+        "reason": str(result.reason),
     }
 
 
 def end(record: Record, values: Values) -> events.Ended:
-    """From `outcome`, `cycles` and `reason`."""
+    """End the specimen in the machine, from `outcome`, `cycles` and `reason`."""
     if not record.current:
-        raise LabstairError("No specimen is in the machine. To change a recorded result, correct it.")
+        raise LabstairError(_("No specimen is in the machine. To change a recorded result, correct it."))
     return events.Ended(record.current.number, result_of(record.runout, values))
 
 
@@ -193,122 +242,131 @@ def stopped(record: Record, values: Values) -> events.Stopped:
     """The operator's word that a machine worked by hand is at rest, with `cycles` if its counter was read."""
     cycles = CYCLES.optional(values.get("cycles"))
     if cycles and cycles >= record.runout:
-        raise FieldError("cycles", "That reaches the run-out count. Enter the result instead, or check the count.")
+        raise FieldError("cycles", _("That reaches the run-out count. Enter the result instead, or check the count."))
     return events.Stopped(record.current.number if record.current else 0, cycles)
 
 
 def override(record: Record, values: Values) -> events.Overridden:
-    """From `level` (blank returns to the rule) and `why`."""
+    """Set the next level by hand, from `level` and `why`. A blank level returns to the rule."""
     if level := level_field(record).optional(values.get("level")):
         record.fixture.check(record.fixture.load_for(level, record.plan.section), "level")
     return events.Overridden(level, WHY.of(values), record.plan.level_unit)
 
 
 def retest(record: Record, number: int, values: Values) -> events.Overridden:
-    """A run-out is to be this station's next specimen. From `level` and `why`."""
+    """Make a run-out this station's next specimen, from `level` and `why`."""
     specimen = record.specimens[number - 1]
     name, waiting = specimen.mounting.name, [each.retest_of for each in record.overrides.values()]
     waiting += [piece.number for station in record.in_use if (piece := record.unbroken_piece(station))]
-    if record.closed and record.closed.firm:
-        raise LabstairError("The campaign is closed. Reopen it to test more.")
+    if record.firmly_closed:
+        raise LabstairError(_("The campaign is closed. Reopen it to test more."))
     if not specimen.valid or specimen.failed:
-        raise LabstairError(f"{name} is no run-out, so it cannot be tested again. Pick a run-out.")
+        raise LabstairError(_("{name} is no run-out, so it cannot be tested again. Pick a run-out.", name=name))
     if number in waiting or any(each.piece == specimen.piece for each in record.specimens[number:]):
-        raise LabstairError(f"{name} has been tested again already, or is about to be. Pick its last test.")
+        raise LabstairError(
+            _("{name} has been tested again already, or is about to be. Pick its last test.", name=name)
+        )
     if (level := level_field(record).of(values)) <= specimen.mounting.stress:
-        raise FieldError("level", f"{name} has survived {record.plan.text(specimen.mounting.stress)}. Go higher.")
+        raise FieldError(
+            "level",
+            _("{name} has survived {stress}. Go higher.", name=name, stress=record.plan.text(specimen.mounting.stress)),
+        )
     record.fixture.check(record.fixture.load_for(level, specimen.mounting.section), "level")
     return events.Overridden(level, WHY.of(values), record.plan.level_unit, number)
 
 
 def observe(record: Record, number: int, values: Values) -> list[events.Event]:
-    """From any of the keys of SEEN_FIELDS. A blank one is taken out, and one that is absent stays."""
-    before = record.specimens[number - 1].seen or events.SpecimenObserved(number)
+    """Record what was seen of a specimen, from any of the SEEN_FIELDS. A blank is taken out; one not given stays."""
+    before = record.specimens[number - 1].observed or events.SpecimenObserved(number)
     given = {each.key: each.optional(values[each.key]) for each in SEEN_FIELDS if each.key in values}
     given = {key: value if key == "temperature" else value or "" for key, value in given.items()}
-    if (origin := str(given.get("origin")).lower()) in _ORIGINS:
+    if (origin := str(given.get("origin")).lower()) in events.ORIGINS:
         given["origin"] = origin
     return [] if (seen := structs.replace(before, **given)) == before else [seen]
 
 
 def specimen_named(record: Record, name: str) -> int:
-    """The number of its last test. `name` may be a test's number too."""
+    """The number of a specimen's last test. `name` may be a test's number too."""
     named = [each.number for each in record.specimens if each.mounting.name.casefold() == name.strip().casefold()]
     if not (named := named or [each.number for each in record.specimens if str(each.number) == name.strip()]):
-        raise LabstairError(f"There is no specimen '{printable(name)[:40]}'. Give its name or its number.")
+        raise LabstairError(_("There is no specimen '{name}'. Give its name or its number.", name=printable(name)[:40]))
     return named[-1]
 
 
 def close(record: Record, values: Values, cycles: Mapping[int, int]) -> list[events.Event]:
-    """From `why`. `cycles` has, by station, the count of each specimen that is at rest with no result."""
+    """Close the campaign, from `why`. `cycles` has, by station, the count of each paused specimen."""
     why = WHY.of(values)
-    if record.closed and record.closed.firm:
-        raise LabstairError("The campaign is closed already.")
+    if record.firmly_closed:
+        raise LabstairError(_("The campaign is closed already."))
     ends: list[events.Event] = []
     for each in record.running:
         if each.station not in cycles:
-            raise LabstairError(f"{each.mounting.name} may still be running. Stop it or give its result first.")
-        result = SpecimenResult("invalid", cycles[each.station], "stopped when the campaign was closed")
+            raise LabstairError(
+                _("{name} may still be running. Stop it or give its result first.", name=each.mounting.name)
+            )
+        result = SpecimenResult("invalid", cycles[each.station], Cause.VOIDED_BY_CLOSING.of())
         ends.append(events.Ended(each.number, result, station=each.station))
     return [*ends, events.CampaignClosed(why)]
 
 
 def reopen(record: Record, values: Values) -> events.Reopened:
     if not record.closed:
-        raise LabstairError("The campaign is not closed. To test more than its plan, extend it.")
+        raise LabstairError(_("The campaign is not closed. To test more than its plan, extend it."))
     return events.Reopened(WHY.of(values))
 
 
 def note(record: Record, values: Values) -> events.Noted:
-    """From `text`; it goes with the specimen in the machine, if there is one."""
+    """Add a note, from `text`. It goes with the specimen in the machine, if there is one."""
     return events.Noted(record.current.number if record.current else None, NOTE.of(values))
 
 
 def extend(record: Record, values: Values) -> events.Extended:
-    """From `more` and `why`."""
+    """Add specimens to the plan, from `more` and `why`."""
     more = MORE.of(values)
     if record.planned + more > MAX_SPECIMENS:
-        raise FieldError("more", f"A campaign holds at most {MAX_SPECIMENS} specimens. Add fewer.")
+        raise FieldError("more", _("A campaign holds at most {most} specimens. Add fewer.", most=MAX_SPECIMENS))
     return events.Extended(more, WHY.of(values))
 
 
 def target(record: Record, values: Values, like: tuple[Earlier, ...] | None = None) -> events.TargetChanged:
-    """From any of the keys of the TARGET_FIELDS, and `why`."""
+    """Change what the result is to claim, from any of the TARGET_FIELDS, and `why`."""
     wanted = make_target(values, record.target, like)
     if wanted == record.target:
-        raise LabstairError("Nothing is changed. Change a value, or cancel.")
+        raise LabstairError(_("Nothing is changed. Change a value, or cancel."))
     check_evaluation(record.plan, wanted)
     return events.TargetChanged(wanted, WHY.of(values))
 
 
-def details_in(lines: Iterable[str], known: Iterable[str] = ()) -> dict[str, str]:
-    """From lines like "Customer=Ulsan Forge". A label is spelt as the usual or `known` one is."""
-    labels, found = {label.casefold().rstrip("."): label for label in (*known, *USUAL_DETAILS)}, {}
-    for label, parted, text in (printable(line).partition("=") for line in lines):
-        if not parted or not 0 < len(label := label.strip()) <= _LONGEST_LABEL or len(text) > _REMARK.longest:
-            raise FieldError(
-                "detail", 'Write a detail like "Surface finish=polished", with a label of up to 40 letters.'
-            )
-        found[labels.setdefault(label.casefold().rstrip("."), label)] = text.strip()
-    return found
-
-
 def describe(record: Record, lines: Iterable[str]) -> list[events.Event]:
-    """Nothing, if the record holds those lines already."""
+    """Keep details for the report. It gives no event if the record holds those lines already."""
     given = details_in(lines, record.details).items()
+    if any(len(label) > _LONGEST_LABEL or len(text) > _REMARK.longest for label, text in given):
+        raise FieldError(
+            "detail",
+            _(
+                "A campaign keeps a label of up to {label} letters, and a text of up to {text:,}. Shorten it.",
+                label=_LONGEST_LABEL,
+                text=_REMARK.longest,
+            ),
+        )
     changed = tuple((label, text) for label, text in given if text != record.details.get(label, ""))
     return [events.Described(changed)] if changed else []
 
 
 def measure(record: Record, values: Values) -> events.CrackMeasured:
-    """From `cycles` and `length`, for the last specimen mounted."""
+    """Record a crack reading of the last specimen mounted, from `cycles` and `length`."""
     if not (specimen := record.last):
-        raise LabstairError("No specimen has been mounted yet. Mount one first.")
+        raise LabstairError(_("No specimen has been mounted yet. Mount one first."))
     cycles = CYCLES.of(values)
     most = specimen.result.cycles if specimen.result else record.runout
     if most is not None and cycles > most:
         raise FieldError(
-            "cycles", f"{specimen.mounting.name} cannot have run more than {most:,} cycles. Check the count."
+            "cycles",
+            _(
+                "{name} cannot have run more than {most:,} cycles. Check the count.",
+                name=specimen.mounting.name,
+                most=most,
+            ),
         )
     return events.CrackMeasured(specimen.number, cycles, LENGTH.of(values))
 
@@ -317,7 +375,10 @@ def name_for(record: Record, piece: int, values: Values) -> str:
     name = NAME.of(values)
     for other in record.specimens:
         if other.piece != piece and other.mounting.name.casefold() == name.casefold():
-            raise FieldError("name", f"Specimen {other.number} is already named {name}. Give another name.")
+            raise FieldError(
+                "name",
+                _("Specimen {number} is already named {name}. Give another name.", number=other.number, name=name),
+            )
     return name
 
 
@@ -328,19 +389,24 @@ def section(record: Record, values: Values, like: Section | None = None) -> Sect
 
 
 def result_of(runout: int, values: Values, observed: bool = True) -> SpecimenResult:
-    """A test that labstair has not `observed` may have no cycle count."""
+    """A result, checked against the run-out count. One that labstair has not `observed` may lack its cycles."""
     outcome, cycles = cast(events.Outcome, OUTCOME.of(values)), CYCLES.optional(values.get("cycles"))
     if cycles is None and observed and outcome != "invalid":
         cycles = runout if outcome == "runout" else CYCLES.of(values)
     if outcome == "failure" and cycles == 0:
-        raise FieldError("cycles", "A failure takes at least one cycle. Check the count.")
+        raise FieldError("cycles", _("A failure takes at least one cycle. Check the count."))
     if outcome == "failure" and cycles and cycles >= runout:
         raise FieldError(
-            "cycles", f"It survived the run-out count of {runout:,}. Record a run-out, or check the count."
+            "cycles",
+            _("It survived the run-out count of {runout:,}. Record a run-out, or check the count.", runout=runout),
         )
     if outcome == "runout" and cycles is not None and cycles < runout:
         raise FieldError(
-            "cycles", f"A run-out needs {runout:,} cycles. Run it further, or record it as invalid with the reason."
+            "cycles",
+            _(
+                "A run-out needs {runout:,} cycles. Run it further, or record it as invalid with the reason.",
+                runout=runout,
+            ),
         )
     return SpecimenResult(outcome, cycles, cause_of(values))
 

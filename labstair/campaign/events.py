@@ -1,22 +1,25 @@
 """Everything that can happen to a campaign. The record is these, replayed in order.
 
-They are stored as JSON under their class and field names, so a name is part of the file format: add, never rename.
+They are stored as JSON under their tags and field names, so those are part of the file format: add, never rename.
+A tag is the class's name in snake case, unless the class gives another.
 """
 
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from typing import ClassVar, Literal
+from typing import Literal
 
 import msgspec
 from msgspec import Struct, structs
 
-from labstair.base import counted, figure, listed, percent
+from labstair.base import Message, Text, _, figure, joined, labelled, level_text, listed, ngettext, percent, sentences
+from labstair.campaign._causes import Said, as_sentence
+from labstair.campaign._details import detail_label
 from labstair.machine import Profile
-from labstair.plan import PHASE_NAMES, Phase, Plan, Section, Target, target_values
+from labstair.plan import PHASE_NAMES, PLAN_FIELDS, Phase, Plan, Section, Target
 
 Outcome = Literal["failure", "runout", "invalid"]
-OUTCOME_WORDS: dict[Outcome, str] = {"failure": "failure", "runout": "run-out", "invalid": "invalid"}
+OUTCOME_WORDS: dict[Outcome, Message] = {"failure": _("failure"), "runout": _("run-out"), "invalid": _("invalid")}
 
 
 def _snake_case(name: str) -> str:
@@ -24,13 +27,15 @@ def _snake_case(name: str) -> str:
 
 
 class Event(Struct, frozen=True, kw_only=True, tag=_snake_case, tag_field="kind"):
-    """str() of an event is its line in the audit trail."""
-
     station: int = 1  # where it happened or was entered
-    line: ClassVar[str]  # with its fields in braces; an event that needs more than that has its own __str__
+
+    @property
+    def line(self) -> Text:
+        """The event's line in the log."""
+        raise NotImplementedError
 
     def __str__(self) -> str:
-        return self.line.format_map(msgspec.structs.asdict(self))
+        return str(self.line)
 
     @property
     def kind(self) -> str:
@@ -77,27 +82,50 @@ class Station(Struct, frozen=True, kw_only=True):
 class SpecimenResult(Struct, frozen=True):
     outcome: Outcome
     cycles: int | None
-    reason: str = ""
+    reason: Said = ""
+
+    @property
+    def text(self) -> Text:
+        if (cycles := self.cycles) is None:
+            return joined(", ", (OUTCOME_WORDS[self.outcome], self.reason))
+        counted = {
+            "failure": _("failure at {cycles:,} cycles", cycles=cycles),
+            "runout": _("run-out at {cycles:,} cycles", cycles=cycles),
+            "invalid": _("invalid at {cycles:,} cycles", cycles=cycles),
+        }
+        return joined(", ", (counted[self.outcome], self.reason))
 
     def __str__(self) -> str:
-        cycles = f" at {self.cycles:,} cycles" if self.cycles is not None else ""
-        return OUTCOME_WORDS[self.outcome] + cycles + (f" ({self.reason})" if self.reason else "")
+        return str(self.text)
+
+
+def _specimen(number: int) -> Message:
+    return _("Specimen {number}", number=number)
 
 
 class Created(Event, frozen=True):
     version: str
-    line = "Campaign created with labstair {version}"
+
+    @property
+    def line(self) -> Text:
+        return _("Campaign created with labstair {version}", version=self.version)
 
 
 class Opened(Event, frozen=True):
     version: str
-    line = "Opened with labstair {version}"
+
+    @property
+    def line(self) -> Text:
+        return _("Opened with labstair {version}", version=self.version)
 
 
 class ProgramEnded(Event, frozen=True, tag="closed"):
-    reason: str
-    machine: str
-    line = "Closed: {reason}. {machine}"
+    reason: Said
+    machine: Said  # the state that it was left in
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("labstair ended"), sentences(as_sentence(self.reason), self.machine))
 
 
 class Connected(Event, frozen=True):
@@ -108,14 +136,25 @@ class Connected(Event, frozen=True):
     adapter: str = ""  # the USB adapter's serial number, which outlasts the port's name
     place: str = ""  # where the port led, as far as the PC can tell
 
-    def __str__(self) -> str:
-        gap = f", after {self.gap:.0f} s without a link" if self.gap is not None else ""
-        return f"Connected to {self.model} {self.serial} on {self.port}{gap}"
+    @property
+    def line(self) -> Text:
+        device = f"{self.model} {self.serial}"
+        if self.gap is None:
+            return _("Connected to {device} on {port}", device=device, port=self.port)
+        return _(
+            "Connected to {device} on {port}, after {gap:.0f} s without a link",
+            device=device,
+            port=self.port,
+            gap=self.gap,
+        )
 
 
 class LinkLost(Event, frozen=True):
-    reason: str
-    line = "Link lost: {reason}"
+    reason: Said
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Link lost"), self.reason)
 
 
 class Mounted(Event, frozen=True):
@@ -125,11 +164,16 @@ class Mounted(Event, frozen=True):
     phase: Phase = "strength"
     retest_of: int | None = None  # the number under which this piece was first mounted
 
-    def __str__(self) -> str:
-        phase = "" if self.phase == "strength" else f" ({PHASE_NAMES[self.phase]})"
-        again = f" (the piece of specimen {self.retest_of} again)" if self.retest_of else ""
-        level = f"{figure(self.level)} {self.mounting.unit}"
-        return f"Specimen {self.specimen} mounted for level {level}{phase}{again}: {self.mounting}"
+    @property
+    def line(self) -> Text:
+        mounted = _(
+            "Specimen {specimen} mounted for level {level}",
+            specimen=self.specimen,
+            level=level_text(self.level, self.mounting.unit),
+        )
+        phase = None if self.phase == "strength" else PHASE_NAMES[self.phase]
+        again = _("the piece of specimen {first} again", first=self.retest_of) if self.retest_of else None
+        return labelled(joined(", ", (mounted, phase, again)), str(self.mounting))
 
 
 class Confirmed(Event, frozen=True):
@@ -137,8 +181,15 @@ class Confirmed(Event, frozen=True):
     token: str
     done: int
 
-    def __str__(self) -> str:
-        return f"Start of specimen {self.specimen} confirmed" + (f", from {self.done:,} cycles" if self.done else "")
+    @property
+    def line(self) -> Text:
+        if self.done:
+            return _(
+                "Start of specimen {specimen} confirmed, from {cycles:,} cycles",
+                specimen=self.specimen,
+                cycles=self.done,
+            )
+        return _("Start of specimen {specimen} confirmed", specimen=self.specimen)
 
 
 class Prepared(Event, frozen=True):
@@ -148,68 +199,102 @@ class Prepared(Event, frozen=True):
     read_back: bool = False
     marked: bool = False  # the device keeps this job's mark
 
-    def __str__(self) -> str:
+    @property
+    def line(self) -> Text:
         if self.read_back:
-            return f"Machine set for specimen {self.specimen} and read back; starting"
-        return f"Specimen {self.specimen} is to start"
+            return _("Machine set for specimen {specimen} and read back; starting", specimen=self.specimen)
+        return _("Specimen {specimen} is to start", specimen=self.specimen)
 
 
 class Started(Event, frozen=True):
     specimen: int
-    line = "Specimen {specimen} running"
+
+    @property
+    def line(self) -> Text:
+        return _("Specimen {specimen} running", specimen=self.specimen)
 
 
 class StopAsked(Event, frozen=True):
-    reason: str
+    reason: Said
     then: Literal["pause", "interrupt", "failure"] = "pause"  # what becomes of the specimen once the machine is at rest
     cycles: int | None = None  # of the failure, or the last count that can be believed
     miscounted: bool = False
-    line = "Stop asked: {reason}"
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Stop asked"), self.reason)
 
 
 class Stopped(Event, frozen=True):
     specimen: int
     cycles: int | None
 
-    def __str__(self) -> str:
-        return f"Specimen {self.specimen} paused" + (f" at {self.cycles:,} cycles" if self.cycles is not None else "")
+    @property
+    def line(self) -> Text:
+        if self.cycles is None:
+            return _("Specimen {specimen} paused", specimen=self.specimen)
+        return _("Specimen {specimen} paused at {cycles:,} cycles", specimen=self.specimen, cycles=self.cycles)
 
 
 class Interrupted(Event, frozen=True):
     specimen: int
     cycles: int
-    reason: str
+    reason: Said
     shown: SpecimenResult | None = None  # how the machine says that it ended, for a person to confirm
     count_unsure: bool = False  # a person should check the cycles before it goes on
-    line = "Specimen {specimen} interrupted at {cycles:,} cycles: {reason}"
+
+    @property
+    def line(self) -> Text:
+        return labelled(
+            _("Specimen {specimen} interrupted at {cycles:,} cycles", specimen=self.specimen, cycles=self.cycles),
+            self.reason,
+        )
 
 
 class Unproven(Event, frozen=True):
     """The machine runs, and nothing proves that it still holds this specimen."""
 
     specimen: int
-    reason: str
-    line = "Specimen {specimen} will need a person to confirm its result: {reason}"
+    reason: Said
+
+    @property
+    def line(self) -> Text:
+        return labelled(
+            _("Specimen {specimen} will need a person to confirm its result", specimen=self.specimen), self.reason
+        )
 
 
 class Doubted(Event, frozen=True):
-    """It stays with the specimen, into exports and analyses."""
+    """A doubt that stays with the specimen, into exports and analyses."""
 
     specimen: int
-    text: str
-    line = "Specimen {specimen} is in doubt: {text}"
+    text: Said
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Specimen {specimen} is in doubt", specimen=self.specimen), self.text)
 
 
 class Recounted(Event, frozen=True):
     specimen: int
     cycles: int
-    line = "Specimen {specimen} has had {cycles:,} cycles, on the operator's word"
+
+    @property
+    def line(self) -> Text:
+        return _(
+            "Specimen {specimen} has had {cycles:,} cycles, on the operator's word",
+            specimen=self.specimen,
+            cycles=self.cycles,
+        )
 
 
 class Ended(Event, frozen=True):
     specimen: int
     result: SpecimenResult
-    line = "Specimen {specimen}: {result}"
+
+    @property
+    def line(self) -> Text:
+        return labelled(_specimen(self.specimen), self.result.text)
 
 
 class Imported(Event, frozen=True):
@@ -223,9 +308,13 @@ class Imported(Event, frozen=True):
     phase: Phase | None = None  # None leaves it to the plan
     retest_of: int | None = None
 
-    def __str__(self) -> str:
-        name, stress = self.mounting.name, f"{figure(self.mounting.stress)} {self.mounting.unit}"
-        return f"Specimen {self.specimen} imported from {self.source}: {name}, {stress}, {self.result}"
+    @property
+    def line(self) -> Text:
+        test = self.mounting.name, level_text(self.mounting.stress, self.mounting.unit), self.result.text
+        return labelled(
+            _("Specimen {specimen} imported from {source}", specimen=self.specimen, source=self.source),
+            joined(", ", test),
+        )
 
 
 class CrackMeasured(Event, frozen=True):
@@ -233,28 +322,65 @@ class CrackMeasured(Event, frozen=True):
     cycles: int
     length: float  # mm; 0 if there is no crack to be seen
 
-    def __str__(self) -> str:
-        crack = f"crack {figure(self.length)} mm" if self.length else "no crack length"
-        return f"Specimen {self.specimen} at {self.cycles:,} cycles: {crack}"
+    @property
+    def line(self) -> Text:
+        if not self.length:
+            return _(
+                "Specimen {specimen} at {cycles:,} cycles: no crack length", specimen=self.specimen, cycles=self.cycles
+            )
+        return _(
+            "Specimen {specimen} at {cycles:,} cycles: crack {length} mm",
+            specimen=self.specimen,
+            cycles=self.cycles,
+            length=figure(self.length),
+        )
 
 
 class Noticed(Event, frozen=True, tag="observed"):
     """Something that labstair noticed and a reader of the report should know, such as a load out of tolerance."""
 
     specimen: int | None
-    text: str
+    text: Said
 
-    def __str__(self) -> str:
-        return self.text if self.specimen is None else f"Specimen {self.specimen}: {self.text}"
+    @property
+    def line(self) -> Text:
+        return self.text if self.specimen is None else labelled(_specimen(self.specimen), self.text)
+
+
+class Before(Struct, frozen=True):
+    """A specimen as it stood before a correction."""
+
+    mounting: Mounting
+    result: SpecimenResult | None
 
 
 class Corrected(Event, frozen=True):
     specimen: int
     mounting: Mounting
     result: SpecimenResult | None
-    changes: str
+    changes: Before | str  # older releases stored the changes in English
     reason: str
-    line = "Specimen {specimen} corrected, {changes}: {reason}"
+
+    @property
+    def what_changed(self) -> Text:
+        if isinstance(before := self.changes, str):
+            return before
+        found: list[Text] = []
+        if str(before.mounting) != str(self.mounting):
+            found.append(f"{before.mounting} -> {self.mounting}")
+        elif before.mounting != self.mounting:
+            found.append(
+                _("load {old} -> {new}", old=figure(before.mounting.setting, 7), new=figure(self.mounting.setting, 7))
+            )
+        if before.result and self.result and before.result != self.result:
+            found.append(joined(" -> ", (before.result.text, self.result.text)))
+        return joined("; ", found)
+
+    @property
+    def line(self) -> Text:
+        return labelled(
+            joined(", ", (_("Specimen {specimen} corrected", specimen=self.specimen), self.what_changed)), self.reason
+        )
 
 
 class Overridden(Event, frozen=True):
@@ -263,41 +389,68 @@ class Overridden(Event, frozen=True):
     unit: str = "MPa"
     retest_of: int | None = None  # a run-out that is to be tested again at that level
 
-    def __str__(self) -> str:
-        again = f", for the run-out of specimen {self.retest_of} again" if self.retest_of else ""
-        level = f"set to {figure(self.level)} {self.unit}{again}" if self.level else "left to the rule again"
-        return f"Next level {level}: {self.reason}"
+    @property
+    def line(self) -> Text:
+        if not self.level:
+            return labelled(_("Next level left to the rule again"), self.reason)
+        level = level_text(self.level, self.unit)
+        if self.retest_of:
+            return labelled(
+                _(
+                    "Next level set to {level}, for the run-out of specimen {specimen} again",
+                    level=level,
+                    specimen=self.retest_of,
+                ),
+                self.reason,
+            )
+        return labelled(_("Next level set to {level}", level=level), self.reason)
 
 
 class Held(Event, frozen=True):
-    line = "Pause asked for before the next specimen"
+    @property
+    def line(self) -> Text:
+        return _("Pause asked for before the next specimen")
 
 
 class Released(Event, frozen=True):
-    line = "Pause before the next specimen lifted"
+    @property
+    def line(self) -> Text:
+        return _("Pause before the next specimen lifted")
 
 
 class Noted(Event, frozen=True):
     specimen: int | None
-    text: str
+    text: Said
 
-    def __str__(self) -> str:
-        return ("Note" if self.specimen is None else f"Note on specimen {self.specimen}") + f": {self.text}"
+    @property
+    def line(self) -> Text:
+        return labelled(
+            _("Note") if self.specimen is None else _("Note on specimen {specimen}", specimen=self.specimen), self.text
+        )
 
 
 class TargetChanged(Event, frozen=True, tag="aimed"):
     target: Target = msgspec.field(name="aim")
     reason: str
 
-    def __str__(self) -> str:
-        target, scatter = self.target, target_values(self.target)["scatter"]
-        more = [f"; evaluation {target.evaluation}"] if target.evaluation else []
-        more += [f"; earlier series {listed(each.name for each in target.like)}"] if target.like else []
-        return (
-            f"Bound set to {percent(target.reliability)} reliability and {percent(target.confidence)} confidence, for "
-            f"a standard deviation of {scatter}{' of the mean' if target.scatter_in_percent else ' steps'}; precision "
-            f"{figure(target.precision)} %{''.join(more)}: {self.reason}"
+    @property
+    def line(self) -> Text:
+        target = self.target
+        low, high = (figure(end, 12) for end in target.scatter)
+        terms = (
+            _(
+                "Bound set to {reliability} reliability and {confidence} confidence",
+                reliability=percent(target.reliability),
+                confidence=percent(target.confidence),
+            ),
+            _("a standard deviation of {low} to {high} % of the mean", low=low, high=high)
+            if target.scatter_in_percent
+            else _("a standard deviation of {low} to {high} steps", low=low, high=high),
+            _("precision {precision} %", precision=figure(target.precision)),
+            _("evaluation {evaluation}", evaluation=target.evaluation) if target.evaluation else None,
+            _("earlier series {names}", names=listed(each.name for each in target.like)) if target.like else None,
         )
+        return labelled(joined("; ", terms), self.reason)
 
 
 class Described(Event, frozen=True):
@@ -305,8 +458,10 @@ class Described(Event, frozen=True):
 
     details: tuple[tuple[str, str], ...]
 
-    def __str__(self) -> str:
-        return "Report details: " + "; ".join(f"{label} = {text or '(none)'}" for label, text in self.details)
+    @property
+    def line(self) -> Text:
+        lines = (joined(" = ", (detail_label(label), text or _("(none)"))) for label, text in self.details)
+        return labelled(_("Report details"), joined("; ", lines))
 
 
 class Pictured(Event, frozen=True):
@@ -316,17 +471,54 @@ class Pictured(Event, frozen=True):
     name: str
     data: bytes  # JPEG or PNG
 
-    def __str__(self) -> str:
-        what = "Logo" if self.specimen is None else f"Photograph of specimen {self.specimen}"
-        return f"{what} {'added' if self.data else 'taken out'}: {self.name}"
+    @property
+    def line(self) -> Text:
+        if self.specimen is None:
+            return _("Logo added: {name}", name=self.name) if self.data else _("Logo taken out")
+        if self.data:
+            return _("Photograph of specimen {specimen} added: {name}", specimen=self.specimen, name=self.name)
+        return _("Photograph of specimen {specimen} taken out: {name}", specimen=self.specimen, name=self.name)
 
 
 class Extended(Event, frozen=True):
     more: int
     reason: str
 
-    def __str__(self) -> str:
-        return f"Extended by {counted(self.more, 'specimen')}: {self.reason}"
+    @property
+    def line(self) -> Text:
+        return labelled(
+            ngettext("Extended by {count} specimen", "Extended by {count} specimens", self.more), self.reason
+        )
+
+
+class Difference(Struct, frozen=True, omit_defaults=True):
+    """One thing that an amendment changes."""
+
+    what: str  # a key of the plan; or station_added, station_retired, station_renamed or profile_edited
+    old: str = ""  # as it would be typed
+    new: str = ""
+    stations: tuple[str, ...] = ()  # their names, unless it holds at all of them
+
+    @property
+    def text(self) -> Text:
+        stations, old, new = listed(self.stations), self.old or "-", self.new or "-"
+        match self.what:
+            case "station_added":
+                return _("station {stations} added, on {machine}", stations=stations, machine=new)
+            case "station_retired":
+                return _("station {stations} retired", stations=stations)
+            case "station_renamed":
+                return _("station {old} named {new}", old=old, new=new)
+            case "profile_edited":
+                change: Text = _("profile {name} changed", name=new)
+            case key:
+                change = sentences(PLAN_FIELDS[key].label, f"{old} -> {new}")
+        where = (
+            ngettext("at station {stations}", "at stations {stations}", len(self.stations), stations=stations)
+            if stations
+            else None
+        )
+        return joined(", ", (change, where))
 
 
 class Amended(Event, frozen=True):
@@ -334,30 +526,39 @@ class Amended(Event, frozen=True):
 
     plan: Plan
     stations: tuple[Station, ...]
-    changes: str
-    reason: str
+    changes: tuple[Difference, ...] | str  # older releases stored the changes in English
+    reason: Said
     mistake: bool = False  # the earlier specimens were tested under the new values too
     scale: float = 1.0  # of their levels, if that makes their stresses other ones
 
-    def __str__(self) -> str:
-        return f"Plan {'put right' if self.mistake else 'changed from here on'}, {self.changes}: {self.reason}"
+    @property
+    def line(self) -> Text:
+        heading = _("Plan put right") if self.mistake else _("Plan changed from here on")
+        changes = self.changes if isinstance(self.changes, str) else joined("; ", (each.text for each in self.changes))
+        return labelled(joined(", ", (heading, changes)), self.reason)
 
 
 class CampaignClosed(Event, frozen=True, tag="finished"):
-    """The report is final."""
+    """The campaign ends with the specimens that it has, and its report is final."""
 
-    reason: str
+    reason: Said
     firm: bool = True  # no specimen can be mounted; otherwise the next one lifts it
-    line = "Campaign closed: {reason}"
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Campaign closed"), self.reason)
 
 
 class Reopened(Event, frozen=True):
     reason: str
-    line = "Campaign reopened: {reason}"
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Campaign reopened"), self.reason)
 
 
 class SpecimenObserved(Event, frozen=True, tag="inspected"):
-    """What was seen of a specimen. It replaces an earlier one."""
+    """What a person saw of a specimen. It replaces an earlier observation of it."""
 
     specimen: int
     origin: str = ""  # of the fracture
@@ -365,12 +566,15 @@ class SpecimenObserved(Event, frozen=True, tag="inspected"):
     remark: str = ""
 
     @property
-    def findings(self) -> list[str]:
-        temperature = "" if self.temperature is None else f"{figure(self.temperature)} °C"
-        return list(filter(None, (self.origin and f"origin: {self.origin}", temperature, self.remark)))
+    def findings(self) -> Text:
+        origin = labelled(_("origin"), ORIGINS.get(self.origin, self.origin)) if self.origin else None
+        temperature = None if self.temperature is None else f"{figure(self.temperature)} °C"
+        return joined("; ", (origin, temperature, self.remark))
 
-    def __str__(self) -> str:
-        return f"Seen of specimen {self.specimen}: {'; '.join(self.findings) or 'nothing'}"
+    @property
+    def line(self) -> Text:
+        return labelled(_("Seen of specimen {specimen}", specimen=self.specimen), self.findings or _("nothing"))
 
 
+ORIGINS = {"surface": _("surface"), "inclusion": _("inclusion"), "interior": _("interior")}
 RESULTS = (Mounted, Ended, Imported, Corrected)  # the events that say what a specimen was and did

@@ -8,12 +8,13 @@ from typing import Any
 import click
 
 from labstair import campaign, control, files, present, store
-from labstair.base import Field, LabstairError, Words, blank, command_line
+from labstair.base import Field, Hint, LabstairError, Setting, Words, _, blank, sentences
 from labstair.cli._options import file_argument, options
-from labstair.cli._output import echo, has_terminal, warn
+from labstair.cli._output import has_terminal, say, say_warning, show, then_run, warn, words
 from labstair.plan import LOGO, PLAN_FIELDS
 
-_REASON = Field("reason", "The reason", Words(2000), "Kept in the log with your name and the time.")
+_REASON = Field("reason", _("The reason"), Words(2000), _("Kept in the log with your name and the time."))
+_STATION_KEYS = ("station", "add_station", "retire", "rename", "port")
 _AMENDED = [
     replace(each, default="", otherwise="") for each in PLAN_FIELDS.values() if each.key not in ("dry_run", "seed")
 ]
@@ -21,7 +22,7 @@ _AMENDED = [
 
 @click.command()
 @file_argument
-@options(_REASON)
+@options(_REASON, of_a_plan=True)
 @click.option(
     "--mistake", is_flag=True, help="The old value was typed wrongly, so the earlier specimens are put right."
 )
@@ -32,59 +33,73 @@ _AMENDED = [
 @click.option("--retire", metavar="NAME", help="Take this station out of use.")
 @click.option("--rename", metavar="NAME", help="The new name of the --station.")
 @click.option("--port", metavar="PORT", help="The port of that station.")
-@options(*_AMENDED)
+@options(*_AMENDED, of_a_plan=True)
 def amend(file: Path, reason: str | None, mistake: bool, preview: bool, yes: bool, **given: Any) -> None:
     """Change the plan or the stations, from now on or to put a mistake right.
 
     It first says what that does to the specimens already tested.
     """
-    own = {key: given.pop(key) or "" for key in ("station", "add_station", "retire", "rename", "port")}
-    if len(named := [each for each in (own["station"], own["add_station"], own["retire"]) if each]) > 1:
-        raise LabstairError("--station, --add-station and --retire each name the station. Use one at a time.")
-    whose = {"station": "".join(named), "add": bool(own["add_station"]), "retire": bool(own["retire"])}
-    whose |= {"name": own["rename"], "port": own["port"], "reason": _REASON.read(reason or "-" * preview)}
+    station = _station_change(**{key: given.pop(key) or "" for key in _STATION_KEYS})
+    why = "" if preview and blank(reason) else _REASON.read(reason)
 
     def make(record: "campaign.Record") -> Sequence["campaign.Event"]:
         details = files.report_details(record, given)
-        change = files.read_change(record, given, mistake=mistake, **whose)
+        change = files.read_change(record, given, station=station, mistake=mistake, reason=why or "-")
         if details and change == campaign.Change(reason=change.reason):
             return [] if preview else details
         found = control.amendment(record, change)
         files.check_drivers(record, found.events)
         warn(found.notices)
-        lines = [*(str(each) for each in found.events if not isinstance(each, campaign.Corrected)), *found.effects]
-        echo(*map(present.Paragraph, lines + present.effect_lines(record, found.events) * bool(record.valid)))
-        if preview or not (yes or not has_terminal() or click.confirm("Record this?")):
+        show(*map(present.Paragraph, present.amendment_lines(record, found)))
+        if preview or (has_terminal() and not yes and not click.confirm(words(_("Record this?")))):
             return []
         return [*found.events, *details]
 
     before = len(store.read_record(file).trail)
-    changed = len(files.add_events(file, make).trail) > before
-    click.echo(f"Recorded. Carry on with: {command_line('run', file)}" if changed else "Nothing was changed.")
+    if len(files.add_events(file, make).trail) > before:
+        say(_("Recorded."), then_run(_("Carry on with"), "run", file))
+    else:
+        say(_("Nothing was changed."))
 
 
-@click.command()
-@file_argument
-@options(_REASON)
-def close(file: Path, reason: str | None) -> None:
-    """End a campaign with the specimens that it has, so that its report is final."""
-    why, before = {"why": _REASON.read(reason)}, store.read_record(file)
-    record = files.add_events(file, lambda now: control.closing(now, why))
-    for each in before.running:
-        click.echo(f"Warning: {each.mounting.name} had no result, and is now invalid.", err=True)
-    click.echo(
-        f"Closed with {len(record.valid)} of {before.planned} planned tests. To undo it: {command_line('reopen', file)}"
+def _station_change(station: str, add_station: str, retire: str, rename: str, port: str) -> "campaign.StationChange":
+    named = [each for each in (station, add_station, retire) if each]
+    if len(named) > 1:
+        raise LabstairError(
+            _("The station is named more than once."),
+            Hint(_("Use one of these at a time."), Setting("station"), Setting("add_station"), Setting("retire")),
+        )
+    return campaign.StationChange(
+        name="".join(named), add=bool(add_station), retire=bool(retire), new_name=rename, port=port
     )
 
 
 @click.command()
 @file_argument
-@options(_REASON)
+@options(_REASON, of_a_plan=True)
+def close(file: Path, reason: str | None) -> None:
+    """End a campaign with the specimens that it has, so that its report is final."""
+    why, before = {"why": _REASON.read(reason)}, store.read_record(file)
+    record = files.add_events(file, lambda now: control.closing(now, why))
+    for each in before.running:
+        say_warning(_("{name} had no result, and is now invalid.", name=each.mounting.name))
+    say(
+        _("Closed with {done} of {planned} planned tests.", done=len(record.valid), planned=before.planned),
+        then_run(_("To undo it"), "reopen", file),
+    )
+
+
+@click.command()
+@file_argument
+@options(_REASON, of_a_plan=True)
 def reopen(file: Path, reason: str | None) -> None:
     """Go on with a campaign that was closed."""
     why = {"why": _REASON.read(reason)}
     record = files.add_events(file, lambda now: [campaign.actions.reopen(now, why)])
-    click.echo(f"{len(record.valid)} of {record.planned} tests are done. Carry on with: {command_line('run', file)}")
+    say(
+        _("{done} of {planned} tests are done.", done=len(record.valid), planned=record.planned),
+        then_run(_("Carry on with"), "run", file),
+    )
 
 
 @click.command()
@@ -103,15 +118,16 @@ def observe(
     number = campaign.actions.specimen_named(record := store.read_record(file), specimen)
     if seen or photo or drop_photo:
         record = files.add_events(file, lambda now: files.observations(now, number, seen, photo, drop_photo))
-    test, photos = record.specimens[number - 1], [each.name for each in record.pictures if each.specimen == number]
-    findings = "; ".join(test.seen.findings if test.seen else ())
-    echo(present.Facts([("Specimen", str(test.mounting)), ("Seen", findings), ("Photographs", ", ".join(photos))]))
+    test = record.specimens[number - 1]
+    findings = test.observed.findings if test.observed else ""
+    photos = ", ".join(each.name for each in record.pictures if each.specimen == number)
+    show(present.Facts([(_("Specimen"), str(test.mounting)), (_("Seen"), findings), (_("Photographs"), photos)]))
 
 
 @click.command()
 @file_argument
 @click.argument("detail", metavar="[LABEL=TEXT]...", nargs=-1)
-@options(replace(LOGO, help=f"{LOGO.help} `none` takes it out."))
+@options(replace(LOGO, help=sentences(LOGO.help, _("`none` takes it out."))), of_a_plan=True)
 def details(file: Path, **given: object) -> None:
     """Show or set what the report says of who and what.
 
@@ -121,5 +137,7 @@ def details(file: Path, **given: object) -> None:
     record = (
         files.add_events(file, lambda now: files.report_details(now, given)) if changing else store.read_record(file)
     )
-    logo = [("Logo", each.name) for each in record.pictures if each.specimen is None]
-    echo(present.Facts([*(dict.fromkeys(campaign.actions.USUAL_DETAILS, "") | record.details).items(), *logo]))
+    texts = dict.fromkeys(campaign.USUAL_DETAILS, "") | record.details
+    rows = [(campaign.detail_label(label), text) for label, text in texts.items()]
+    rows += [(LOGO.label, each.name) for each in record.pictures if each.specimen is None]
+    show(present.Facts(rows))

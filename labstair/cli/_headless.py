@@ -1,25 +1,35 @@
-"""A campaign without the screen: events as lines, a progress line, and questions on standard input."""
+"""A campaign without the screen: it prints what happens, asks its questions on standard input, and takes orders."""
 
-import shutil
 import sys
 import time
+from collections.abc import Iterable
 from concurrent.futures import Future
 from pathlib import Path
 
 import click
 
 from labstair import present
-from labstair.analysis import series_of, strength
-from labstair.base import LabstairError, figure
-from labstair.campaign import actions, events, piece_to_retest, station_named
-from labstair.cli._typed import HELP, Typed, is_order, order_from
-from labstair.control import Runner, RunOptions, Stage, StationRunner, running
+from labstair.base import (
+    FieldError,
+    Hint,
+    LabstairError,
+    Setting,
+    Text,
+    _,
+    explanation,
+    figure,
+    joined,
+    labelled,
+    sentences,
+)
+from labstair.campaign import Cause, Record, actions, events, piece_to_retest, station_named
+from labstair.cli._printer import Printer, at_station
+from labstair.cli._typed import HELP, Typed, is_order, order_from, split_order
+from labstair.control import Runner, RunOptions, Stage, StationRunner, View, running
 from labstair.machine import LinkError
 
 _FIRST_LINK_PATIENCE = 5.0
-_LOGGED_PROGRESS_SECONDS = 60.0
 _TICK = 0.05
-_QUIET = (events.Opened, events.Confirmed, events.Prepared, events.Started)
 
 
 class _Closed(Exception):
@@ -31,17 +41,17 @@ class _Overtaken(Exception):
 
 
 def run_headless(path: Path, options: RunOptions) -> Runner:
-    """Returns the runner, closed."""
+    """Run a campaign until it is complete or is left. Returns its runner, closed."""
     with running(path, options) as runner:
         try:
             _Console(runner).follow()
         except _Closed:
             pass
         except KeyboardInterrupt:
-            runner.stop("Ctrl+C")
-            runner.close("Ctrl+C", stop=True)
+            runner.stop(Cause.CTRL_C.of())
+            runner.close(Cause.CTRL_C.of(), stop=True)
         except OSError:
-            runner.close("the output was closed")
+            runner.close(Cause.OUTPUT_CLOSED.of())
     return runner
 
 
@@ -50,256 +60,247 @@ class _Console:
         self._runner = runner
         self._station = runner.stations[0]  # that questions and orders are about
         self._picked = False  # by an order
-        self._told = len(runner.record.trail)
-        self._alarms: dict[int, str] = {}
-        self._rung = 0
-        self._line_open = False
-        self._progress_at = 0.0
+        self._printer = Printer(runner)
         self._typed = Typed()
+        self._began = time.monotonic()
 
     def follow(self) -> None:
-        runner, began = self._runner, time.monotonic()
-        machines = "every machine" if len(runner.stations) > 1 else "the machine"
-        self._say(
-            f"{runner.record.plan.material}, {runner.path.name}. Ctrl+C stops {machines} and quits; /help lists more."
-        )
+        runner = self._runner
+        if len(runner.stations) > 1:
+            keys = _("Ctrl+C stops every machine and quits; /help lists more.")
+        else:
+            keys = _("Ctrl+C stops the machine and quits; /help lists more.")
+        self._printer.say(sentences(f"{runner.record.plan.material}, {runner.path.name}.", keys))
         while not runner.exit.done():
-            self._report()
+            self._printer.catch_up()
             if runner.record.complete and not is_order(self._typed.peek()):
-                self._report()
-                runner.close("the plan is complete")
+                self._printer.catch_up()
+                runner.close(Cause.PLAN_COMPLETE.of())
                 return
-            faults = [each.never_connected for each in runner.stations]
-            if all(faults) and (
-                not isinstance(faults[0], LinkError) or time.monotonic() - began > _FIRST_LINK_PATIENCE
-            ):
-                raise next(filter(None, faults))
-            views = [each.view for each in runner.stations]
-            if any(each.ended for each in views) and not any(
-                e.record.current or e.can_mount for e in views if not e.ended
-            ):
-                runner.close("no station can go on")
+            self._check_first_link()
+            if self._none_can_go_on():
+                runner.close(Cause.NO_STATION_CAN_GO_ON.of())
             try:
-                self._obey_orders()
                 self._converse()
             except LabstairError as refusal:
-                self._say(str(refusal))
+                self._printer.say(explanation(refusal))
             except _Overtaken:
                 pass
             time.sleep(_TICK)
 
-    def _has_question(self, station: StationRunner) -> bool:
-        view = station.view
-        if view.ended or not view.connected or (self._runner.automatic and not (view.record.held and view.can_mount)):
-            return False
-        # A machine worked by hand runs for days, in which the others must not wait.
-        by_hand = view.manual and view.stage.live and (not view.name or view.stage is Stage.STOPPING)
-        asked_for = self._picked and station is self._station
-        waits = view.can_mount and (asked_for or not (view.name and view.record.held and not self._runner.automatic))
-        return waits or view.stage.resumable or by_hand or (asked_for and view.manual and view.stage.live)
+    def _check_first_link(self) -> None:
+        """End with the error if no station has connected. A silent line is given a few seconds."""
+        faults = [each.never_connected for each in self._runner.stations]
+        if faults[0] and all(faults):
+            patient = isinstance(faults[0], LinkError) and time.monotonic() - self._began <= _FIRST_LINK_PATIENCE
+            if not patient:
+                raise faults[0]
+
+    def _none_can_go_on(self) -> bool:
+        views = [each.view for each in self._runner.stations]
+        watched = [each for each in views if not each.ended]
+        return len(watched) < len(views) and not any(each.record.current or each.can_mount for each in watched)
 
     def _converse(self) -> None:
+        """Obey the orders that are waiting, and then ask the first station's question, if any has one."""
+        self._obey_orders()
         waiting = [each for each in (self._station, *self._runner.stations) if self._has_question(each)]
         if not waiting:
-            line, by_hand = self._typed.peek(), all(each.view.manual for each in self._runner.stations)
-            by_hand = by_hand and all(each.view.connected for each in self._runner.stations)
-            if line == "" and by_hand and not self._runner.automatic:
-                self._ask("Type /station and its name when a specimen has ended")
-            elif line and not is_order(line) and (by_hand or sys.stdin.isatty()):
-                # Kept, it would stand in the way of /stop, and answer a question that nobody has read.
-                self._typed.take()
-                self._say("No question is open. /help lists what can be typed.")
+            self._mind_the_input()
             return
         if waiting[0] is not self._station:
             self._station, self._picked = waiting[0], False
-        view = self._station.view
+        if obstacle := self._station.autopilot_obstacle:
+            self._printer.say(at_station(self._station.view, obstacle))
+        self._ask_what_is_due(self._station.view)
+        self._picked = False
+
+    def _has_question(self, station: StationRunner) -> bool:
+        view = station.view
+        if view.ended or not view.connected:
+            return False
+        if not station.needs_an_operator:
+            return view.can_mount and view.record.held
+        asked_for = self._picked and station is self._station
         if view.can_mount:
-            (self._lift_pause if view.record.held else self._mount)()
-        elif view.crack_due and view.record.terms.plan.crack:
-            values = {"length": self._ask(f"{view.record.terms.plan.crack.prompt} Length in mm (0 for none)")}
-            self._wait(self._station.enter(lambda now: actions.measure(now, values | {"cycles": str(view.cycles)})))
+            # One of several stations that was paused stays so, until somebody turns to it.
+            set_aside = view.name and view.record.held and not self._runner.automatic
+            return asked_for or not set_aside
+        if view.manual and view.stage.live:
+            # A machine worked by hand runs for days, in which the others must not wait.
+            return asked_for or not view.name or view.stage is Stage.STOPPING
+        return view.stage.resumable
+
+    def _mind_the_input(self) -> None:
+        """While no question is open: end if nothing more can happen, and pass over a line that answers nothing."""
+        line, views = self._typed.peek(), [each.view for each in self._runner.stations]
+        all_by_hand = all(each.manual and each.connected for each in views)
+        if line == "" and not self._runner.automatic:
+            if all_by_hand:
+                self._ask(_("Type /station and its name when a specimen has ended"))
+            elif all(each.connected and (each.manual or not each.stage.live) for each in views if not each.ended):
+                self._leave_for_want_of_input()
+        elif line and not is_order(line, free_text=True) and (all_by_hand or sys.stdin.isatty()):
+            # Kept, it would stand in the way of /stop, and answer a question that nobody has read.
+            self._typed.take()
+            self._printer.say(_("No question is open. /help lists what can be typed."))
+
+    def _ask_what_is_due(self, view: View) -> None:
+        if view.can_mount and view.record.held:
+            self._lift_pause()
+        elif view.can_mount:
+            self._mount()
+        elif view.crack_due and (crack := view.record.terms.plan.crack):
+            length = self._ask(sentences(crack.prompt, _("Length in mm (0 for none)")))
+            reading = {"length": length, "cycles": str(view.cycles)}
+            self._wait(self._station.enter(lambda record: actions.measure(record, reading)))
         elif view.stage.resumable:
             self._decide()
         elif view.stage is Stage.STOPPING:
-            values = {"cycles": self._ask("Stop the machine by hand. Cycles on its counter (or blank)")}
-            self._wait(self._station.enter(lambda record: actions.stopped(record, values)))
+            count = {"cycles": self._ask(_("Stop the machine by hand. Cycles on its counter (or blank)"))}
+            self._wait(self._station.enter(lambda record: actions.stopped(record, count)))
         elif view.stage is Stage.RUNNING:
-            self._result()
-        self._picked = False
+            self._enter_result()
 
     def _obey_orders(self) -> None:
-        while is_order(self._typed.peek()):
-            word, _, rest = self._typed.take().strip()[1:].partition(" ")
-            if word.lower() == "station":
-                number = station_named(self._runner.record, rest.strip())
-                self._station = next(
-                    (e for e in self._runner.stations if e.view.record.station == number), self._station
-                )
-                self._picked = True
+        # A line such as /1 may be the name of the next specimen, so it waits for its question.
+        while is_order(self._typed.peek(), free_text=True):
+            word, rest = split_order(self._typed.take())
+            if word == "station":
+                self._turn_to(rest.strip())
                 return
-            if word.lower() == "stop":
-                self._station.stop("paused by the operator")
-            elif make := order_from(word.lower(), rest):
-                record = self._station.view.record
-                effects = present.effect_lines(record, make(record)) if word.lower() == "correct" else []
-                for line in effects:
-                    self._say(line)
+            if word == "stop":
+                self._station.stop(Cause.PAUSED_BY_OPERATOR.of())
+            elif make := order_from(word, rest):
+                if word == "correct":
+                    record = self._station.view.record
+                    self._say_all(present.effect_lines(record, make(record)))
                 self._wait(self._station.enter(make))
             else:
-                for line in HELP:
-                    self._say(line)
+                self._say_all(HELP)
+
+    def _turn_to(self, name: str) -> None:
+        number = station_named(self._runner.record, name)
+        named = (each for each in self._runner.stations if each.view.record.station == number)
+        self._station, self._picked = next(named, self._station), True
 
     def _lift_pause(self) -> None:
-        if self._runner.automatic or self._confirmed("It was paused before the next specimen. Go on?"):
-            self._wait(self._station.enter(lambda _: events.Released()))
+        if self._runner.automatic or self._confirmed(_("It was paused before the next specimen. Go on?")):
+            self._wait(self._station.enter(lambda __: events.Released()))
         elif not self._station.view.name:
-            self._leave("the operator kept the pause")
+            self._leave(Cause.PAUSE_KEPT)
 
     def _mount(self) -> None:
         view = self._station.view
         record, fixture = view.record, view.record.fixture
-        self._say(self._at_station(view.next_line))
+        self._printer.say(at_station(view, view.next_line))
         known = actions.nominal_values(record) if piece_to_retest(record) else {}
-        values = {"name": self._ask("Specimen name", actions.suggested_name(record))}
-        values |= {
-            e.key: self._ask(f"{e.label} in {e.unit}", known.get(e.key, "")) for e in actions.size_fields(record)
-        }
-        try:
-            mounted = actions.mount(record, values)
-        except LabstairError as refusal:
-            if getattr(refusal, "key", "setting") != "setting":
-                raise
-            raise LabstairError(f"{refusal} /level sets the level.") from None
+        values = {"name": self._ask(_("Specimen name"), actions.suggested_name(record), free_text=True)}
+        for size in actions.size_fields(record):
+            values[size.key] = self._ask(joined(", ", (size.label, size.unit)), known.get(size.key, ""))
+        mounted = _mounted_at_the_planned_setting(record, values)
         load = fixture.load_at(mounted.mounting.setting, mounted.mounting.section)
-        self._say(f"{fixture.instruction(load)}. {fixture.effect(load)}.")
+        self._printer.say(sentences(fixture.instruction(load), fixture.effect(load)))
         if record.profile.load.set_by == "operator":
-            question = f"{fixture.quantity} really applied in {record.profile.load.unit}"
+            question = labelled(fixture.quantity, _("really applied in {unit}", unit=record.profile.load.unit))
             values["setting"] = self._ask(question, figure(mounted.mounting.setting, 7))
             mounted = actions.mount(record, values)
-        for doubt in actions.doubts(record, mounted):
-            self._say(f"Check: {doubt}")
-        ready = f"{mounted.mounting}, {fixture.pace}."
-        if self._confirmed(
-            f"{ready} " + ("Have you started it?" if view.manual else "Guards closed. Start the machine?")
-        ):
+        self._say_all(labelled(_("Check"), doubt) for doubt in actions.doubts(record, mounted))
+        question = _("Have you started it?") if view.manual else _("Guards closed. Start the machine?")
+        if self._confirmed(sentences(f"{mounted.mounting}, {fixture.pace}.", question)):
             self._wait(self._station.start(mounted))
 
     def _decide(self) -> None:
+        """Ask what becomes of a specimen that is at rest with no result."""
         view = self._station.view
-        for doubt in actions.machine_doubts(view.record):
-            self._say(doubt)
+        self._say_all(actions.machine_doubts(view.record))
         can_count = view.stage is Stage.INTERRUPTED
-        more = f"; or count, if it has not had {view.cycles:,} cycles" if can_count else ""
-        choice = self._ask(f"Type resume (the machine will move), result or quit{more}").lower()
+        if can_count:
+            question = _(
+                "Type resume (the machine will move), result or quit; or count, if it has not had {cycles:,} cycles",
+                cycles=view.cycles,
+            )
+        else:
+            question = _("Type resume (the machine will move), result or quit")
+        choice = self._ask(question).lower()
         if choice == "resume":
             self._wait(self._station.resume())
         elif choice == "result":
-            self._result()
+            self._enter_result()
         elif choice == "count" and can_count:
-            values = {"cycles": self._ask("Cycles that the specimen has had in all")}
+            values = {"cycles": self._ask(_("Cycles that the specimen has had in all"))}
             self._wait(self._station.enter(lambda record: actions.recount(record, values)))
         elif choice == "quit":
-            self._leave("the operator quit")
+            self._leave(Cause.OPERATOR_QUIT)
 
-    def _result(self) -> None:
+    def _enter_result(self) -> None:
         shown = actions.result_values(self._station.view.progress.shown)
-        outcome = self._ask("Outcome, when it has ended (failure, runout or invalid)", shown.get("outcome", ""))
+        outcome = self._ask(_("Outcome, when it has ended (failure, runout or invalid)"), shown.get("outcome", ""))
         values = {"outcome": actions.OUTCOME.read(outcome)}
         values["cycles"] = shown["cycles"] if shown.get("outcome") == values["outcome"] else ""
         if values["outcome"] == "failure":
-            values["cycles"] = self._ask("Cycles at the failure", values["cycles"])
+            values["cycles"] = self._ask(_("Cycles at the failure"), values["cycles"])
         if values["outcome"] == "invalid":
-            values["reason"] = self._ask("Why it is invalid")
+            values["reason"] = self._ask(_("Why it is invalid"), free_text=True)
         self._wait(self._station.enter(lambda record: actions.end(record, values)))
 
-    def _confirmed(self, question: str) -> bool:
-        return self._ask(f"{question} (yes/no)").lower() in ("y", "yes")
+    def _confirmed(self, question: Text) -> bool:
+        return self._ask(sentences(question, _("(yes/no)"))).lower() in ("y", "yes")
 
-    def _at_station(self, text: str, station: StationRunner | None = None) -> str:
-        name = (station or self._station).view.name
-        return f"[{name}] {text}" if name else text
-
-    def _ask(self, question: str, default: str = "") -> str:
-        told = None
-        while True:
-            if told != (now := len(self._runner.record.trail)):  # other stations go on meanwhile
-                click.echo("" if told is None else "\n", nl=False)
-                told = now
-                self._report()
-                self._clear_line()
-                click.echo(self._at_station(question) + (f" [{default}]: " if default else ": "), nl=False)
-            if (answer := self._typed.peek()) is not None:
-                break
-            if self._runner.exit.done():
-                raise _Closed
-            time.sleep(_TICK)
-        if is_order(answer):
-            click.echo("" if sys.stdin.isatty() else "\n", nl=False)
+    def _ask(self, question: Text, default: str = "", free_text: bool = False) -> str:
+        """The next line that is typed, or the default for an empty one. The other stations go on meanwhile."""
+        answer = self._await_line(at_station(self._station.view, question), default)
+        if is_order(answer, free_text):
+            if not sys.stdin.isatty():
+                click.echo()
+            if not is_order(answer, free_text=True):
+                self._typed.take()
+                self._say_all(HELP)
             raise _Overtaken
         if not answer:
             click.echo()
-            self._say("A person must answer here, and the input has ended. On a simulator, add --auto-mount.")
-            self._leave("the input ended")
+            self._leave_for_want_of_input()
         return self._typed.take().strip() or default
+
+    def _await_line(self, question: Text, default: str) -> str:
+        """Ask, and ask again below any news, until there is a line or the input has ended."""
+        asked_at = None  # the length of the trail
+        while True:
+            if asked_at != (now := len(self._runner.record.trail)):
+                if asked_at is not None:
+                    click.echo()
+                asked_at = now
+                self._printer.catch_up()
+                self._printer.prompt(question, default)
+            if (line := self._typed.peek()) is not None:
+                return line
+            if self._runner.exit.done():
+                raise _Closed
+            time.sleep(_TICK)
+
+    def _say_all(self, lines: Iterable[Text]) -> None:
+        for line in lines:
+            self._printer.say(line)
 
     def _wait(self, done: Future[None]) -> None:
         done.result()
-        self._report()
+        self._printer.catch_up()
 
-    def _leave(self, reason: str) -> None:
-        self._runner.close(reason)
+    def _leave_for_want_of_input(self) -> None:
+        instead = Hint(_("A simulator can run without one."), Setting("auto_mount"))
+        cause = _("A person must answer here, and the input has ended.")
+        self._printer.say(sentences(cause, None if self._runner.automatic else instead))
+        self._leave(Cause.INPUT_ENDED)
+
+    def _leave(self, cause: Cause) -> None:
+        self._runner.close(cause.of())
         raise _Closed
 
-    def _report(self) -> None:
-        record, stations = self._runner.record, self._runner.stations
-        news, self._told = record.trail[self._told :], len(record.trail)
-        for entry in news:
-            if not isinstance(entry.event, _QUIET):
-                self._say(f"{entry.at.astimezone():%Y-%m-%d %H:%M:%S}  {record.line(entry.event)}")
-        ended = record.plan.specimens and any(isinstance(entry.event, events.Ended) for entry in news)
-        if ended and (line := present.result_line(strength.analyse_strength(series_of(record)))):
-            self._say(f"  {line}")
-        if self._rung != (rung := self._runner.alerts) and sys.stdout.isatty():
-            self._rung = rung
-            click.echo("\a", nl=False)
-        counts = []
-        for station, view in ((each, each.view) for each in stations):
-            if view.alarm not in ("", self._alarms.get(view.record.station)) and (
-                view.name or not station.never_connected
-            ):
-                self._say(self._at_station(view.alarm, station))
-            self._alarms[view.record.station] = view.alarm
-            if view.stage.live and not view.manual and view.record.current:
-                counts.append(
-                    f"{view.name} {view.fraction:.0%}"
-                    if view.name
-                    else f"{view.headline} {view.record.current.mounting.name} ({len(record.valid) + 1} of "
-                    f"{record.planned}) {view.cycles:,} cycles, {view.fraction:.0%}"
-                    + (f", at most {view.time_left} left" if view.time_left else "")
-                )
-        if counts:
-            self._progress("Stations: " * (len(record.stations) > 1) + ", ".join(counts))
 
-    def _progress(self, text: str) -> None:
-        now, terminal = time.monotonic(), sys.stdout.isatty()
-        if now - self._progress_at < (0.25 if terminal else _LOGGED_PROGRESS_SECONDS):
-            return
-        self._progress_at = now
-        if terminal:
-            width = shutil.get_terminal_size().columns - 1
-            click.echo("\r" + self._marked(text)[:width].ljust(width), nl=False)
-            self._line_open = True
-        else:
-            self._say(text)
-
-    def _clear_line(self) -> None:
-        if self._line_open:
-            click.echo("\r" + " " * (shutil.get_terminal_size().columns - 1) + "\r", nl=False)
-            self._line_open = False
-
-    def _say(self, text: str) -> None:
-        self._clear_line()
-        click.echo(self._marked(text))
-
-    def _marked(self, text: str) -> str:
-        return f"[SIMULATED] {text}" if self._runner.record.simulated else text
+def _mounted_at_the_planned_setting(record: Record, values: actions.Values) -> events.Mounted:
+    try:
+        return actions.mount(record, values)
+    except LabstairError as refusal:
+        if isinstance(refusal, FieldError) and refusal.key != "setting":
+            raise
+        raise LabstairError(sentences(explanation(refusal), _("/level sets the level."))) from None

@@ -11,18 +11,35 @@ from collections.abc import Sequence
 from dataclasses import astuple, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import TypeAlias
 
 import click
 
 from labstair import control, files, machine, present, report, tui
-from labstair.base import LabstairError, blank, command_line, decode, figure, locate, printable, shipped
+from labstair.base import (
+    Command,
+    Hint,
+    LabstairError,
+    Setting,
+    _,
+    blank,
+    decode,
+    explanation,
+    figure,
+    joined,
+    locate,
+    printable,
+    shipped,
+)
 from labstair.cli._options import PATH, SPEED, options
-from labstair.cli._output import check_screen, echo, has_terminal
+from labstair.cli._output import check_screen, has_terminal, say, say_warning, show, then_run
 from labstair.cli._probe import driver_for
 from labstair.machine import host
 from labstair.plan import SEED, STATIONS
 
-_REREAD_SECONDS, _REWRITE_SECONDS = 5.0, 60.0
+_REREAD_SECONDS = 5.0
+_REWRITE_SECONDS = 60.0
+_States: TypeAlias = "list[tuple[str, list[control.FileStatus]]]"  # data
 
 
 @click.command()
@@ -30,14 +47,15 @@ def ports() -> None:
     """List this PC's serial ports."""
     found = host.ports()
     if not found:
-        click.echo("No serial port was found. Plug in the USB adapter; on Windows it may need its maker's driver.")
+        say(_("No serial port was found. Plug in the USB adapter; on Windows it may need its maker's driver."))
         return
-    echo(
-        present.Table(
-            ("Port", "What it is", "Serial number", "USB socket"), [astuple(each) for each in found], range(4)
-        )
+    heading = (_("Port"), _("What it is"), _("Serial number"), _("USB socket"))
+    show(present.Table(heading, [astuple(each) for each in found], range(4)))
+    click.echo()
+    say(
+        _("If unsure which is yours, unplug it and look again."),
+        then_run(_("Then"), "probe", "--profile", "NAME", "--port", "PORT"),
     )
-    click.echo("\nIf unsure which is yours, unplug it and look again. Then: labstair probe --profile NAME --port PORT")
 
 
 @click.command()
@@ -48,20 +66,11 @@ def profiles(name: str | None, output: Path | None) -> None:
 
     NAME is a shipped machine profile, or a .toml file to be checked.
     """
+    if not name and output:
+        example = Command("profiles", "modbus-ct6", "-o", "rig.toml")
+        raise LabstairError(_("No profile is named."), Hint(_("Name the profile to copy."), example))
     if not name:
-        if output:
-            raise LabstairError("Name the profile to copy, as in: labstair profiles modbus-ct6 -o rig.toml")
-        rigs = [
-            (each.name, f"{each.description} ({each.status})")
-            for each in map(machine.load_profile, shipped("machines"))
-        ]
-        materials = [(each, machine.load_material(each).name) for each in shipped("materials")]
-        echo(
-            present.Part("machines", "Machines", present.Facts(rigs)),
-            present.Part("materials", "Materials for the simulator", present.Facts(materials)),
-            present.Part("examples", "Example plans", present.Paragraph(", ".join(shipped("examples")))),
-        )
-        click.echo("\nTo adapt one to your machine: labstair profiles NAME -o rig.toml")
+        _list_profiles()
         return
     driver_for(name, "unopened")
     data = locate("machines", name).read_bytes()
@@ -72,10 +81,27 @@ def profiles(name: str | None, output: Path | None) -> None:
         with output.open("xb") as copy:
             copy.write(data)
     except OSError as error:
-        raise LabstairError(f"Cannot create {output}: {error.strerror}. Choose another name.") from None
-    click.echo(
-        f"Wrote {output}. Edit it, then check it with: {command_line('probe', '--profile', output, '--port', 'PORT')}"
+        raise LabstairError(
+            _("Cannot create {output}: {reason}. Choose another name.", output=output, reason=error.strerror)
+        ) from None
+    say(
+        _("Wrote {output}.", output=output),
+        then_run(_("Edit it, then check it with"), "probe", "--profile", output, "--port", "PORT"),
     )
+
+
+def _list_profiles() -> None:
+    rigs = [
+        (each.name, f"{each.description} ({each.status})") for each in map(machine.load_profile, shipped("machines"))
+    ]
+    materials = [(each, machine.load_material(each).name) for each in shipped("materials")]
+    show(
+        present.Part("machines", _("Machines"), present.Facts(rigs)),
+        present.Part("materials", _("Materials for the simulator"), present.Facts(materials)),
+        present.Part("examples", _("Example plans"), present.Paragraph(", ".join(shipped("examples")))),
+    )
+    click.echo()
+    say(then_run(_("To adapt one to your machine"), "profiles", "NAME", "-o", "rig.toml"))
 
 
 @click.command()
@@ -94,7 +120,7 @@ def watch(paths: tuple[Path, ...], once: bool, page: Path | None) -> None:
         _keep_up(page, campaigns, once)
     elif once or not has_terminal():
         rows = [(*each.cells, each.remark) for each in statuses]
-        echo(present.Table((*control.STATUS_HEADINGS, "Latest"), rows, range(len(rows[0]))))
+        show(present.Table((*control.STATUS_HEADINGS, _("Latest")), rows, range(len(rows[0]))))
         raise SystemExit(bool(unreadable))
     else:
         (app := tui.WatchApp(campaigns)).run()
@@ -102,31 +128,36 @@ def watch(paths: tuple[Path, ...], once: bool, page: Path | None) -> None:
 
 
 def _keep_up(page: Path, campaigns: Sequence["control.Watched"], once: bool) -> None:
+    """Write the status page, and write it again whenever it changes, until Ctrl+C."""
     if page.suffix.lower() not in (".html", ".htm"):
-        raise LabstairError(f"The page is HTML. End {page.name} in .html.")
-    shown, written_at, fault = None, 0.0, ""
+        raise LabstairError(_("The page is HTML. End {name} in .html.", name=page.name))
+    shown = _states(campaigns)
+    _write_status(page, shown)
+    say(_("Wrote {page}.", page=page), None if once else _("It is kept up to date until Ctrl+C."))
+    written_at, last_fault = time.monotonic(), ""
     with contextlib.suppress(KeyboardInterrupt):
-        while True:
-            now = datetime.now(UTC)
-            states = [(printable(each.path.name), each.statuses(now)) for each in campaigns]
-            if states != shown or time.monotonic() - written_at > _REWRITE_SECONDS:
-                try:
-                    files.write_output(
-                        page, report.status_page(present.status_document(states), now).encode(errors="replace")
-                    )
-                except LabstairError as error:
-                    if shown is None:
-                        raise
-                    # A synchronising program may hold the page for a moment, or the share may be away.
-                    click.echo(f"Warning: {error}\n" * (str(error) != fault), err=True, nl=False)
-                    fault = str(error)
-                else:
-                    if shown is None:
-                        click.echo(f"Wrote {page}." + " It is kept up to date until Ctrl+C." * (not once))
-                    shown, written_at, fault = states, time.monotonic(), ""
-            if once:
-                return
+        while not once:
             time.sleep(_REREAD_SECONDS)
+            states = _states(campaigns)
+            if states == shown and time.monotonic() - written_at <= _REWRITE_SECONDS:
+                continue
+            try:
+                _write_status(page, states)
+                shown, written_at, last_fault = states, time.monotonic(), ""
+            except LabstairError as error:
+                # A synchronising program may hold the page for a moment, or the share may be away.
+                if str(error) != last_fault:
+                    say_warning(explanation(error))
+                last_fault = str(error)
+
+
+def _states(campaigns: Sequence["control.Watched"]) -> "_States":
+    return [(printable(each.path.name), each.statuses(datetime.now(UTC))) for each in campaigns]
+
+
+def _write_status(page: Path, states: "_States") -> None:
+    html = report.status_page(present.status_document(states), datetime.now(UTC))
+    files.write_output(page, html.encode(errors="replace"))
 
 
 def _matching(path: Path) -> list[Path]:
@@ -139,29 +170,40 @@ _SPEED = replace(SPEED, default="10000")
 @click.command()
 @click.option("--profile", metavar="NAME", default="sim-servo", show_default=True, help="The machine to play.")
 @click.option("--link", metavar="PATH", type=PATH, help="Make the port appear at this path.")
-@options(SEED, _SPEED, replace(STATIONS, help="How many machines. Their ports are PATH-1, PATH-2 and so on."))
+@options(SEED, _SPEED, replace(STATIONS, help=_("How many machines. Their ports are PATH-1, PATH-2 and so on.")))
 @click.option("--truth", metavar="FILE", type=PATH, help="Append each specimen's true result to this table.")
 @click.option("--material", metavar="NAME", default="s34mnv", show_default=True, help="A material profile.")
 def simulate(profile: str, link: Path | None, truth: Path | None, material: str, **given: str | None) -> None:
     """Serve a simulated machine on a pseudo-terminal (Linux, macOS)."""
     rig, metal = machine.load_profile(profile), machine.load_material(material)
-    if rig.driver == "manual":
-        raise LabstairError(f"{rig.name} is worked by hand and has no line to simulate. Try --profile sim-servo.")
+    if rig.by_hand:
+        raise LabstairError(
+            _("{name} is worked by hand and has no line to simulate.", name=rig.name),
+            Hint(_("Try another profile."), Setting("profile", "sim-servo")),
+        )
     seed, speed = secrets.randbelow(1_000_000) if blank(given["seed"]) else SEED.of(given), _SPEED.of(given)
     names = STATIONS.of(given)
     on_truth = files.TruthTable(truth, numbered=len(names) > 1).append if truth else None
     simulation = machine.Simulation(material=metal, seed=seed, speed=speed, on_truth=on_truth)
-    cables, finished = [host.Cable(host.make_device(rig, simulation)) for _ in names], threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: finished.set())
+    cables, finished = [host.Cable(host.make_device(rig, simulation)) for __ in names], threading.Event()
+    signal.signal(signal.SIGTERM, lambda *__: finished.set())
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as undo:
         links = [link if len(names) == 1 else link and Path(f"{link}-{name}") for name in names]
         nears, named = zip(*(undo.enter_context(host.pseudo_terminal(each)) for each in links), strict=True)
-        run = command_line("run", "FILE", *(word for port in named for word in ("--port", port)))
-        pace = f"seed {seed}, {figure(speed)} times as fast as life"
-        click.echo(f"SIMULATED {rig.name} on {', '.join(named)}: {metal.name}, {pace}.")
-        click.echo(f"In another terminal: {run}    Ctrl+C ends the simulator.")
+        say(
+            _(
+                "SIMULATED {machine} on {ports}: {material}, seed {seed}, {speed} times as fast as life.",
+                machine=rig.name,
+                ports=", ".join(named),
+                material=metal.name,
+                seed=seed,
+                speed=figure(speed),
+            )
+        )
+        run = then_run(_("In another terminal"), "run", "FILE", *(word for port in named for word in ("--port", port)))
+        say(joined("    ", (run, _("Ctrl+C ends the simulator."))))
         if has_terminal():
-            click.echo("Enter pulls the first cable, and puts it back.")
+            say(_("Enter pulls the first cable, and puts it back."))
             threading.Thread(target=_work_the_cable, args=(cables[0],), daemon=True).start()
         host.serve(dict(zip(nears, cables, strict=True)), finished)
 
@@ -173,4 +215,4 @@ def _work_the_cable(cable: "host.Cable") -> None:
     with contextlib.suppress(OSError):
         while os.read(sys.stdin.fileno(), 1024):
             cable.cut = not cable.cut
-            click.echo("The cable is out." if cable.cut else "The cable is in.")
+            say(_("The cable is out.") if cable.cut else _("The cable is in."))

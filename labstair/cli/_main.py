@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 from labstair import __version__, tui
-from labstair.base import LabstairError, as_option, internal_error, respell
+from labstair.base import FieldError, LabstairError, _, explanation, internal_error, labelled
 from labstair.cli import _analyses, _changes, _exports, _machines, _new, _probe, _recover, _run
-from labstair.cli._output import check_screen, has_terminal
+from labstair.cli._output import check_screen, has_terminal, say, words
 
 
 def start(context: click.Context) -> None:
@@ -32,7 +32,7 @@ def start(context: click.Context) -> None:
                 context.invoke(_run.run, file=path, port=chosen.port)
         except LabstairError as error:
             # Printed too, since it may say how a machine was left.
-            click.echo(f"Error: {error}", err=True)
+            say(labelled(_("Error"), explanation(error)), err=True)
             refused = (chosen, error)
         else:
             return
@@ -55,11 +55,13 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except LabstairError as error:
             command = self.commands.get(ctx.invoked_subcommand or "", self)
-            raise click.ClickException(str(respell(error, as_option, [each.name for each in command.params]))) from None
+            if isinstance(error, FieldError) and error.key in (each.name for each in command.params):
+                error.name_as_setting()
+            raise click.ClickException(words(explanation(error))) from None
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:
-            raise click.ClickException(internal_error(error)) from error
+            raise click.ClickException(words(internal_error(error))) from error
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

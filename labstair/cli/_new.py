@@ -6,14 +6,28 @@ from pathlib import Path
 
 import click
 
-from labstair import files, plan as plans, store
-from labstair.base import FieldError, LabstairError, as_option, command_line, counted, figure
+from labstair import campaign, files, plan as plans, store
+from labstair.base import (
+    Command,
+    FieldError,
+    Hint,
+    LabstairError,
+    Setting,
+    Text,
+    _,
+    figure,
+    joined,
+    labelled,
+    ngettext,
+    prefixed,
+    sentences,
+)
 from labstair.cli._options import PATH, file_argument, options
-from labstair.cli._output import need_terminal, warn
+from labstair.cli._output import need_terminal, say, then_run, warn
 from labstair.cli._run import show_form
 from labstair.cli._tables import with_table_options
 from labstair.files import reading
-from labstair.files.reading import table_options
+from labstair.files.reading import TableOptions
 from labstair.plan import PLAN_FIELDS
 
 
@@ -22,7 +36,7 @@ from labstair.plan import PLAN_FIELDS
 @click.option("--example", metavar="NAME", help="Start from a shipped plan, such as s34mnv.")
 @click.option("--plan", "plan_file", metavar="PLAN.toml", type=PATH, help="Start from a TOML plan.")
 @click.option("--form", is_flag=True, help="Show the form, filled in with what was given.")
-@options(*PLAN_FIELDS.values())
+@options(*PLAN_FIELDS.values(), of_a_plan=True)
 def new(file: Path, example: str | None, plan_file: Path | None, form: bool, **given: str | None) -> None:
     """Create a campaign: in a form, from options, or from a TOML plan.
 
@@ -31,18 +45,27 @@ def new(file: Path, example: str | None, plan_file: Path | None, form: bool, **g
     store.check_new(file)
     with given_plan(example, plan_file, given) as values:
         if form or not (values or plan_file):
-            need_terminal("Give the plan as options, with --plan, or with --example s34mnv.")
+            need_terminal(
+                Hint(
+                    _("Give the plan as options, as a file or as an example."),
+                    Setting("plan"),
+                    Setting("example", "s34mnv"),
+                )
+            )
             show_form(file, values)
             return
         warn(files.create_campaign(file, values))
-    click.echo(f"Created {file}. Start it with: {command_line('run', file)}")
+    say(_("Created {file}.", file=file), then_run(_("Start it with"), "run", file))
 
 
 @contextlib.contextmanager
 def given_plan(example: str | None, plan_file: Path | None, typed: Mapping[str, object]) -> Iterator[dict[str, object]]:
     """An example or a TOML file, and options over that. A value of the file that is refused is blamed on its key."""
     if example and plan_file:
-        raise LabstairError("--example and --plan each give a whole plan. Use one of them.")
+        raise LabstairError(
+            _("An example and a plan file each give a whole plan."),
+            Hint(_("Use one of them."), Setting("example"), Setting("plan")),
+        )
     ready = files.read_example(example) if example else files.read_plan(plan_file) if plan_file else {}
     given = {key: value for key, value in typed.items() if value not in (None, ())}
     try:
@@ -51,7 +74,7 @@ def given_plan(example: str | None, plan_file: Path | None, typed: Mapping[str, 
         yield values
     except FieldError as error:
         if plan_file and error.key not in given:
-            raise LabstairError(f"{plan_file}, key `{error.key}`: {error}") from None
+            raise LabstairError(*prefixed(_("{file}, key `{key}`", file=plan_file, key=error.key), error)) from None
         raise
 
 
@@ -63,7 +86,7 @@ _SHARED = ("runout", "stress_is", "level_unit")  # among the table's options, an
 @file_argument
 @with_table_options
 def import_(
-    source: Path, file: Path, example: str | None, plan_file: Path | None, table: Mapping[str, object], **given: object
+    source: Path, file: Path, example: str | None, plan_file: Path | None, table: TableOptions, **given: object
 ) -> None:
     """Turn a table of results into a campaign that can go on.
 
@@ -71,31 +94,54 @@ def import_(
     the step and the run-out count are read off the table unless they are given.
     """
     if files.is_campaign(source):
-        raise LabstairError(f"{source} is a campaign. Give the table first: labstair import TABLE FILE.")
-    with given_plan(example, plan_file, given | {key: table[key] for key in _SHARED}) as values:
-        read = reading.read_specimens(source, table_options(table))
+        raise LabstairError(
+            _("{source} is a campaign.", source=source),
+            Hint(_("Give the table first."), Command("import", "TABLE", "FILE")),
+        )
+    with given_plan(example, plan_file, given | {key: getattr(table, key) for key in _SHARED}) as values:
+        read = reading.read_specimens(source, table)
         if not values.keys() - set(_SHARED) and file.is_file() and store.is_database(file):
             done = files.import_into(read, file, store.read_record(file))
         else:
             done = files.import_table(read, file, values)
-    record = done.record
-    noun = "SIMULATED specimen" if record.simulated else "specimen"
-    click.echo(f"Imported {counted(len(record.specimens), noun)} into {file}.")
-    click.echo(f"Read as {read.reading}.")
+    count = len(done.record.specimens)
+    if done.record.simulated:
+        say(
+            ngettext(
+                "Imported {count} SIMULATED specimen into {file}.",
+                "Imported {count} SIMULATED specimens into {file}.",
+                count,
+                file=file,
+            )
+        )
+    else:
+        say(
+            ngettext(
+                "Imported {count} specimen into {file}.", "Imported {count} specimens into {file}.", count, file=file
+            )
+        )
+    say(labelled(_("Read as"), read.reading))
     warn(done.notices)
     if read.table.has_cracks:
-        click.echo(
-            f"Its crack readings are not imported yet. Add them with: {command_line('crack', file, '--add', source)}"
-        )
+        say(_("Its crack readings are not imported yet."), then_run(_("Add them with"), "crack", file, "--add", source))
     if done.inferred:
-        click.echo(f"Not given, so taken from the table: {' '.join(map(_as_option, done.inferred.items()))}")
-    then = "The plan is complete; to add specimens, press e in" if record.complete else "Carry on with"
-    state = f"{len(record.valid)} of {record.planned} planned tests are done."
+        settings = (Setting(key, _as_typed(value)) for key, value in done.inferred.items())
+        say(labelled(_("Not given, so taken from the table"), joined(" ", settings)))
+    click.echo()
+    say(_how_to_go_on(done.record, file))
+
+
+def _as_typed(value: object) -> str:
+    entries = value if isinstance(value, list) else [value]
+    return ", ".join(figure(each, 7) if isinstance(each, float) else str(each) for each in entries)
+
+
+def _how_to_go_on(record: "campaign.Record", file: Path) -> Text:
     if record.closed and not record.complete:
-        state, then = "Its report takes it as finished.", f"To test on, up to {record.planned} specimens"
-    click.echo(f"\n{state} {then}: {command_line('run', file)}")
-
-
-def _as_option(item: tuple[str, object]) -> str:
-    values = item[1] if isinstance(item[1], list) else [item[1]]
-    return as_option(item[0], ", ".join(figure(each, 7) if isinstance(each, float) else str(each) for each in values))
+        advice = _("To test on, up to {planned} specimens", planned=record.planned)
+        return sentences(_("Its report takes it as finished."), then_run(advice, "run", file))
+    advice = _("The plan is complete; to add specimens, press e in") if record.complete else _("Carry on with")
+    return sentences(
+        _("{done} of {planned} planned tests are done.", done=len(record.valid), planned=record.planned),
+        then_run(advice, "run", file),
+    )

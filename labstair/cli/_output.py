@@ -1,3 +1,5 @@
+"""How the command line says things: in the user's language, with settings spelt as options."""
+
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,43 +8,85 @@ from pathlib import Path
 import click
 
 from labstair import api, present
-from labstair.base import LabstairError, Notice, counted
+from labstair.base import (
+    Command,
+    Hint,
+    LabstairError,
+    Notice,
+    Text,
+    _,
+    as_option,
+    labelled,
+    ngettext,
+    render,
+    sentences,
+    wording,
+)
 
 
 @dataclass(frozen=True)
 class Output:
+    """How an analysis is to be printed, and where its charts go."""
+
     as_json: bool
     charts: Path | None
     chart_format: str
 
     def show(self, result: "api.Result") -> None:
         self.save(result)
-        click.echo(present.json_text(result.to_dict()) if self.as_json else str(result))
+        click.echo(present.json_text(result.to_dict()) if self.as_json else text_of(result))
 
     def save(self, result: "api.Result", within: str = "") -> None:
         if self.charts:
-            saved = result.save_charts(self.charts / within, self.chart_format)
-            click.echo(f"Saved {counted(len(saved), 'chart')} in {self.charts / within}.", err=True)
+            folder = self.charts / within
+            count = len(result.save_charts(folder, self.chart_format))
+            say(
+                ngettext("Saved {count} chart in {folder}.", "Saved {count} charts in {folder}.", count, folder=folder),
+                err=True,
+            )
 
 
-def echo(*blocks: "present.Block") -> None:
-    click.echo(present.as_text(blocks))
+def text_of(result: "api.Result") -> str:
+    return present.document_text(result._document, as_option)
+
+
+def words(text: Text) -> str:
+    """A text as the command line shows it."""
+    return render(text, as_option)
+
+
+def say(*parts: Text | None, err: bool = False) -> None:
+    """Print whole sentences on one line."""
+    click.echo(words(sentences(*parts)), err=err)
+
+
+def show(*blocks: "present.Block") -> None:
+    click.echo(present.as_text(blocks, as_option))
+
+
+def say_warning(*parts: Text) -> None:
+    say(labelled(_("Warning"), sentences(*parts)), err=True)
 
 
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        click.echo(f"Warning: {notice.text}", err=True)
+        say_warning(wording(notice))
+
+
+def then_run(advice: Text, *arguments: object) -> Text:
+    """Advice, and at the end of the line the command that follows it, where it is easy to copy."""
+    return labelled(advice, Command(*arguments))
 
 
 def has_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
 
 
-def need_terminal(hint: str) -> None:
+def need_terminal(instead: Hint) -> None:
     if not has_terminal():
-        raise LabstairError(f"There is no terminal to draw the screen on. {hint}")
+        raise LabstairError(_("There is no terminal to draw the screen on."), instead)
 
 
 def check_screen(return_code: int | None) -> None:
     if return_code:
-        raise LabstairError("The screen ended with an error. What was recorded is safe; check any running machine.")
+        raise LabstairError(_("The screen ended with an error. What was recorded is safe; check any running machine."))

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import click
 from msgspec import structs
 
-from labstair import machine, present
-from labstair.base import LabstairError, figure, locate, printable
-from labstair.cli._output import echo
+from labstair import campaign, machine, present
+from labstair.base import LabstairError, Text, _, explanation, figure, labelled, locate, ngettext, printable, sentences
+from labstair.cli._output import say, show
 from labstair.machine import host
 
 _SEARCH_SECONDS = 0.08  # for a reply, besides the time that its bytes take
@@ -35,25 +35,37 @@ def probe(name: str, port: str | None) -> None:
         except host.NoAnswerError as silence:
             driver.close()
             found = "" if isinstance(silence, host.UncountedError) else _search(driver, profile, port)
-            raise LabstairError(found or str(silence)) from None
+            raise LabstairError(found or explanation(silence)) from None
         if identity.manual:
-            click.echo(f"{profile.name} is worked by hand. It has no line to check.")
+            say(_("{name} is worked by hand. It has no line to check.", name=profile.name))
             return
         status = driver.status(None)
-    rows = [
-        ("Profile", f"{profile.name} ({profile.status or 'your own'})"),
-        ("Device", f"{'SIMULATED ' if identity.simulated else ''}{identity.model} {identity.serial} on {port}"),
-        *_readings(status),
-        ("Without the PC", "it ends the test by itself" if identity.self_stopping else "labstair stops it on quitting"),
-    ]
-    echo(present.Facts([(label, printable(value)) for label, value in rows]))
+    show(present.Facts([*_about(profile, identity, port), *_readings(status), _without_the_pc(identity)]))
     if identity.obstacles:
-        raise LabstairError("It answers, but labstair would not start it. " + " ".join(identity.obstacles))
-    click.echo("\nThe connection works, and nothing was changed. Check these readings against the machine's display.")
+        raise LabstairError(sentences(_("It answers, but labstair would not start it."), *identity.obstacles))
+    click.echo()
+    say(_("The connection works, and nothing was changed. Check these readings against the machine's display."))
 
 
-def _search(driver: "machine.Driver", profile: "machine.Profile", port: str) -> str:
-    """Which other settings the device answers at. A driver offers none where a garbled byte could be a command."""
+def _about(profile: "machine.Profile", identity: "machine.Identity", port: str) -> Iterator[tuple[Text, Text]]:
+    if profile.status:
+        yield _("Profile"), printable(f"{profile.name} ({profile.status})")
+    else:
+        yield _("Profile"), _("{name} (your own)", name=profile.name)
+    device = _("{model} {serial} on {port}", model=identity.model, serial=identity.serial, port=port)
+    yield _("Device"), present.marked_title(device, identity.simulated)
+
+
+def _without_the_pc(identity: "machine.Identity") -> tuple[Text, Text]:
+    what = _("it ends the test by itself") if identity.self_stopping else _("labstair stops it on quitting")
+    return _("Without the PC"), what
+
+
+def _search(driver: "machine.Driver", profile: "machine.Profile", port: str) -> Text:
+    """A sentence on the other settings that the device answers at; empty if there are none.
+
+    A driver offers no other settings where a garbled byte could be a command.
+    """
     if "://" in port and not port.startswith(("rfc2217://", "wire://")):
         return ""  # the settings are not this PC's to make
     has_bits = not host.real_name(port).startswith("/dev/pts/")
@@ -61,7 +73,16 @@ def _search(driver: "machine.Driver", profile: "machine.Profile", port: str) -> 
     for each in (profile, *getattr(driver, "other_lines", list)()):
         distinct.setdefault((each.line if has_bits else each.line.baudrate, str(each.options)), each)
     if others := list(distinct.values())[1:]:
-        click.echo(f"No valid answer at {profile.line}. Trying {len(others)} other settings, reading only.", err=True)
+        count, usual = len(others), str(profile.line)
+        say(
+            ngettext(
+                "No valid answer at {usual}. Trying {count} other setting, reading only.",
+                "No valid answer at {usual}. Trying {count} other settings, reading only.",
+                count,
+                usual=usual,
+            ),
+            err=True,
+        )
     for other in others:
         line = structs.replace(other.line, timeout=_SEARCH_SECONDS + 300 / other.line.baudrate)
         with contextlib.closing(host.make_driver(structs.replace(other, line=line), port)) as tried:
@@ -73,17 +94,22 @@ def _search(driver: "machine.Driver", profile: "machine.Profile", port: str) -> 
         settings = [(f"line.{key}", getattr(line, key), getattr(profile.line, key)) for key in _LINE_KEYS]
         settings += [(f"options.{key}", value, profile.options.get(key)) for key, value in other.options.items()]
         changes = ", ".join(f"`{key}` = {json.dumps(new)}" for key, new, old in settings if new != old)
-        return f"The device answers at {line}, and not as the profile says. Set the device to match, or set {changes}."
+        return _(
+            "The device answers at {line}, and not as the profile says. Set the device to match, or set {changes}.",
+            line=str(line),
+            changes=changes,
+        )
     return ""
 
 
-def _readings(status: "machine.Status") -> Iterator[tuple[str, str]]:
-    yield "State", status.state + (f": {status.reason}" if status.reason else "")
-    yield "Count", f"{status.cycles:,}"
+def _readings(status: "machine.Status") -> Iterator[tuple[Text, Text]]:
+    yield _("State"), labelled(status.state.value, campaign.stored(status.reason))
+    yield _("Count"), f"{status.cycles:,}"
     if status.frequency is not None:
-        yield "Frequency", f"{figure(status.frequency, 4)} Hz"
+        yield _("Frequency"), f"{figure(status.frequency, 4)} Hz"
     if status.load_min is not None and status.load_max is not None:
-        yield "Load", f"{figure(status.load_min / 1000, 4)} to {figure(status.load_max / 1000, 4)} kN"
+        low, high = figure(status.load_min / 1000, 4), figure(status.load_max / 1000, 4)
+        yield _("Load"), _("{low} to {high} kN", low=low, high=high)
 
 
 def driver_for(name: str, port: str) -> "machine.Driver":

@@ -3,8 +3,9 @@ from pathlib import Path
 import click
 
 from labstair import control
-from labstair.base import command_line, counted, printable
+from labstair.base import _, ngettext
 from labstair.cli._options import PATH, file_argument
+from labstair.cli._output import say, say_warning, then_run
 
 
 @click.command()
@@ -19,12 +20,33 @@ def recover(file: Path, copies: tuple[Path, ...], output: Path | None, backups: 
     """
     output = output or file.parent / f"{file.stem}-recovered.db"
     done = control.recover(file, copies, backups, output)
-    record, mark = done.record, "SIMULATED " * done.record.simulated
-    click.echo(
-        f"Wrote {counted(len(record.specimens), f'{mark}specimen')} and {len(record.trail):,} events to {output}."
-    )
-    click.echo(f"Read from: {', '.join(map(str, done.sources))}.")
+    record = done.record
+    count, events = len(record.specimens), len(record.trail)
+    if record.simulated:
+        say(
+            ngettext(
+                "Wrote {count} SIMULATED specimen and {events:,} events to {output}.",
+                "Wrote {count} SIMULATED specimens and {events:,} events to {output}.",
+                count,
+                events=events,
+                output=output,
+            )
+        )
+    else:
+        say(
+            ngettext(
+                "Wrote {count} specimen and {events:,} events to {output}.",
+                "Wrote {count} specimens and {events:,} events to {output}.",
+                count,
+                events=events,
+                output=output,
+            )
+        )
+    say(_("Read from: {files}.", files=", ".join(map(str, done.sources))))
     for loss in done.losses:
-        click.echo(f"Warning: {printable(loss)}", err=True)
+        say_warning(loss)
     last = f"{record.trail[-2].at.astimezone():%Y-%m-%d %H:%M}"
-    click.echo(f"Its last event is of {last}; anything later is not in it. Go on with: {command_line('run', output)}")
+    say(
+        _("Its last event is of {time}; anything later is not in it.", time=last),
+        then_run(_("Go on with"), "run", output),
+    )

@@ -1,3 +1,5 @@
+"""The commands that run a campaign, with the screen or without it."""
+
 import contextlib
 import tempfile
 from collections.abc import Mapping
@@ -6,14 +8,24 @@ from typing import Any
 
 import click
 
-from labstair import control, files, store, tui
-from labstair.base import LabstairError, command_line, loaded_for_good, no_effect
+from labstair import campaign, control, files, store, tui
+from labstair.base import (
+    Hint,
+    LabstairError,
+    Setting,
+    _,
+    explanation,
+    loaded_for_good,
+    no_effect,
+    sentences,
+)
 from labstair.cli._options import PATH, SPEED, file_argument, options
-from labstair.cli._output import check_screen, need_terminal, warn
+from labstair.cli._output import check_screen, need_terminal, say, say_warning, then_run, warn
 from labstair.plan import SEED, STATIONS
 
 _UNWATCHED_SPEED = 500_000.0
-_GAP_TO_LOOK = 1.5
+_GAP_TO_LOOK = 1.5  # seconds between two simulated specimens on the screen
+_GO_HEADLESS = Hint(_("Run it without the screen."), Setting("headless"))
 
 _headless = click.option("--headless", is_flag=True, help="Print a progress line instead of drawing the screen.")
 
@@ -26,16 +38,16 @@ _headless = click.option("--headless", is_flag=True, help="Print a progress line
 def demo(headless: bool, seed: str | None, db: Path | None, speed: str | None, stations: str | None) -> None:
     """Watch a whole simulated campaign: S34MnV steel, 12 specimens."""
     if not headless:
-        need_terminal("Add --headless.")
+        need_terminal(_GO_HEADLESS)
     with contextlib.ExitStack() as undo:
         path = db or Path(undo.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))) / "demo.db"
         try:
             store.check_new(path)
         except LabstairError as error:
-            go_on = (
-                f" To carry an earlier demo on: {command_line('run', path, '--auto-mount')}" if path.exists() else ""
-            )
-            raise LabstairError(f"{error}{go_on}") from None
+            if not path.exists():
+                raise
+            go_on = then_run(_("To carry an earlier demo on"), "run", path, "--auto-mount")
+            raise LabstairError(sentences(explanation(error), go_on)) from None
         files.create_campaign(
             path, files.read_example("s34mnv") | {"seed": seed, "operator": "demo", "stations": stations}
         )
@@ -72,14 +84,19 @@ def run(file: Path, headless: bool, auto_mount: bool, speed: str | None, **given
     Exits with 0 when the plan is complete, 3 when it is left unfinished, and 1 on an error.
     """
     if not headless:
-        need_terminal("Add --headless.")
+        need_terminal(_GO_HEADLESS)
     if speed or given["port"]:
-        ports = control.ports_given(record := store.read_record(file), given["port"])
-        if speed and (len(ports) == len(record.in_use) or not record.simulated):
-            warn(no_effect(["speed"], "it is for the built-in simulator"))
-        for profile in (record.stations[number].profile for number in ports):
-            warn(no_effect(["port"], f"{profile.name} is worked by hand") * (profile.driver == "manual"))
+        _warn_of_unused(store.read_record(file), speed, given["port"])
     _run(file, headless, _options(speed, headless, auto_mount, **given))
+
+
+def _warn_of_unused(record: "campaign.Record", speed: str | None, port: tuple[str, ...]) -> None:
+    ports = control.ports_given(record, port)
+    if speed and (len(ports) == len(record.in_use) or not record.simulated):
+        warn(no_effect(["speed"], _("It is for the built-in simulator.")))
+    for profile in (record.stations[number].profile for number in ports):
+        if profile.by_hand:
+            warn(no_effect(["port"], _("{name} is worked by hand.", name=profile.name)))
 
 
 def show_form(path: Path, values: Mapping[str, object]) -> None:
@@ -90,9 +107,9 @@ def show_form(path: Path, values: Mapping[str, object]) -> None:
     if app.runner:
         _conclude(app.runner)
     elif path.exists():
-        click.echo(f"Created {path}. {app.refusal or ''} Start it with: {command_line('run', path)}")
+        say(_("Created {file}.", file=path), app.refusal, then_run(_("Start it with"), "run", path))
     else:
-        raise LabstairError("The form was cancelled, and nothing was created.")
+        raise LabstairError(_("The form was cancelled, and nothing was created."))
 
 
 def _options(speed: str | None, headless: bool, auto_mount: bool, **given: Any) -> "control.RunOptions":
@@ -125,15 +142,15 @@ def _conclude(runner: "control.Runner", kept: bool = True) -> bool:
     """Say how things were left, and return whether the plan is complete."""
     left, record = runner.exit.result(), runner.record
     if left.error:
-        raise LabstairError(f"{left.error} {left.machine if record.running else ''}".strip())
+        raise LabstairError(sentences(left.error, left.machine if record.running else None))
     with contextlib.suppress(OSError):  # the terminal may be gone
         for warning in filter(None, (each.view.warning for each in runner.stations)):
-            click.echo(f"Warning: {warning}", err=True)
+            say_warning(warning)
         if not kept:
-            click.echo("The demo is over. Add --db FILE to keep its record.")
+            say(_("The demo is over."), Hint(_("To keep its record, name a file."), Setting("db", "FILE")))
         elif record.complete:
             command = "analyze" if record.plan.specimens else "crack" if record.plan.crack else "sn"
-            click.echo(f"The plan is complete. See the result with: {command_line(command, runner.path)}")
+            say(_("The plan is complete."), then_run(_("See the result with"), command, runner.path))
         else:
-            click.echo(f"{left.machine} Carry on with: {command_line('run', runner.path)}")
+            say(left.machine, then_run(_("Carry on with"), "run", runner.path))
     return record.complete

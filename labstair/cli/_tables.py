@@ -4,89 +4,130 @@ import functools
 import time
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import click
 
 from labstair import files, tui
-from labstair.base import LabstairError, as_option, blank, command_line, respell, settings_in
+from labstair.base import LabstairError, Setting, _, blank, command_line, explanation, hints_of, joined, labelled
 from labstair.cli._options import options
-from labstair.cli._output import has_terminal
+from labstair.cli._output import has_terminal, say
 from labstair.files import reading
-from labstair.files.reading import TABLE_FIELDS
+from labstair.files.reading import TABLE_FIELDS, StopAt, table_options
 
-Values = Mapping[str, Any]
+Typed = Mapping[str, Any]  # the table's options as they were typed, by their keys
 _KEYS = {each.key for each in TABLE_FIELDS}
 _SEARCH_SECONDS = 1.5
 _MOST_LINES = 3
-_FEW_SPANS = 30  # characters; leaving out more rows than that is no cure
+_LONGEST_ROW_LIST = 30  # characters; leaving out more rows than that is no cure
 
 
 def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command gets them together, as `table`."""
+    """Give a command the options that say how a table is read. It gets them together, as `table`.
+
+    At a terminal, a refusal or a doubt opens the table's screen. Elsewhere a refusal lists the commands that read it.
+    """
 
     @options(*TABLE_FIELDS)
     @functools.wraps(command)
     def with_table(**given: Any) -> None:
-        table, name = {key: given.pop(key) for key in _KEYS}, click.get_current_context().command.name
-        strict = name == "import"  # a load will be set from the reading
-        shown = has_terminal() and name != "crack" and not (table["by"] or len(given.get("paths", ())) > 1)
-        shown = shown and not getattr(given.get("output"), "as_json", False)
+        typed: Typed = {key: given.pop(key) for key in _KEYS}
+        # After an import, a load is set from the reading.
+        stop_at = StopAt.GRAVE_DOUBT if _command_name() == "import" else StopAt.NO_DOUBT
+        if _can_ask_on_screen(typed, given):
+            try:
+                return command(table=table_options(typed, StopAt.ANY_DOUBT), **given)
+            except reading.TableError as refusal:
+                typed = _settled_on_screen(refusal.path, typed, stop_at)
         try:
-            return command(table=table | {"strict": strict or shown}, **given)
-        except reading.TableError as error:
-            refusal, table["strict"] = error, strict
-        if shown and (screen := tui.table_screen(refusal.path, table, _line)):
-            if (chosen := screen.run()) is None:
-                raise click.Abort
-            table = chosen
-            click.echo(f"The same without the screen: {_line(table)}")
-        elif not shown:
-            raise _with_cures(refusal, table, name)
-        try:
-            return command(table=table, **given)
-        except reading.TableError as error:
-            raise _with_cures(error, table, name) from None
+            return command(table=table_options(typed, stop_at), **given)
+        except reading.TableError as refusal:
+            raise _with_cures(refusal, typed, stop_at) from None
 
     return with_table
 
 
-def _line(table: Values) -> str:
-    """This command, with those options of the table."""
+def _command_name() -> str | None:
+    return click.get_current_context().command.name
+
+
+def _can_ask_on_screen(typed: Typed, given: Mapping[str, Any]) -> bool:
+    """The screen shows one series of specimens, and would spoil JSON."""
+    several = typed["by"] or len(given.get("paths", ())) > 1
+    as_json = "output" in given and getattr(given["output"], "as_json", False)
+    return has_terminal() and _command_name() != "crack" and not several and not as_json
+
+
+def _settled_on_screen(path: Path, typed: Typed, stop_at: StopAt) -> Typed:
+    """The options that the user chooses with the table in view."""
+    if not (screen := tui.table_screen(path, typed, stop_at, _command_with)):
+        return typed
+    if (chosen := screen.run()) is None:
+        raise click.Abort
+    say(labelled(_("The same without the screen"), _command_with(chosen)))
+    return chosen
+
+
+def _command_with(typed: Typed) -> str:
+    """The command that is being run, with those options for its table."""
     context = click.get_current_context()
-    words: list[object] = [context.command.name]
-    for each in context.command.params:
-        value = table[each.name] if each.name in _KEYS else context.params[str(each.name)]
-        for entry in value if isinstance(value, tuple | list) else [] if blank(value) or value is False else [value]:
-            name = [] if isinstance(each, click.Argument) else [max(each.opts, key=len)]
-            words += name if getattr(each, "is_flag", False) else [*name, entry]
-    return command_line(*words)
+    arguments: list[object] = [context.command.name]
+    for parameter in context.command.params:
+        key = str(parameter.name)
+        arguments += _arguments_for(parameter, typed[key] if key in _KEYS else context.params[key])
+    return command_line(*arguments)
 
 
-def _with_cures(error: "reading.TableError", table: Values, name: str | None) -> LabstairError:
-    read = files.read_cracks if name == "crack" else files.read_any if name == "report" else files.read_source
-    lines = list(dict.fromkeys(map(_line, _cures(error, table, read, time.monotonic() + _SEARCH_SECONDS))))
+def _arguments_for(parameter: click.Parameter, value: object) -> Iterator[object]:
+    if blank(value) or value is False:
+        return
+    for entry in value if isinstance(value, tuple | list) else [value]:
+        if isinstance(parameter, click.Option):
+            yield max(parameter.opts, key=len)
+        if not getattr(parameter, "is_flag", False):
+            yield entry
+
+
+def _with_cures(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) -> LabstairError:
+    """The refusal, followed by whole command lines that have been tried and that read the table."""
+    readers = {"crack": files.read_cracks, "report": files.read_any}
+    reader = readers.get(_command_name() or "", files.read_source)
+
+    def read(tried: Typed) -> None:
+        reader(refusal.path, table_options(tried, stop_at))
+
+    cures = _cures(refusal, typed, read, deadline=time.monotonic() + _SEARCH_SECONDS)
+    lines = list(dict.fromkeys(map(_command_with, cures)))[:_MOST_LINES]
     if not lines:
-        return error
-    lead = (
-        "If that is right, this reads it:"
-        if len(lines) == 1
-        else "Each of these reads it; choose the one that is true:"
-    )
-    return LabstairError("\n  ".join([f"{respell(error, as_option, ())}\n{lead}", *lines[:_MOST_LINES]]))
+        return refusal
+    if len(lines) == 1:
+        lead = _("If that is right, this reads it:")
+    else:
+        lead = _("Each of these reads it; choose the one that is true:")
+    return LabstairError(joined("\n", (explanation(refusal), joined("\n  ", (lead, *lines)))))
 
 
-def _cures(error: "reading.TableError", table: Values, read: Callable[..., object], end: float) -> Iterator[Values]:
-    """The settings that it names, each carried on through whatever is refused next."""
-    named = [(key, value) for key, value in settings_in(error) if key in _KEYS]
-    for key, value in named or [("rows", error.other_rows)] * (0 < len(error.other_rows) < _FEW_SPANS):
-        tried = reading.with_setting(table, key, value)
-        if tried == table or time.monotonic() > end:
+def _cures(
+    refusal: "reading.TableError", typed: Typed, read: Callable[[Typed], None], deadline: float
+) -> Iterator[Typed]:
+    """Options that read the table: each setting that the refusal offers, carried on through what is refused next."""
+    for key, value in _offered_settings(refusal):
+        tried = reading.with_setting(typed, key, value)
+        if tried == typed or time.monotonic() > deadline:
             continue
         try:
-            read(error.path, reading.table_options(tried))
+            read(tried)
             yield tried
         except reading.TableError as further:
-            yield from islice(_cures(further, tried, read, end), 2)
+            yield from islice(_cures(further, tried, read, deadline), 2)
         except LabstairError:
             continue
+
+
+def _offered_settings(refusal: "reading.TableError") -> list[tuple[str, str]]:
+    ways = (way for hint in hints_of(refusal) for way in hint.ways if isinstance(way, Setting))
+    offered = [(way.key, way.value) for way in ways if way.key in _KEYS and way.value is not None]
+    if not offered and 0 < len(refusal.other_rows) < _LONGEST_ROW_LIST:
+        return [("rows", refusal.other_rows)]
+    return offered

@@ -10,18 +10,19 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from labstair.base import LabstairError, hint
+from labstair.base import LabstairError, _, nearest_name, sentences
 from labstair.campaign import Event, Record, actions, correct, values_of
 
 Make = Callable[[Record], Sequence[Event]]
 HELP = (
-    "/note TEXT",
-    "/level VALUE REASON: set the next level; /level rule REASON leaves it to the rule again",
-    "/correct SPECIMEN KEY=VALUE ... REASON, such as /correct S03 diameter=11.98 mistyped",
-    "/again SPECIMEN LEVEL REASON: test a run-out again, higher",
-    "/stop: stop this station's machine",
-    "/station NAME: turn to that station, such as to give the result of one that is worked by hand",
+    _("/note TEXT"),
+    _("/level VALUE REASON: set the next level; /level rule REASON leaves it to the rule again"),
+    _("/correct SPECIMEN KEY=VALUE ... REASON, such as /correct S03 diameter=11.98 mistyped"),
+    _("/again SPECIMEN LEVEL REASON: test a run-out again, higher"),
+    _("/stop: stop this station's machine"),
+    _("/station NAME: turn to that station, such as to give the result of one that is worked by hand"),
 )
+_ORDERS = ("note", "level", "correct", "again", "stop", "station", "help")
 _PAIR = re.compile(r'\s*(\w+)=(?:"([^"]*)"|(\S*))')
 
 
@@ -33,7 +34,7 @@ class Typed:
         threading.Thread(target=self._read, daemon=True).start()
 
     def peek(self) -> str | None:
-        """None while there is no line, and empty once the input has ended."""
+        """The next line, which stays. None while there is no line, and empty once the input has ended."""
         return self._lines[0] if self._lines else None
 
     def take(self) -> str:
@@ -60,19 +61,28 @@ class Typed:
 
 
 def _decoded(line: bytes) -> str:
-    """A pipe on Windows claims a legacy code page, whatever comes down it."""
+    """A line as text. UTF-8 is tried first: a pipe on Windows claims a legacy code page, whatever comes down it."""
     try:
         return line.decode("utf-8-sig")
     except UnicodeDecodeError:
         return line.decode(sys.stdin.encoding, errors="replace")
 
 
-def is_order(line: str | None) -> bool:
-    return bool(line and line.startswith("/"))
+def is_order(line: str | None, free_text: bool = False) -> bool:
+    """Whether a line is an order. Where any text is an answer, as a specimen named /1 is, only a known word is one."""
+    if not line or not line.startswith("/"):
+        return False
+    return not free_text or split_order(line)[0] in _ORDERS
+
+
+def split_order(line: str) -> tuple[str, str]:
+    """An order's word, in small letters, and the rest of its line."""
+    word, __, rest = line.strip()[1:].partition(" ")
+    return word.lower(), rest
 
 
 def order_from(word: str, rest: str) -> Make | None:
-    """None for one that is not known."""
+    """What makes the events of an order; None if that word makes none."""
     first, more = _first_word(rest)
     level, why = _first_word(more)
     orders: dict[str, Make] = {
@@ -94,6 +104,6 @@ def _correction(record: Record, number: int, text: str) -> Sequence[Event]:
     values, known = {}, values_of(record.specimens[number - 1])
     while pair := _PAIR.match(text):
         if pair[1] not in known:
-            raise LabstairError(f"This specimen has no {pair[1]}. {hint(pair[1], known)}")
+            raise LabstairError(sentences(_("This specimen has no {key}.", key=pair[1]), nearest_name(pair[1], known)))
         values[pair[1]], text = pair[2] or pair[3] or "", text[pair.end() :]
     return correct(record, number, values | {"why": text})

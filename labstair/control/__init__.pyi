@@ -1,4 +1,5 @@
 from ._file_status import STATUS_HEADINGS as STATUS_HEADINGS, FileStatus as FileStatus, Watched as Watched
+from ._journal import who_text as who_text
 from ._opening import UNFINISHED as UNFINISHED, ports_given as ports_given, running as running
 from ._plan_changes import amendment as amendment, closing as closing
 from ._progress import Stage as Stage

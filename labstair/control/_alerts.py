@@ -6,7 +6,8 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from labstair.campaign import events
+from labstair.base import Text, _, labelled, sentences
+from labstair.campaign import Cause, Reason, events
 from labstair.control._journal import MACHINE
 from labstair.control._view import View
 
@@ -15,7 +16,7 @@ _COMMAND_SECONDS = 60
 
 class Alerts:
     def __init__(
-        self, view: View, path: Callable[[], Path], command: str | None, on_failure: Callable[[str], None]
+        self, view: View, path: Callable[[], Path], command: str | None, on_failure: Callable[[Reason], None]
     ) -> None:
         self.count = 0  # a face rings the bell when this grows
         self._view = view
@@ -28,20 +29,20 @@ class Alerts:
         news, station = view.record.trail[len(before.record.trail) :], view.record.station
         found = [_alert(entry, view) for entry in news if entry.event.station == station]
         if view.ended and not before.ended:
-            found.append(("trip", "This machine is no longer watched. Look at the screen."))
+            found.append(("trip", _("This machine is no longer watched. Look at the screen.")))
         if view.file_fault and not before.file_fault:
-            found.append(("disk", "The campaign file cannot be written."))
+            found.append(("disk", _("The campaign file cannot be written.")))
         if view.warning != before.warning:
-            found.append(("disk", "The campaign file needs attention. Look at the screen."))
+            found.append(("disk", _("The campaign file needs attention. Look at the screen.")))
         if view.stop_overdue and not before.stop_overdue:
-            found.append(("stop", "The machine has not confirmed a stop."))
+            found.append(("stop", _("The machine has not confirmed a stop.")))
         for kind, message in filter(None, found):
             self.count += 1
             if self._command:
-                message = f"Station {station}: {message}" if view.name else message
-                message = f"SIMULATED: {message}" if view.record.simulated else message
+                where = _("Station {station}", station=station) if view.name else None
+                said = str(labelled(_("SIMULATED") if view.record.simulated else None, where, message))
                 # Not a daemon: the last specimen's notice must go out though labstair then ends.
-                threading.Thread(target=self._notify, args=(self._command, kind, message), daemon=False).start()
+                threading.Thread(target=self._notify, args=(self._command, kind, said), daemon=False).start()
 
     def _notify(self, command: str, kind: str, message: str) -> None:
         # The command line is the user's own, and nothing is put into it.
@@ -60,22 +61,36 @@ class Alerts:
             )
         except (OSError, subprocess.SubprocessError) as error:
             code = getattr(error, "returncode", None)
-            self._on_failure("The notification command " + (f"ended with code {code}" if code else "did not finish"))
+            self._on_failure(Cause.NOTIFY_FAILED.of(code=code) if code else Cause.NOTIFY_UNFINISHED.of())
 
 
-def _alert(entry: events.Entry, view: View) -> tuple[str, str] | None:
-    """In labstair's own words and numbers only: a script may hand the message to a shell."""
+def _alert(entry: events.Entry, view: View) -> tuple[str, Text] | None:
+    """An event's kind of alert and its message. That holds no user's text, since a script may hand it to a shell."""
     match event := entry.event:
         case events.Ended() if entry.who == MACHINE:
-            outcome = events.OUTCOME_WORDS[event.result.outcome]
-            last = " The plan is complete." if view.record.complete else ""
-            return "end", f"Specimen {event.specimen}: {outcome} at {event.result.cycles} cycles.{last}"
+            if event.result.outcome == "failure":
+                ended = _(
+                    "Specimen {specimen}: failure at {cycles} cycles.",
+                    specimen=event.specimen,
+                    cycles=event.result.cycles,
+                )
+            else:
+                ended = _(
+                    "Specimen {specimen}: run-out at {cycles} cycles.",
+                    specimen=event.specimen,
+                    cycles=event.result.cycles,
+                )
+            return "end", sentences(ended, _("The plan is complete.") if view.record.complete else None)
         case events.Interrupted():
-            return "trip", f"Specimen {event.specimen} is interrupted at {event.cycles} cycles, and needs a decision."
+            return "trip", _(
+                "Specimen {specimen} is interrupted at {cycles} cycles, and needs a decision.",
+                specimen=event.specimen,
+                cycles=event.cycles,
+            )
         case events.Stopped() if view.crack_due:
-            return "hold", f"Specimen {event.specimen} is held for a crack reading."
+            return "hold", _("Specimen {specimen} is held for a crack reading.", specimen=event.specimen)
         case events.LinkLost() if view.stage.live:
-            return "link", "The link to the machine is lost."
+            return "link", _("The link to the machine is lost.")
         case events.Noticed() if event.specimen:
-            return "deviation", f"Specimen {event.specimen} is running out of tolerance."
+            return "deviation", _("Specimen {specimen} is running out of tolerance.", specimen=event.specimen)
     return None

@@ -3,8 +3,8 @@ import glob
 import threading
 from pathlib import Path
 
-from labstair.base import LabstairError, spelt
-from labstair.campaign import Noticed, Record
+from labstair.base import LabstairError, _, explanation, sentences
+from labstair.campaign import Noticed, Record, stored
 from labstair.control._journal import PROGRAM, Journal
 from labstair.store import StorageError, backup_folder, first_name, holds, read_record
 
@@ -24,7 +24,7 @@ class Backups:
         self._busy = threading.Lock()
 
     def keep_up(self) -> None:
-        """From any station's thread."""
+        """Make a backup if a specimen has ended since the last. Any station's thread may call it."""
         record = self._journal.record
         ended = len(record.specimens) - len(record.running)
         if ended != self._tried and self._busy.acquire(blocking=False):
@@ -38,8 +38,9 @@ class Backups:
         try:
             self._copy(ended)
         except (LabstairError, OSError) as error:
-            text = spelt(f"{error} Free some space, or name a folder with ⟦backups⟧.")
-            self._journal.owe(PROGRAM, Noticed(None, text))
+            cause = explanation(error) if isinstance(error, LabstairError) else str(error)
+            failed = sentences(cause, _("Free some space, or name another folder for the backups."))
+            self._journal.queue(PROGRAM, Noticed(None, stored(failed)))
             return
         copies = sorted(self._folder.glob(f"{glob.escape(self._prefix)}[0-9][0-9][0-9][0-9]*.db"))
         for old in [each for each in copies if self._is_ours(each)][:-_KEPT] if len(copies) > _KEPT else ():
@@ -57,7 +58,7 @@ class Backups:
         file.copy_to(copy)
         if not self._is_ours(copy, before):
             copy.unlink()
-            raise StorageError(f"The backup {copy} does not read back, so the older ones are kept.")
+            raise StorageError(_("The backup {copy} does not read back, so the older ones are kept.", copy=copy))
 
     def _is_ours(self, copy: Path, at_least: Record | None = None) -> bool:
         with contextlib.suppress(LabstairError):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from labstair.base import Clock
+from labstair.campaign import Cause, Reason
 from labstair.machine import Identity, Job, State, Status
 
 # A count may run ahead of the planned rate by this factor, and then by these seconds and cycles, before it is a jump.
@@ -21,7 +22,7 @@ class Moment:
         return cls(clock.now(), clock.monotonic())
 
     def longest_until(self, later: "Moment") -> float:
-        """Seconds. The wall clock can be set back, and the monotonic one may stand still while the PC sleeps."""
+        """The most seconds that can have passed. One clock can be set back, and the other stands still in sleep."""
         by_wall = (later.wall - self.wall).total_seconds()
         if self.monotonic is None or later.monotonic is None:
             return by_wall if by_wall >= 0 else math.inf
@@ -34,28 +35,42 @@ class Moment:
 
 
 @dataclass(frozen=True)
+class GoodCount:
+    """A reading that can be true."""
+
+    cycles: int  # of the specimen, over all its jobs
+
+
+@dataclass(frozen=True)
+class BadCount:
+    """A reading that cannot be believed."""
+
+    reason: Reason
+
+
+@dataclass(frozen=True)
 class Count:
-    """A count that two readings have vouched for, and the moments between which it was read."""
+    """A count of the specimen's cycles, and the moments between which it was read."""
 
     cycles: int
     at: Moment
     until: Moment
 
-    def next(self, job: Job, identity: Identity, status: Status, now: Moment) -> int | str:
-        """The specimen's cycles by this reading, or why the reading cannot be believed."""
-        rate = _FAST * job.frequency * identity.speed
-        room = rate * (self.at.longest_until(now) + _SPARE_SECONDS) + _SPARE_CYCLES
-        total = job.done + status.cycles
+    def next(self, job: Job, identity: Identity, status: Status, now: Moment) -> GoodCount | BadCount:
+        """What a later reading says of the specimen's cycles, given that this count is right."""
+        fastest = _FAST * job.frequency * identity.speed
+        most_gained = fastest * (self.at.longest_until(now) + _SPARE_SECONDS) + _SPARE_CYCLES
+        cycles = job.done + status.cycles
         if wrap := identity.count_wraps_at:
             if status.state is State.REACHED and status.cycles == job.preset % wrap:
-                return job.done + job.preset
-            if room >= wrap:
-                return "the machine's count may have wrapped round while nobody was reading it"
+                return GoodCount(job.done + job.preset)
+            if most_gained >= wrap:
+                return BadCount(Cause.COUNT_MAY_HAVE_WRAPPED.of())
             # Zero at rest is far more often a restart than a count that has just come round.
             if status.cycles or status.state.moving:
-                total = self.cycles + (total - self.cycles) % wrap
-        if total < self.cycles:
-            return "the machine's count went back; the specimen may have run further"
-        if total > self.cycles + room:
-            return "the machine's count jumped further than the specimen can have run"
-        return total
+                cycles = self.cycles + (cycles - self.cycles) % wrap
+        if cycles < self.cycles:
+            return BadCount(Cause.COUNT_WENT_BACK.of())
+        if cycles > self.cycles + most_gained:
+            return BadCount(Cause.COUNT_JUMPED.of())
+        return GoodCount(cycles)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from labstair import __version__
-from labstair.base import Clock, LabstairError, printable
-from labstair.campaign import Record, actions, events
+from labstair.base import Clock, Command, Hint, LabstairError, Text, _, explanation, printable, sentences
+from labstair.campaign import Cause, Reason, Record, Said, actions, events, stored
 from labstair.control._backups import Backups
 from labstair.control._follower import Follower
 from labstair.control._journal import PROGRAM, Journal
@@ -31,7 +31,7 @@ _FILE_ALARM_SECONDS = 5.0  # another program's read holds the file for less
 _UNSUPERVISED_SECONDS = 60.0
 _UNCOUNTED_SECONDS = 4.0
 _STRAY_SECONDS = 10.0
-_STOP_WINS = "A stop was asked for, so nothing was started. Confirm again to start."
+_STOP_WINS = _("A stop was asked for, so nothing was started. Confirm again to start.")
 
 
 class Engine:
@@ -44,7 +44,7 @@ class Engine:
         backups: Path | None = None,
         beside: "Engine | None" = None,
     ) -> None:
-        """The first opens the campaign, and those `beside` it share its backups."""
+        """The first engine opens the campaign, and those made `beside` it share its backups."""
         self.journal = Journal(file, clock, link.station)
         self.link = link
         self.follower = Follower(self.journal, link, clock)
@@ -58,30 +58,29 @@ class Engine:
         self._stopping_since: float | None = None
         self._uncounted_since: float | None = None
         self._stray_since: float | None = None
-        self._warning = ""
+        self._warning: Text = ""
         self._rescues = 0
         self._mail: deque[tuple[str, events.Event]] = deque()  # from other threads
         if beside:
             return
         self.journal.commit(operator, events.Opened(__version__))
         if later := later_copy(file.path, file.record, backups):
-            self.warn(
-                f"This file is an old copy: {later} holds results that it lacks. Quit, and use `labstair recover`."
-            )
+            recover = Hint(_("Quit, and put the copies together."), Command("recover", file.path))
+            self.warn(sentences(Cause.OLD_COPY.of(path=later), recover))
 
-    def ask_stop(self, reason: str, who: str | None = None) -> None:
-        """From any thread. It voids every confirmation given so far; the next step sends and records the stop."""
-        self._mail.append((who or self.operator, events.StopAsked(printable(reason))))
+    def ask_stop(self, reason: Said, who: str | None = None) -> None:
+        """Ask for a stop, from any thread. It voids every confirmation so far; the next step sends and records it."""
+        self._mail.append((who or self.operator, events.StopAsked(stored(reason))))
         self.link.want_stop()
 
-    def remark(self, text: str) -> None:
-        """From any thread: put it in the log."""
-        self._mail.append((PROGRAM, events.Noticed(None, text)))
+    def remark(self, text: Text) -> None:
+        """Put something in the log, from any thread."""
+        self._mail.append((PROGRAM, events.Noticed(None, stored(text))))
 
-    def warn(self, text: str) -> None:
-        """Put it in the log, and keep it on the screen."""
-        self._warning = printable(text)
-        self.remark(self._warning)
+    def warn(self, text: Text) -> None:
+        """Put something in the log, and keep it on the screen."""
+        self._warning = text
+        self.remark(text)
 
     def step(self) -> float:
         """One round of supervision. Returns the seconds until the next is due."""
@@ -91,12 +90,12 @@ class Engine:
             if not link.up:
                 self._connect()
             # A stop is the one command that does not wait for its record.
-            if link.stop_owed:
+            if link.stop_due:
                 link.stop()
             journal.catch_up()
             self._supervise()
         except Preempted:
-            link.stop_owed = True
+            link.stop_due = True
         except (LinkError, MachineError) as error:
             self._lose_link(error)
             return _RECONNECT_SECONDS
@@ -106,10 +105,10 @@ class Engine:
         poll = journal.record.profile.line.poll
         if link.identity and link.identity.simulated:  # whose profile may be made for a thousand times life's pace
             poll = max(poll, min(_CALM_SECONDS, 1 / link.identity.speed))
-        return 0.0 if link.stop_owed else min(poll, CONFIRM_SECONDS) if self.follower.doubtful else poll
+        return 0.0 if link.stop_due else min(poll, CONFIRM_SECONDS) if self.follower.awaits_confirmation else poll
 
     def start(self, mounted: events.Mounted | None, stops: int) -> None:
-        """A person has confirmed this mounting, when `link.stops` was `stops`. None is a simulator's nominal one."""
+        """Start a mounting that a person confirmed when `link.stops` was `stops`. None is a simulator's nominal one."""
 
         def checked(record: Record) -> events.Mounted:
             return actions.as_of_now(record, mounted or actions.mount(record, actions.nominal_values(record)))
@@ -125,14 +124,16 @@ class Engine:
     def resume(self, stops: int) -> None:
         record, progress = self.journal.record, self.journal.progress
         if not record.current or not progress.stage.resumable:
-            raise LabstairError("No specimen is paused, so there is nothing to resume.")
+            raise LabstairError(_("No specimen is paused, so there is nothing to resume."))
         if progress.cycles >= record.runout:
-            raise LabstairError("This specimen has reached the run-out count. Look at it, and enter its result.")
+            raise LabstairError(_("This specimen has reached the run-out count. Look at it, and enter its result."))
         record.terms.check(record.current.load, "setting")
         self._check_at_rest(stops)
         number, shown = record.current.number, progress.shown
-        unseen = f"it was resumed from {progress.cycles:,} cycles, though the machine showed a {shown}"
-        doubts = [events.Doubted(number, unseen)] if shown and progress.count_unsure else []
+        doubts = []
+        if shown and progress.count_unsure:
+            showed = Cause.RESUMED_AFTER_FAILURE if shown.outcome == "failure" else Cause.RESUMED_AFTER_RUNOUT
+            doubts.append(events.Doubted(number, showed.of(cycles=progress.cycles, shown=shown.cycles)))
         self.journal.commit(self.operator, *doubts, events.Confirmed(number, _new_token(), progress.cycles))
         self._launch(stops)
 
@@ -147,13 +148,13 @@ class Engine:
         stage, status = self.journal.progress.stage, self.follower.status
         ending = isinstance(event, events.Ended) and event.specimen == self.journal.specimen
         if ending and self.link.up and not self.link.manual and (stage.live or (status and status.state.moving)):
-            raise LabstairError("The machine is still running. Stop it first.")
+            raise LabstairError(_("The machine is still running. Stop it first."))
         if isinstance(event, events.Recounted) and stage is not Stage.INTERRUPTED:
-            raise LabstairError("A count can be given only for an interrupted specimen.")
+            raise LabstairError(_("A count can be given only for an interrupted specimen."))
         if isinstance(event, events.Stopped) and not (stage is Stage.STOPPING and self.link.manual):
-            raise LabstairError("Only the machine can say that it has stopped.")
+            raise LabstairError(_("Only the machine can say that it has stopped."))
         self.journal.commit(self.operator, event, *more)
-        self.link.stop_owed |= ending and stage.live  # should the link return with the machine still moving
+        self.link.stop_due |= ending and stage.live  # should the link return with the machine still moving
 
     def view(self) -> View:
         journal, link, follower = self.journal, self.link, self.follower
@@ -173,21 +174,21 @@ class Engine:
             and not (progress.stage is Stage.STARTING and link.identity and link.identity.hand_started),
             status=follower.status,
             trend=follower.telemetry.trend,
-            link_fault=printable(str(self.link_fault or "")),
+            link_fault=_one_line(explanation(self.link_fault)) if self.link_fault else "",
             file_fault=journal.fault if journal.faulty_for >= _FILE_ALARM_SECONDS else "",
             warning=self._warning,
             stop_overdue=self._for(self._stopping_since) > _STOP_OVERDUE and progress.stage is Stage.STOPPING,
         )
 
     def take_mail(self) -> None:
-        for text in self.journal.file.rescues[self._rescues :]:
+        for rescue in self.journal.file.rescues[self._rescues :]:
             self._rescues += 1
             if self._speaks_for_all:
-                self.warn(text)
+                self.warn(rescue)
         while self._mail:
             who, event = self._mail.popleft()
-            self.link.stop_owed |= isinstance(event, events.StopAsked)
-            self.journal.owe(who, event)
+            self.link.stop_due |= isinstance(event, events.StopAsked)
+            self.journal.queue(who, event)
 
     def back_up(self) -> None:
         # Never while the machine needs watching.
@@ -212,21 +213,21 @@ class Engine:
             self.remark(jump)
         unrecorded = journal.faulty_for > _UNSUPERVISED_SECONDS and not self.link.runs_alone
         driven = bool(status and status.state in (State.STARTING, State.RUNNING))
-        if unrecorded and stage.live and driven and not self.link.stop_owed:
-            self.ask_stop("the campaign file cannot be written", PROGRAM)
+        if unrecorded and stage.live and driven and not self.link.stop_due:
+            self.ask_stop(Cause.FILE_UNWRITABLE.of(), PROGRAM)
         # Nothing else would end that run, since these readings keep its stop on bus loss from acting.
         stray = driven and not stage.live and not (self.link.identity and self.link.identity.self_stopping)
         self._stray_since = self._since(self._stray_since, stray)
         if self._for(self._stray_since) > _STRAY_SECONDS:
             self._stray_since = None
-            self.ask_stop("the machine runs, and no campaign is watching it", PROGRAM)
-        if not (self.link.stop_owed or journal.fault):
+            self.ask_stop(Cause.STRAY_MOTION.of(), PROGRAM)
+        if not (self.link.stop_due or journal.fault):
             with contextlib.suppress(StorageError):  # the next write reports it
                 journal.file.check_untouched()
         self.take_mail()
         obeyed = self.link.manual or bool(status and not driven)
         self._stopping_since = self._since(self._stopping_since, stage is Stage.STOPPING and not obeyed)
-        if not self.link.stop_owed:
+        if not self.link.stop_due:
             self.back_up()
 
     def _connect(self) -> None:
@@ -234,23 +235,23 @@ class Engine:
         # Each try may be feeding a drive's watchdog, though its counter is dead.
         unsupervised = not link.runs_alone and self._for(self._lost_at) > _UNSUPERVISED_SECONDS
         serial = record.connection.serial if record.connection and record.current else ""
-        identity = link.connect(serial, stage.live and (link.stop_owed or stage is Stage.STOPPING or unsupervised))
+        identity = link.connect(serial, stage.live and (link.stop_due or stage is Stage.STOPPING or unsupervised))
         if not identity.manual:
             gap = None if self._lost_at is None else round(self._for(self._lost_at), 1)
             model, serial = printable(identity.model), printable(identity.serial)
-            self.journal.owe(PROGRAM, events.Connected(link.port, model, serial, gap, link.adapter, link.place))
+            self.journal.queue(PROGRAM, events.Connected(link.port, model, serial, gap, link.adapter, link.place))
         self.link_fault = self._lost_at = self._uncounted_since = None
 
     def _lose_link(self, error: LabstairError) -> None:
         if self.link.up:
-            self.journal.owe(PROGRAM, events.LinkLost(printable(str(error))))
+            self.journal.queue(PROGRAM, events.LinkLost(stored(explanation(error))))
         self._lost_at, progress = self._since(self._lost_at, True), self.journal.progress
         self._uncounted_since = self._since(self._uncounted_since, isinstance(error, UncountedError))
         uncounted = self._for(self._uncounted_since) > _UNCOUNTED_SECONDS and progress.stage.live
         if uncounted and not (progress.verdict or self.journal.behind):
-            reason = "the counter did not answer while the motor ran"
-            self.journal.owe(PROGRAM, events.StopAsked(reason, "interrupt", miscounted=True))
-        self.link.stop_owed |= uncounted
+            reason = Cause.COUNTER_SILENT.of()
+            self.journal.queue(PROGRAM, events.StopAsked(reason, "interrupt", miscounted=True))
+        self.link.stop_due |= uncounted
         self.link_fault = error
         self.link.close()
         self.follower.forget()
@@ -259,7 +260,7 @@ class Engine:
     def _supervise(self) -> None:
         stage = self.journal.progress.stage
         if stage is Stage.PREPARING:
-            self._interrupt("the machine was not started, because setting it up was cut short")
+            self._interrupt(Cause.SETUP_CUT_SHORT.of())
         elif self.link.identity and not self.link.manual:
             self.follower.read(self.link.identity)
         elif stage is Stage.STARTING:
@@ -269,9 +270,10 @@ class Engine:
         if stops != self.link.stops:
             raise LabstairError(_STOP_WINS)
         if not self.link.up:
-            raise LinkError(f"Nothing was started: there is no link to the machine. {self.link_fault or ''}")
+            why = explanation(self.link_fault) if self.link_fault else None
+            raise LinkError(sentences(_("Nothing was started: there is no link to the machine."), why))
         self.take_mail()
-        if self.link.stop_owed:
+        if self.link.stop_due:
             self.link.stop()
         self.journal.catch_up()
         self.back_up()
@@ -280,7 +282,7 @@ class Engine:
         except Preempted:
             raise LabstairError(_STOP_WINS) from None
         if moving:
-            raise MachineError("The machine is already moving. Stop it first.")
+            raise MachineError(_("The machine is already moving. Stop it first."))
 
     def _launch(self, stops: int) -> None:
         job = self.journal.job
@@ -290,10 +292,10 @@ class Engine:
             self.link.prepare(job)
             marked = self.link.status(job).mark == job.mark
         except Preempted:
-            self._interrupt("a stop was asked for before the machine was started")
+            self._interrupt(Cause.STOPPED_BEFORE_START.of())
             return
         except (LinkError, MachineError) as error:
-            self._interrupt(f"the machine could not be set up, and was not started. {error}")
+            self._interrupt(Cause.SETUP_FAILED.of().then(stored(explanation(error))))
             return
         finally:
             self.follower.launched(job.done)
@@ -304,14 +306,19 @@ class Engine:
                 self.link.start(job, stops)
         except MachineError as error:
             # It may be moving for all that, so it is followed until it is seen at rest.
-            self.link.stop_owed = True
-            self.journal.owe(PROGRAM, events.StopAsked(printable(str(error)).rstrip("."), "interrupt"))
+            self.link.stop_due = True
+            self.journal.queue(PROGRAM, events.StopAsked(stored(explanation(error)), "interrupt"))
         self.follower.started_now()
 
-    def _interrupt(self, reason: str) -> None:
+    def _interrupt(self, reason: Reason) -> None:
         specimen, cycles = self.journal.specimen, self.journal.progress.cycles
-        self.journal.commit(PROGRAM, events.Interrupted(specimen, cycles, printable(reason).rstrip(".")))
+        self.journal.commit(PROGRAM, events.Interrupted(specimen, cycles, reason))
 
 
 def _new_token() -> str:
     return secrets.token_hex(4).upper()
+
+
+def _one_line(text: Text) -> Text:
+    """A plug-in's plain message may hold whatever its device sent."""
+    return printable(text) if type(text) is str else text

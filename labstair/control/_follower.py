@@ -1,12 +1,28 @@
-"""Follow the specimen in the machine, reading by reading."""
+"""Follow the specimen in the machine, reading by reading.
+
+Nothing rests on one reading. A count is verified once the next reading is no lower, and an event is recorded once the
+next reading finds it again.
+"""
 
 import contextlib
 from dataclasses import dataclass, replace
 
 from labstair.base import Clock, significant
-from labstair.campaign import Doubted, Ended, Event, Interrupted, Sample, Started, StopAsked, Stopped, Unproven
-from labstair.control._count import Count, Moment
-from labstair.control._evidence import FOREIGN, Case, Finding, holds_job, judge
+from labstair.campaign import (
+    Cause,
+    Doubted,
+    Ended,
+    Event,
+    Interrupted,
+    Reason,
+    Sample,
+    Started,
+    StopAsked,
+    Stopped,
+    Unproven,
+)
+from labstair.control._count import Count, GoodCount, Moment
+from labstair.control._evidence import Case, Finding, holds_job, judge
 from labstair.control._journal import MACHINE, PROGRAM, Journal
 from labstair.control._link import Link
 from labstair.control._pace import Pace
@@ -19,20 +35,34 @@ from labstair.store import StorageError
 _START_SECONDS = 3.0  # for a machine to show that it has started
 _HAND_START_SECONDS = 180.0  # with a dead sensor, a machine that runs looks like one that waits
 _SLOWING_SECONDS = 60.0
-_AWAY_SECONDS = 8.0
+_GAP_SECONDS = 8.0  # between two readings, beyond the profile's own interval
 _LONGEST_READING = 30.0  # seconds; in a longer one the PC has slept
 
 
 @dataclass(frozen=True)
 class _Reading:
-    at: Moment
-    until: Moment
+    at: Moment  # when it was asked for
+    until: Moment  # when it had come
     status: Status
     finding: Finding
 
     @property
     def count(self) -> Count | None:
+        """The specimen's count by this reading; None if that cannot be believed."""
         return None if self.finding.cycles is None else Count(self.finding.cycles, self.at, self.until)
+
+
+@dataclass
+class _Gaps:
+    """What the gaps in one job's readings leave in doubt."""
+
+    had_one: bool = False
+    unseen: bool = False  # the machine has not been seen running since the last
+    behind: bool = False  # and its count has been lower since than a run through the gap would give
+
+    def seen_running(self) -> None:
+        self.unseen = False
+        self.behind = False
 
 
 class Follower:
@@ -41,180 +71,226 @@ class Follower:
         self._link = link
         self._clock = clock
         self._last: _Reading | None = None
+        self._read_at = Moment.now(clock)
         self._launched_at = clock.monotonic()
         self._slowing_since: float | None = None
-        self._unwatched = self._told = False
-        self._absent = True  # it has not been seen running since a gap in the readings
-        self._behind = False  # and its count has been lower since then than a run through the gap would give
-        self._read_at = Moment.now(clock)
+        self._gaps = _Gaps(unseen=True)  # nobody was watching before this program began
         self._pace: Pace | None = None
+        self._pace_stop_asked = False
         self.telemetry = Telemetry(journal, clock)
         self._watch = ToleranceWatch(journal.record.profile, journal.specimen, self.telemetry.earliest)
-        progress, sampled = journal.progress, journal.file.last_count(journal.specimen)
-        known = [(progress.cycles, progress.counted_at or clock.now()), *([sampled[::-1]] if sampled else [])]
-        cycles, at = max(known) if progress.stage.live else known[0]
-        self._count = Count(cycles, Moment(at), Moment(at))
+        self._verified = self._count_on_record()
+
+    def _count_on_record(self) -> Count:
+        """The last count that the file holds: that of an event, or of a running specimen's last sample."""
+        progress = self._journal.progress
+        cycles, at = progress.cycles, progress.counted_at or self._clock.now()
+        if progress.stage.live and (sampled := self._journal.file.last_count(self._journal.specimen)):
+            sampled_at, sampled_cycles = sampled
+            cycles, at = max((cycles, at), (sampled_cycles, sampled_at))
+        return Count(cycles, Moment(at), Moment(at))
 
     @property
     def cycles(self) -> int:
-        return self._count.cycles
+        """The highest count that two readings have borne out."""
+        return self._verified.cycles
 
     @property
     def status(self) -> Status | None:
         return self._last.status if self._last else None
 
     @property
-    def doubtful(self) -> bool:
-        """A reading awaits the one that confirms it."""
+    def awaits_confirmation(self) -> bool:
+        """Whether the last reading found an event, which the next has to find too."""
         return bool(self._last and self._last.finding.event)
 
     def forget(self) -> None:
-        """Earlier readings no longer vouch for later ones: the link was lost."""
-        self._last, self._absent = None, True
+        """Note a gap in the readings, so that none before it verifies one after it."""
+        self._last = None
+        self._gaps.unseen = True
         self._watch.forget()
         if self._pace:
             self._pace.interrupted()
 
     def begin(self, specimen: int) -> None:
+        """Turn to a specimen that has just been mounted."""
         self.telemetry.follow(specimen)
         self._watch = ToleranceWatch(self._journal.record.profile, specimen)
 
     def launched(self, cycles: int) -> None:
-        """A new job is about to start, from so many cycles."""
+        """Turn to a new job, which is about to start from so many cycles."""
         self.forget()
         now = Moment.now(self._clock)
-        self._count, self._pace = Count(cycles, now, now), None
-        self._unwatched = self._absent = self._behind = self._told = False
+        self._verified = Count(cycles, now, now)
+        self._gaps = _Gaps()
+        self._pace = None
+        self._pace_stop_asked = False
 
     def started_now(self) -> None:
-        # Starting can take seconds, in which the machine was attended to.
-        self._launched_at, self._read_at = self._clock.monotonic(), Moment.now(self._clock)
-        self._count = replace(self._count, until=self._read_at)
+        """Note that the start has been sent. That can take seconds, which are no gap in the watching."""
+        self._launched_at = self._clock.monotonic()
+        self._read_at = Moment.now(self._clock)
+        self._verified = replace(self._verified, until=self._read_at)
 
     def read(self, identity: Identity) -> None:
-        journal, job, asked_at = self._journal, self._journal.job, Moment.now(self._clock)
-        before, status = self._last, self._bounded(self._link.status(job))
-        self._last = reading = _Reading(asked_at, Moment.now(self._clock), status, Finding())
-        between = self._read_at.longest_until(asked_at) - journal.record.profile.line.poll
-        self._absent |= between > _AWAY_SECONDS or asked_at.longest_until(reading.until) > _LONGEST_READING
+        """Read the machine once, and act on what this reading and the one before it show together."""
+        job, before = self._journal.job, self._last
+        self._last = reading = self._take_reading(job)
+        stage = self._journal.progress.stage
+        if job and stage.live:
+            if not self._pace:
+                self._pace = Pace(job, self._journal.record.profile, identity.speed, self._verified)
+            self._last = reading = replace(reading, finding=self._judge(job, identity, self._pace, reading))
+            self._act(job, self._pace, before, reading)
+        elif job and before and stage is Stage.PAUSED:
+            self._check_pause(job, before.status, reading.status)
+
+    def _take_reading(self, job: Job | None) -> _Reading:
+        asked_at = Moment.now(self._clock)
+        status = self._not_slowing_for_ever(self._link.status(job))
+        reading = _Reading(asked_at, Moment.now(self._clock), status, Finding())
+        overdue = self._read_at.longest_until(asked_at) - self._journal.record.profile.line.poll
+        slept_meanwhile = asked_at.longest_until(reading.until) > _LONGEST_READING
+        if overdue > _GAP_SECONDS or slept_meanwhile:
+            self._gaps.unseen = True
         self._read_at = reading.until
-        if job and journal.progress.stage.live:
-            pace = self._pace = self._pace or Pace(job, journal.record.profile, identity.speed, self._count)
-            self._last = reading = replace(reading, finding=self._judged(job, identity, pace, reading))
-            self._weigh(job, pace, before, reading)
-        elif job and before and journal.progress.stage is Stage.PAUSED:
-            number, both, cycles = journal.specimen, (before.status, status), journal.progress.cycles
-            if all(holds_job(job, journal.progress.marked, each) is False for each in both):
-                journal.commit(PROGRAM, Interrupted(number, cycles, f"{FOREIGN}, so check which specimen is in it"))
-            elif all(each.state.moving for each in both):
-                reason = "the machine ran while this specimen was paused, and those cycles are not counted"
-                journal.commit(PROGRAM, Interrupted(number, cycles, reason, count_unsure=True), Doubted(number, reason))
+        return reading
 
-    def _bounded(self, status: Status) -> Status:
-        """A machine that is slowing down for too long is running."""
-        now = self._clock.monotonic()
-        if status.state is not State.STOPPING or self._slowing_since is None:
-            self._slowing_since = now if status.state is State.STOPPING else None
-            return status
-        return replace(status, state=State.RUNNING) if now - self._slowing_since > _SLOWING_SECONDS else status
+    def _not_slowing_for_ever(self, status: Status) -> Status:
+        """The status, in which a machine that has been slowing down for too long is running."""
+        if status.state is not State.STOPPING:
+            self._slowing_since = None
+        elif self._slowing_since is None:
+            self._slowing_since = self._clock.monotonic()
+        elif self._clock.monotonic() - self._slowing_since > _SLOWING_SECONDS:
+            return replace(status, state=State.RUNNING)
+        return status
 
-    def _judged(self, job: Job, identity: Identity, pace: Pace, reading: _Reading) -> Finding:
-        record, progress, status = self._journal.record, self._journal.progress, reading.status
-        waiting = identity.hand_started and status.state is State.READY
-        waited = self._clock.monotonic() - self._launched_at
-        self._unwatched |= self._absent
-        total = self._count.next(job, identity, status, reading.until)
-        count = None if isinstance(total, str) else Count(total, reading.at, reading.until)
-        self._behind |= bool(self._absent and count and pace.lags(self._count, count, status.resolution))
+    def _check_pause(self, job: Job, *readings: Status) -> None:
+        """Interrupt a paused specimen if its machine has been given another job, or has been run."""
+        journal, progress = self._journal, self._journal.progress
+        if all(holds_job(job, progress.marked, each) is False for each in readings):
+            reason = Cause.FOREIGN_JOB.of().then(Cause.CHECK_THE_SPECIMEN.of())
+            journal.commit(PROGRAM, Interrupted(journal.specimen, progress.cycles, reason))
+        elif all(each.state.moving for each in readings):
+            reason = Cause.RAN_WHILE_PAUSED.of()
+            interrupted = Interrupted(journal.specimen, progress.cycles, reason, count_unsure=True)
+            journal.commit(PROGRAM, interrupted, Doubted(journal.specimen, reason))
+
+    def _judge(self, job: Job, identity: Identity, pace: Pace, reading: _Reading) -> Finding:
+        progress, status, gaps = self._journal.progress, reading.status, self._gaps
+        read = self._verified.next(job, identity, status, reading.until)
+        count = Count(read.cycles, reading.at, reading.until) if isinstance(read, GoodCount) else None
+        if gaps.unseen:
+            gaps.had_one = True
+            if count and pace.lags(self._verified, count, status.resolution):
+                gaps.behind = True
         case = Case(
             stage=progress.stage,
             specimen=self._journal.specimen,
             job=job,
-            seen=self.cycles,
+            verified=self.cycles,
             verdict=progress.verdict,
-            trust_break=record.profile.failure.break_switch,
-            may_yet_start=progress.stage is Stage.STARTING
-            and waited < (_HAND_START_SECONDS if waiting else _START_SECONDS),
-            unwatched=self._unwatched,
-            absent=self._absent,
-            behind=self._behind,
+            trust_break=self._journal.record.profile.failure.break_switch,
+            may_yet_start=self._may_yet_start(identity, status),
+            had_a_gap=gaps.had_one,
+            unseen=gaps.unseen,
+            behind=gaps.behind,
             stood_still=pace.stood_still,
             marked=progress.marked,
-            unproven=progress.unproven or (self._unproven(pace, count, status) if count else ""),
+            unproven=progress.unproven or (self._doubt_of_whose(pace, count, status) if count else None),
             at_speed=not count or status.state.moving or pace.reached_speed(count),
         )
-        return judge(case, status, total)
+        return judge(case, status, read)
 
-    def _unproven(self, pace: Pace, count: Count, status: Status) -> str:
+    def _may_yet_start(self, identity: Identity, status: Status) -> bool:
+        waits_for_a_hand = identity.hand_started and status.state is State.READY
+        allowed = _HAND_START_SECONDS if waits_for_a_hand else _START_SECONDS
+        return self._journal.progress.stage is Stage.STARTING and self._clock.monotonic() - self._launched_at < allowed
+
+    def _doubt_of_whose(self, pace: Pace, count: Count, status: Status) -> Reason | None:
         """Why a count that follows a gap in the readings may be another specimen's."""
-        if not self._absent:
-            return ""
+        if not self._gaps.unseen:
+            return None
         if change := self._journal.record.machine_change:
             return change
-        if pace.continues(self._count, count, status.resolution):
-            return ""
-        return "labstair was not watching it for a time, and it may have held another specimen"
+        return None if pace.continues(self._verified, count, status.resolution) else Cause.GAP_IN_READINGS.of()
 
-    def _weigh(self, job: Job, pace: Pace, before: _Reading | None, reading: _Reading) -> None:
-        """Nothing rests on one reading: a count stands once the next is no lower, and an event once it repeats."""
-        finding, last = reading.finding, before.finding if before else Finding()
-        vouched, latest = before and before.count, reading.count
-        sample = None
-        if before and vouched and latest and vouched.cycles <= latest.cycles:
-            if before.status.state.moving:
-                self._follow(job, pace, vouched, latest, before.status)
-            self._count = vouched
-            sample = _sample(vouched.cycles, before.status) if before.status.state is State.RUNNING else None
-        agreed = finding.event == last.event
-        if finding.halt and (agreed or finding.event is None):
+    def _act(self, job: Job, pace: Pace, before: _Reading | None, reading: _Reading) -> None:
+        """Take the count before as verified if this reading bears it out, and act on a finding that has repeated."""
+        verified = self._verify(job, pace, before, reading) if before else None
+        finding = reading.finding
+        repeated = finding.event == (before.finding.event if before else None)
+        if finding.halt and (repeated or finding.event is None):
             self._link.stop()
-        if finding.event and (agreed or isinstance(finding.event, Started)):
-            self._record(finding, pace.most(reading.until))
+        # A start needs no second reading, since it settles nothing about the specimen.
+        if finding.event and (repeated or isinstance(finding.event, Started)):
+            self._record(finding.event, finding.missed_cycles, pace.most(reading.until))
             self._last = replace(reading, finding=Finding(cycles=finding.cycles))
-        if before and vouched and sample and self._journal.progress.stage.live:
-            counted = pace.fraction(vouched, before.status.resolution)
-            if self._journal.progress.stage is Stage.RUNNING and not self._journal.behind:
-                self._raise(
-                    self._watch.look(job, counted, before.at.monotonic or 0, sample, before.status.break_switch)
-                )
-            self.telemetry.add(before.at.wall, sample)
+        if before and verified and before.status.state is State.RUNNING and self._journal.progress.stage.live:
+            self._take_sample(job, pace, verified, before)
 
-    def _follow(self, job: Job, pace: Pace, vouched: Count, latest: Count, status: Status) -> None:
-        progress, stop = self._journal.progress, None
-        both = bool(self.status and self.status.state is status.state is State.RUNNING)
-        if status.state is not State.STOPPING and not (progress.verdict or self._told):
-            if both and all(pace.lags(self._count, each, status.resolution) for each in (vouched, latest)):
-                reason = "the count is behind the clock: the counter has missed cycles, or the machine has paused"
-                stop = StopAsked(reason, "interrupt", miscounted=True)
+    def _verify(self, job: Job, pace: Pace, before: _Reading, reading: _Reading) -> Count | None:
+        """The count of the reading `before`, if the later one is no lower."""
+        earlier, later = before.count, reading.count
+        if not (earlier and later and earlier.cycles <= later.cycles):
+            return None
+        if before.status.state.moving:
+            self._follow_motion(job, pace, earlier, later, before.status, reading.status)
+        self._verified = earlier
+        return earlier
+
+    def _follow_motion(
+        self, job: Job, pace: Pace, earlier: Count, later: Count, status: Status, next_status: Status
+    ) -> None:
+        """Check a moving machine's count against the clock. `earlier` is verified, and was read with `status`."""
+        progress = self._journal.progress
+        kept_running = status.state is State.RUNNING and next_status.state is State.RUNNING
+        slowing = status.state is State.STOPPING
+        stop = None
+        if not (slowing or progress.verdict or self._pace_stop_asked):
+            if kept_running and all(pace.lags(self._verified, each, status.resolution) for each in (earlier, later)):
+                stop = StopAsked(Cause.COUNT_BEHIND_CLOCK.of(), "interrupt", miscounted=True)
             elif not status.break_switch and progress.stage is not Stage.STOPPING:
-                stop = pace.look(vouched, status)
-            self._told = bool(stop)
-        unproven = "" if holds_job(job, progress.marked, status) else self._unproven(pace, vouched, status)
-        if unproven and not progress.unproven:
-            self._journal.owe(PROGRAM, Unproven(self._journal.specimen, unproven))
-        self._raise(stop)
-        # A slowing machine has ended already, and so that was not seen either.
-        self._absent &= status.break_switch or not (both or status.state is State.STARTING)
-        self._behind &= self._absent
+                stop = pace.look(earlier, status)
+            self._pace_stop_asked = stop is not None
+        if not (progress.unproven or holds_job(job, progress.marked, status)):
+            doubt = self._doubt_of_whose(pace, earlier, status)
+            self._report(Unproven(self._journal.specimen, doubt) if doubt else None)
+        self._report(stop)
+        # A machine that is slowing, or whose break switch is open, has ended already, and that was not seen either.
+        seen_before_its_end = (kept_running or status.state is State.STARTING) and not status.break_switch
+        if seen_before_its_end:
+            self._gaps.seen_running()
 
-    def _raise(self, event: Event | None) -> None:
+    def _take_sample(self, job: Job, pace: Pace, count: Count, reading: _Reading) -> None:
+        """Hold a verified reading of a running machine against its tolerances, and keep it for the trend."""
+        status = reading.status
+        peaks = status.load_max, status.load_min, status.displacement_max, status.displacement_min
+        sample = Sample(count.cycles, status.frequency, *peaks)
+        rate = pace.fraction(count, status.resolution)
+        if self._journal.progress.stage is Stage.RUNNING and not self._journal.behind:
+            self._report(self._watch.look(job, rate, reading.at.monotonic or 0, sample, status.break_switch))
+        self.telemetry.add(reading.at.wall, sample)
+
+    def _report(self, event: Event | None) -> None:
+        """Queue what a watch has found for the record. A stop is sent whether or not that can be written."""
         if event:
-            self._journal.owe(PROGRAM, event)
-            self._link.stop_owed |= isinstance(event, StopAsked)
+            self._journal.queue(PROGRAM, event)
+        if isinstance(event, StopAsked):
+            self._link.stop_due = True
 
-    def _record(self, finding: Finding, most: int) -> None:
+    def _record(self, event: Event, missed_cycles: bool, by_the_clock: int) -> None:
+        """Commit a confirmed finding. `by_the_clock` is the count that an unbroken run would have reached."""
         with contextlib.suppress(StorageError):  # the event matters more, and reports the same trouble
             self.telemetry.flush()
-        event, doubts = finding.event, []
-        assert event
-        if finding.doubt and isinstance(event, Interrupted):
-            clock = f"; by the clock, up to about {significant(most, 3):,.0f}" if most > event.cycles else ""
-            doubts.append(Doubted(event.specimen, f"cycles may have been missed after {event.cycles:,}{clock}"))
-        self._journal.commit(MACHINE if isinstance(event, Ended) else PROGRAM, event, *doubts)
+        made = [event]
+        if missed_cycles and isinstance(event, Interrupted):
+            doubt = Cause.CYCLES_MISSED.of(cycles=event.cycles)
+            if by_the_clock > event.cycles:
+                doubt = doubt.then(Cause.CYCLES_BY_CLOCK.of(cycles=round(significant(by_the_clock, 3))))
+            made.append(Doubted(event.specimen, doubt))
+        self._journal.commit(MACHINE if isinstance(event, Ended) else PROGRAM, *made)
         # A machine that has stopped itself may still hold a run command, which closing its break switch would revive.
-        self._link.stop_owed |= isinstance(event, Ended | Stopped)
-
-
-def _sample(cycles: int, status: Status) -> Sample:
-    peaks = status.load_max, status.load_min, status.displacement_max, status.displacement_min
-    return Sample(cycles, status.frequency, *peaks)
+        if isinstance(event, Ended | Stopped):
+            self._link.stop_due = True

@@ -2,7 +2,7 @@ from collections import deque
 
 from msgspec import structs
 
-from labstair.base import Clock
+from labstair.base import Clock, Text, _, explanation
 from labstair.campaign import Entry, Event, Record
 from labstair.control._progress import Progress, progress_of
 from labstair.machine import Job
@@ -19,15 +19,15 @@ class Journal:
     def __init__(self, file: CampaignFile, clock: Clock, station: int = 1) -> None:
         self.file = file
         self.station = station
-        self.fault = ""  # why the file cannot be written
+        self.fault: Text = ""  # why the file cannot be written
         self._fault_since = self._failed_at = 0.0
-        self._owed: deque[Entry] = deque()
+        self._queued: deque[Entry] = deque()
         self._clock = clock
         self._latest = file.record.at(station), progress_of(file.record.at(station))
 
     @property
     def latest(self) -> tuple[Record, Progress]:
-        """From any thread. Other stations write to the file too."""
+        """The record and the progress, with what other stations have written. Any thread may ask."""
         (record, progress), whole = self._latest, self.file.record
         if len(whole.trail) > len(record.trail):
             self._latest = found = (
@@ -47,26 +47,26 @@ class Journal:
 
     @property
     def specimen(self) -> int:
-        """The number of the last one at this station; 0 before the first."""
+        """The number of the last specimen at this station; 0 before the first."""
         return self.record.last.number if self.record.last else 0
 
     @property
     def behind(self) -> bool:
-        return bool(self._owed)
+        return bool(self._queued)
 
     @property
     def faulty_for(self) -> float:
         return self._clock.monotonic() - self._fault_since if self.fault else 0.0
 
     def commit(self, who: str, *events: Event) -> None:
-        """For what may happen only once it is written."""
-        if self._owed:  # it was decided in a stage that the owed events will change
-            raise StorageError(self.fault or "The file is still being written. Try again.")
+        """Write events now, or raise StorageError. It is for what may happen only once it is written."""
+        if self._queued:  # it was decided in a stage that the queued events will change
+            raise StorageError(self.fault or _("The file is still being written. Try again."))
         self._write([Entry(self._clock.now(), who, self._placed(event)) for event in events])
 
-    def owe(self, who: str, event: Event) -> None:
-        """For what has happened whether it can be written or not. `catch_up` writes it, in order."""
-        self._owed.append(Entry(self._clock.now(), who, self._placed(event)))
+    def queue(self, who: str, event: Event) -> None:
+        """Keep an event that has happened whether it can be written or not. `catch_up` writes it, in order."""
+        self._queued.append(Entry(self._clock.now(), who, self._placed(event)))
 
     def _placed(self, event: Event) -> Event:
         number, specimens = getattr(event, "specimen", None), self.record.specimens
@@ -75,9 +75,9 @@ class Journal:
 
     def catch_up(self) -> None:
         try:
-            while self._owed:
-                self._write([self._owed[0]])
-                self._owed.popleft()
+            while self._queued:
+                self._write([self._queued[0]])
+                self._queued.popleft()
             # A small write can succeed where the one that matters does not, so that one must have stopped failing too.
             if self.fault and self._clock.monotonic() - self._failed_at > _HEALED_SECONDS:
                 self.file.check_writable()
@@ -88,7 +88,8 @@ class Journal:
     def note_fault(self, error: StorageError) -> None:
         if not self.fault:
             self._fault_since = self._clock.monotonic()
-        self.fault, self._failed_at = str(error), self._clock.monotonic()
+        self.fault = explanation(error)
+        self._failed_at = self._clock.monotonic()
 
     def _write(self, entries: list[Entry]) -> None:
         with self.file.lock:
@@ -119,3 +120,8 @@ def end_of_run(record: Record, done: int) -> int:
     """The run-out count, or the next hold for a crack reading if that comes first."""
     crack = record.terms.plan.crack
     return min(record.runout, (done // crack.every + 1) * crack.every) if crack else record.runout
+
+
+def who_text(who: str) -> Text:
+    """Who an entry is by, as a reader is shown it. Only the machine has a name that is a word."""
+    return _("machine") if who == MACHINE else who

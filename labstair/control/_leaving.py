@@ -2,8 +2,7 @@
 
 import contextlib
 
-from labstair.base import printable
-from labstair.campaign import ProgramEnded
+from labstair.campaign import Cause, ProgramEnded, Reason, Said, stored
 from labstair.control._engine import CONFIRM_SECONDS, Engine
 from labstair.control._progress import Stage
 from labstair.store import StorageError
@@ -12,41 +11,41 @@ _STOP_PATIENCE = 30.0
 _LINK_PATIENCE = 12.0  # for a line that has failed to come back
 
 
-def leave(engine: Engine, reason: str, stop: bool) -> str:
-    """Returns the state of the machine, in words."""
+def leave(engine: Engine, reason: Said, stop: bool) -> Reason:
+    """End a station's supervision, stopping its machine if asked or if need be. Returns how the machine was left."""
     engine.take_mail()
-    if engine.link.stop_owed or (engine.journal.progress.stage.live and not engine.link.up):
+    if engine.link.stop_due or (engine.journal.progress.stage.live and not engine.link.up):
         engine.step()
-    state = _settled(engine, reason, stop)
+    state = _settled(engine, reason, stop).of()
     record_exit(engine, reason, state)
     return state
 
 
-def record_exit(engine: Engine, reason: str, state: str) -> None:
+def record_exit(engine: Engine, reason: Said, state: Reason) -> None:
     engine.link.release()
     with contextlib.suppress(StorageError):
         engine.journal.file.check_untouched()
     engine.take_mail()
-    engine.journal.owe(engine.operator, ProgramEnded(printable(reason).rstrip("."), state))
+    engine.journal.queue(engine.operator, ProgramEnded(stored(reason), state))
     engine.journal.catch_up()
     engine.back_up()
 
 
-def _settled(engine: Engine, reason: str, stop: bool) -> str:
+def _settled(engine: Engine, reason: Said, stop: bool) -> Cause:
     link, stage = engine.link, engine.journal.progress.stage
     if not stage.live:
-        return "No specimen is running."
+        return Cause.NOTHING_RUNNING
     if link.manual:
-        return "The machine is worked by hand, and was left as it is."
+        return Cause.LEFT_BY_HAND
     if stop or stage is Stage.STOPPING or (link.identity and not engine.view().runs_alone):
         if stage is not Stage.STOPPING:
             engine.ask_stop(reason)
-        return "The machine is stopped." if _comes_to_rest(engine) else "THE STOP IS NOT CONFIRMED: check the machine."
+        return Cause.LEFT_STOPPED if _comes_to_rest(engine) else Cause.STOP_UNCONFIRMED
     if not link.up:
-        return "THE MACHINE MAY STILL BE RUNNING: there is no link to it."
+        return Cause.MAY_BE_RUNNING
     with contextlib.suppress(StorageError):
         engine.follower.telemetry.flush()
-    return "The machine was left running. It stops by itself at its preset count or the break."
+    return Cause.LEFT_RUNNING
 
 
 def _comes_to_rest(engine: Engine) -> bool:

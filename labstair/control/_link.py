@@ -2,7 +2,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from labstair.base import printable
+from labstair.base import Hint, Setting, _, printable
 from labstair.campaign import Record
 from labstair.machine import Driver, Identity, Job, LinkError, MachineError, Status
 from labstair.machine.host import SCHEME, PortClaim, Preempted, adapter_at, giving_way_to, make_driver, port_of
@@ -19,7 +19,7 @@ class Link:
         self.identity: Identity | None = None  # of the machine last connected
         self.up = False
         self.stops = 0  # how often one has been asked for; a confirmation given before the last is void
-        self.stop_owed = False
+        self.stop_due = False
         self.station = record.station
         self.profile = record.profile
         self._driver = make_driver(record.profile, port)
@@ -40,7 +40,7 @@ class Link:
         return bool(self.identity and self.identity.self_stopping) and not self.port.startswith(SCHEME)
 
     def connect(self, serial: str, stop_if_deaf: bool) -> Identity:
-        """To the machine of that `serial` number, if one is given.
+        """Connect, and only to the machine of that `serial` number if one is given.
 
         `stop_if_deaf`: a machine that gives no good answer may still hear, so send it a stop all the same.
         """
@@ -64,7 +64,7 @@ class Link:
             return identity
 
     def _find_port(self) -> tuple[str, str]:
-        if self.profile.driver == "manual" or self.port.startswith(SCHEME):
+        if self.profile.by_hand or self.port.startswith(SCHEME):
             return "", SCHEME
         if self.adapter and (port := port_of(self.adapter, self.port)) != self.port:
             self._driver, self.port = make_driver(self.profile, port), port
@@ -73,22 +73,27 @@ class Link:
 
     def _check(self, identity: Identity, serial: str) -> None:
         if identity.simulated != self.profile.simulated:
-            raise MachineError(_mixed(self.port, identity))
+            raise _mixed(self.port, identity)
         if serial not in ("", printable(identity.serial)) and not (self._other_machine or self.port.startswith(SCHEME)):
             raise MachineError(
-                f"The machine on {self.port} has the serial number {printable(identity.serial) or 'none'}, and this "
-                f"specimen is in {serial}. Check the port. If the specimen was moved to it, add ⟦other_machine⟧."
+                _(
+                    "The machine on {port} has the serial number {found}, and this specimen is in {serial}.",
+                    port=self.port,
+                    found=printable(identity.serial) or "?",
+                    serial=serial,
+                ),
+                Hint(_("Check the port. If the specimen was moved to that machine, say so."), Setting("other_machine")),
             )
 
     def release(self) -> None:
-        """Close it for good, and leave the port to others."""
+        """Close the link for good, and leave the port to others."""
         self.close()
         self._claim.close()
 
     def emulator_holds(self, job: Job) -> bool:
-        """What a person would see in a real machine. A driver that cannot ask is taken at its word."""
+        """Whether a simulator still holds that job's specimen. A driver that cannot ask is taken at its word."""
         with self._connected() as driver:
-            return bool(getattr(driver, "emulator_holds", lambda _: True)(job))
+            return bool(getattr(driver, "emulator_holds", lambda __: True)(job))
 
     def close(self) -> None:
         with self._lock:
@@ -119,23 +124,27 @@ class Link:
         with self._connected() as driver:
             self._stop_waiting.clear()
             driver.stop()
-            self.stop_owed = False
+            self.stop_due = False
 
     @contextlib.contextmanager
     def _connected(self) -> Iterator[Driver]:
         with self._lock:
             if not self.up:
-                raise LinkError("There is no link to the machine. Check the cable.")
+                raise LinkError(_("There is no link to the machine. Check the cable."))
             yield self._driver
 
 
-def _mixed(port: str, identity: Identity) -> str:
+def _mixed(port: str, identity: Identity) -> MachineError:
     if identity.simulated:
-        return (
-            f"The device on {port} is a simulator, and this campaign holds real data. "
-            "Check the port, or create a campaign with ⟦dry_run⟧."
+        return MachineError(
+            _("The device on {port} is a simulator, and this campaign holds real data.", port=port),
+            Hint(_("Check the port, or create a campaign as a dry run."), Setting("dry_run")),
         )
-    return (
-        f"The device on {port} ({printable(identity.model)}) does not say that it is a simulator, and this campaign "
-        "is simulated. Create a real campaign with that machine's own profile."
+    return MachineError(
+        _(
+            "The device on {port} ({model}) does not say that it is a simulator, and this campaign is simulated.",
+            port=port,
+            model=printable(identity.model),
+        ),
+        Hint(_("Create a real campaign with that machine's own profile.")),
     )

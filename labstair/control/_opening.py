@@ -10,8 +10,8 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from labstair.base import LabstairError, counted, shipped
-from labstair.campaign import Record, station_named
+from labstair.base import Command, Hint, LabstairError, Setting, _, shipped, what_went_wrong
+from labstair.campaign import Cause, Reason, Record, station_named, stored
 from labstair.control._link import Link
 from labstair.control._runner import Runner, RunOptions
 from labstair.machine.host import SCHEME, NoPortError, at_speed, real_name, simulator_port
@@ -25,12 +25,13 @@ UNFINISHED = 3  # the exit code when the run ends in good order before the plan 
 
 @contextlib.contextmanager
 def running(path: Path, options: RunOptions) -> Iterator[Runner]:
-    """However the block is left, the runner is closed and the reason recorded."""
+    """Run a campaign. However the block is left, the runner is closed and the reason recorded."""
     with CampaignFile(path) as file:
         record = file.record
         if options.auto_mount_gap is not None and not record.simulated:
             raise LabstairError(
-                "⟦auto_mount⟧ is only for a simulator, and this campaign holds real data. Leave the option out."
+                _("Only a simulator can be run without a person, and this campaign holds real data."),
+                Hint(_("Leave the option out."), Setting("auto_mount")),
             )
         ports = ports_given(record, options.port)
         _check_apart([_link(record.at(number), options, ports.get(number))[0] for number in record.in_use], record)
@@ -39,10 +40,11 @@ def running(path: Path, options: RunOptions) -> Iterator[Runner]:
             try:
                 yield runner
             except Exception as error:
-                runner.close(str(error) if isinstance(error, LabstairError) else f"error: {error!r}")
+                refused = isinstance(error, LabstairError)
+                runner.close(stored(what_went_wrong(error)) if refused else Cause.INTERNAL_ERROR.of(error=repr(error)))
                 raise
             finally:
-                runner.close("the operator quit")
+                runner.close(Cause.OPERATOR_QUIT.of())
                 _wait_for(runner)
 
 
@@ -54,7 +56,7 @@ def _wait_for(runner: Runner) -> None:
 
 
 def ports_given(record: Record, given: str | Sequence[str] | None) -> dict[int, str]:
-    """By station. Those without a name go to the stations that have a line, in turn."""
+    """The given ports by station. Those without a station's name go to the stations that have a line, in turn."""
     names = {record.stations[number].name.casefold(): number for number in record.in_use}
     found, plain = {}, []
     for text in [given] if isinstance(given, str) else given or ():
@@ -64,52 +66,65 @@ def ports_given(record: Record, given: str | Sequence[str] | None) -> dict[int, 
         else:
             plain.append(text)
     free = [number for number in record.in_use if number not in found]
-    free = [number for number in free if record.stations[number].profile.driver != "manual"] or free
-    plain *= len(free) if len(plain) == 1 and plain[0].startswith(SCHEME) else 1
+    free = [number for number in free if not record.stations[number].profile.by_hand] or free
+    if len(plain) == 1 and plain[0].startswith(SCHEME):
+        plain = plain * len(free)  # each station gets a simulator of its own
     if plain and len(plain) != len(free):
         raise LabstairError(
-            f"There are {counted(len(free), 'station')} for {counted(len(plain), 'port')}. Give a port for each, or "
-            f"name its station, such as ⟦port={record.stations[record.in_use[-1]].name}=COM3⟧."
+            _("The number of stations is {stations}, and that of ports {ports}.", stations=len(free), ports=len(plain)),
+            Hint(
+                _("Give a port for each, or name its station."),
+                Setting("port", f"{record.stations[record.in_use[-1]].name}=COM3"),
+            ),
         )
     return found | dict(zip(free, plain, strict=False))
 
 
 def _check_apart(links: Sequence[Link], record: Record) -> None:
-    lines = [each for each in links if each.profile.driver != "manual" and not each.port.startswith(SCHEME)]
+    lines = [each for each in links if not each.profile.by_hand and not each.port.startswith(SCHEME)]
     for one, other in itertools.combinations(lines, 2):
         if real_name(one.port) == real_name(other.port) and one.adapter == other.adapter:
             first, second = record.name_of(one.station), record.name_of(other.station)
             raise LabstairError(
-                f"Stations {first} and {second} are both on {one.port}. Give each its own: ⟦port={second}=PORT⟧."
+                _("Stations {first} and {second} are both on {port}.", first=first, second=second, port=one.port),
+                Hint(_("Give each its own."), Setting("port", f"{second}=PORT")),
             )
 
 
-def _link(record: Record, options: RunOptions, given: str | None) -> tuple[Link, str]:
-    """With a warning if that changes the simulator."""
-    last, warning, adapter = record.connection, "", ""
+def _link(record: Record, options: RunOptions, given: str | None) -> tuple[Link, Reason | None]:
+    """A station's link, with a warning if it leads to another simulator than before."""
+    last = record.connection
     port = given or (last.port if last else record.profile.line.port)
-    if not given and record.simulated:
-        # One that was served on a pseudo-terminal is waited for only while a specimen is still in it.
-        gone = os.name == "posix" and "://" not in port and not os.path.exists(port)  # noqa: PTH110
-        if last and port.startswith(SCHEME):
-            port = at_speed(port, options.speed)
-        elif not last or (gone and not record.current):
-            warning = f"The simulator on {port} is gone. The built-in one takes over, and has other specimens." * bool(
-                last
-            )
-            port = _built_in_simulator(record, options.speed)
-    elif not given and last:
+    adapter, warning = "", None
+    if record.simulated and not given:
+        port, warning = _simulator_port(record, port, options.speed)
+    elif last and not given:
         adapter = last.adapter
-    if not port and record.profile.driver != "manual" and (name := record.name_of(record.station)):
+    if not port and not record.profile.by_hand and (name := record.name_of(record.station)):
         raise NoPortError(
-            f"Station {name} needs a port. Give one with ⟦port={name}=PORT⟧; `labstair ports` lists them."
+            _("Station {name} needs a port.", name=name),
+            Hint(_("Give one."), Setting("port", f"{name}=PORT")),
+            Hint(_("This lists the ports."), Command("ports")),
         )
     return Link(record, port, adapter, options.other_machine), warning
 
 
+def _simulator_port(record: Record, last_port: str, speed: float) -> tuple[str, Reason | None]:
+    """Where a simulated campaign goes on when no port is given, with a warning if that is another simulator."""
+    if not record.connection:
+        return _built_in_simulator(record, speed), None
+    if last_port.startswith(SCHEME):
+        return at_speed(last_port, speed), None
+    # One that was served on a pseudo-terminal is waited for only while a specimen is still in it.
+    gone = os.name == "posix" and "://" not in last_port and not os.path.exists(last_port)  # noqa: PTH110
+    if gone and not record.current:
+        return _built_in_simulator(record, speed), Cause.SIMULATOR_GONE.of(port=last_port)
+    return last_port, None
+
+
 @contextlib.contextmanager
 def _quick_thread_switches() -> Iterator[None]:
-    """The stop key passes through several threads, and at Python's usual pace a busy fit would delay each hop."""
+    """Switch threads often. The stop key passes through several, and a busy fit would delay each hop."""
     usual = sys.getswitchinterval()
     sys.setswitchinterval(0.0002)
     try:
@@ -120,7 +135,7 @@ def _quick_thread_switches() -> Iterator[None]:
 
 def _built_in_simulator(record: Record, speed: float) -> str:
     plan = record.first_plan
-    if plan.material.lower() in shipped("materials") and plan.noun == "stress" and not plan.mean_stress:
+    if plan.material.lower() in shipped("materials") and plan.level_of == "stress" and not plan.mean_stress:
         return simulator_port(material=plan.material.lower(), seed=plan.seed, speed=round(speed, 3))
     return simulator_port(
         strength=round(_UNKNOWN_STRENGTH * plan.in_mpa(plan.start), 3), seed=plan.seed, speed=round(speed, 3)
@@ -136,9 +151,10 @@ def _closing_on_signals(runner: Runner) -> Iterator[None]:
 
     def close(number: int, _frame: object) -> None:
         signalled.append(number)
-        runner.close("the terminal was closed" if number == getattr(signal, "SIGHUP", 0) else "the program was ended")
+        hung_up = number == getattr(signal, "SIGHUP", 0)
+        runner.close((Cause.TERMINAL_CLOSED if hung_up else Cause.PROGRAM_TERMINATED).of())
 
-    runner.exit.add_done_callback(lambda _: last_resort.start() if signalled else None)
+    runner.exit.add_done_callback(lambda __: last_resort.start() if signalled else None)
     with contextlib.ExitStack() as undo:
         undo.callback(last_resort.cancel)
         if threading.current_thread() is threading.main_thread():
@@ -149,5 +165,5 @@ def _closing_on_signals(runner: Runner) -> Iterator[None]:
         if sys.platform == "win32":
             from labstair.control._windows import on_session_end
 
-            undo.enter_context(on_session_end(lambda reason: runner.close(reason).result(timeout=4.5)))
+            undo.enter_context(on_session_end(lambda cause: runner.close(cause.of()).result(timeout=4.5)))
         yield

@@ -1,7 +1,7 @@
 """The count of one job against the clock: whether it has reached full speed, stands still, or has missed cycles."""
 
 from labstair.base import duration
-from labstair.campaign import StopAsked
+from labstair.campaign import Cause, StopAsked
 from labstair.control._count import Count, Moment
 from labstair.machine import Job, Profile, State, Status
 
@@ -15,15 +15,19 @@ _CHANGE_SECONDS = 8.0  # nobody changes a specimen so quickly
 
 
 class Pace:
-    """It is given only counts that the next reading has vouched for."""
+    """One job's rate of counting. It is given only counts that the next reading has verified."""
 
     def __init__(self, job: Job, profile: Profile, speed: float, count: Count) -> None:
-        self._job, self._limits, self._rotating = job, profile.watch, profile.rotating
-        self._planned, self._patience = job.frequency * speed, 1 / min(speed, 1)
+        self._job = job
+        self._limits = profile.watch
+        self._rotating = profile.rotating
+        self._planned = job.frequency * speed  # cycles a second
+        self._patience = 1 / min(speed, 1)  # a simulator that is slower than life gets longer
         self._measured: float | None = None  # cycles a second, lately
         self._at_speed = False
-        self._anchor = self._trusted = count
-        self._window: Count | None = None
+        self._anchor = count  # from which the next gain in speed is measured
+        self._trusted = count  # the last that was read while it counted at full speed
+        self._window: Count | None = None  # from which the next rate is measured
         self._began: Moment | None = None  # when it was first seen moving
         self._risen: Count | None = None  # when the count last rose, or else that
         self._step = 0  # the least by which it has risen
@@ -31,7 +35,7 @@ class Pace:
         self.stood_still = False  # at the last look, for longer than its steps explain
 
     def reached_speed(self, count: Count, frequency: float | None = None) -> bool:
-        """By this count or before it."""
+        """Whether the job has reached full speed, by this count or before it."""
         if (gained := count.cycles - self._anchor.cycles) >= _FEWEST_CYCLES:
             quick = gained >= _NEARLY * self._planned * self._anchor.until.longest_until(count.at)
             self._at_speed |= quick and (frequency is None or frequency >= _NEARLY * self._job.frequency)
@@ -63,34 +67,48 @@ class Pace:
         return self._planned * _SPARE_SECONDS + max(resolution, _FEWEST_CYCLES)
 
     def look(self, count: Count, status: Status) -> StopAsked | None:
-        """At a machine that is starting or running."""
-        at_speed, counting = self.reached_speed(count, status.frequency), count.cycles > self._job.done
+        """Follow a machine that is starting or running. Returns a stop if it stands, stalls or does not get going."""
+        at_speed = self.reached_speed(count, status.frequency)
+        counting = count.cycles > self._job.done
         spinning = self._rotating and (status.frequency or 0) >= _NEARLY * self._job.frequency
         self._began = self._began or count.at
-        if not self._risen or count.cycles > self._risen.cycles or (spinning and not self._spinning and not counting):
-            if self._risen and (step := count.cycles - self._risen.cycles):
-                self._step = min(step, self._step or step)
-            self._risen = count
-        self._spinning |= spinning
-        still, since = self._risen.until.shortest_until(count.at), self._began.shortest_until(count.at)
-        self.stood_still = (
-            counting and still * self._planned > 1.5 * max(status.resolution, self._step, 2) and still > 0.4
-        )
+        still = self._seconds_still(count, spinning, counting)
+        coarsest_step = max(status.resolution, self._step)
+        self.stood_still = counting and still > 0.4 and still * self._planned > 1.5 * max(coarsest_step, 2)
+
         if counting and self._rotating and status.frequency == 0 and still > _STANDING_SECONDS:
-            return StopAsked("the shaft stands still though the machine is told to run", "interrupt")
-        grace = self._limits.start_seconds if not (counting or self._spinning) else _STALL_SECONDS
-        if still > grace * self._patience + 3 * max(status.resolution, self._step) / self._planned:
-            text = f"the machine runs, and has counted nothing for {duration(still)}. Check the sensor and the switches"
-            return StopAsked(text, "interrupt", miscounted=True)
+            return StopAsked(Cause.SHAFT_STANDS_STILL.of(), "interrupt")
+        if still > self._stall_seconds(counting, coarsest_step):
+            return StopAsked(Cause.COUNTED_NOTHING.of(time=duration(still)), "interrupt", miscounted=True)
+        since = self._began.shortest_until(count.at)
         if status.state is State.STARTING and since > self._limits.start_seconds * self._patience:
-            text = f"it was still starting after {duration(since)}. Check the machine, or raise `watch.start_seconds`"
-            return StopAsked(text, "interrupt", miscounted=spinning and not counting)
-        if not still and (not at_speed or self._measured is None or self._measured >= _NEARLY * self._planned):
+            dead_sensor = spinning and not counting
+            return StopAsked(Cause.STILL_STARTING.of(time=duration(since)), "interrupt", miscounted=dead_sensor)
+        if not still and not self._has_slowed(at_speed):
             self._trusted = count
         return None
 
+    def _seconds_still(self, count: Count, spinning: bool, counting: bool) -> float:
+        """How long the count has not risen. Before the first cycle, that is measured from reaching full speed."""
+        just_spun_up = spinning and not self._spinning and not counting
+        self._spinning |= spinning
+        if self._risen and count.cycles <= self._risen.cycles and not just_spun_up:
+            return self._risen.until.shortest_until(count.at)
+        if self._risen and (step := count.cycles - self._risen.cycles):
+            self._step = min(step, self._step or step)
+        self._risen = count
+        return count.until.shortest_until(count.at)
+
+    def _stall_seconds(self, counting: bool, coarsest_step: int) -> float:
+        """How long the count may stand still: long while the machine gets going, and briefly after that."""
+        grace = _STALL_SECONDS if counting or self._spinning else self._limits.start_seconds
+        return grace * self._patience + 3 * coarsest_step / self._planned
+
+    def _has_slowed(self, at_speed: bool) -> bool:
+        return at_speed and self._measured is not None and self._measured < _NEARLY * self._planned
+
     def fraction(self, count: Count, resolution: int) -> float | None:
-        """Of the planned rate, each time that enough has been counted at full speed to tell."""
+        """The measured rate over the planned one, each time that enough has been counted at full speed to tell."""
         started = self._began and self._began.shortest_until(count.at) > self._limits.start_seconds
         if not self._window or not (started or self.reached_speed(count)):
             self._window = count
@@ -101,5 +119,5 @@ class Pace:
         return self._measured / self._planned
 
     def interrupted(self) -> None:
-        """The run of readings is broken."""
+        """Note a gap in the readings, across which no rate is measured."""
         self._window = None

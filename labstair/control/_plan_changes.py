@@ -1,19 +1,21 @@
 """Changes to a whole campaign, which must not catch a machine in motion."""
 
-from labstair.base import LabstairError
+from labstair.base import LabstairError, _
 from labstair.campaign import Amendment, Change, Event, Record, actions, amend
 from labstair.control._progress import progress_of
 
 
 def amendment(record: Record, change: Change) -> Amendment:
     for each in record.running if change.mistake else ():
-        if each.fixture.profile.driver != "manual" and not progress_of(record.at(each.station)).stage.resumable:
-            raise LabstairError(f"{each.mounting.name} may still be running with the old values. Stop it first.")
+        if not each.fixture.profile.by_hand and not progress_of(record.at(each.station)).stage.resumable:
+            raise LabstairError(
+                _("{name} may still be running with the old values. Stop it first.", name=each.mounting.name)
+            )
     return amend(record, change)
 
 
 def closing(record: Record, values: actions.Values) -> list[Event]:
-    """From `why`. A specimen that is at rest with no result becomes invalid."""
+    """The events that close a campaign, from `why`. A specimen that is at rest with no result becomes invalid."""
     stages = {each.station: progress_of(record.at(each.station)) for each in record.running}
     at_rest = {station: each.cycles for station, each in stages.items() if each.stage.resumable and not each.shown}
     return actions.close(record, values, at_rest)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, auto
 
-from labstair.campaign import Entry, Event, Record, events
+from labstair.campaign import Entry, Event, Record, Said, events
 
 
 class Stage(Enum):
@@ -21,7 +21,7 @@ class Stage(Enum):
 
     @property
     def live(self) -> bool:
-        """The machine may be moving on labstair's word."""
+        """Whether the machine may be moving on labstair's word."""
         return self in (Stage.STARTING, Stage.RUNNING, Stage.STOPPING)
 
     @property
@@ -68,10 +68,10 @@ class Progress:
     cycles: int = 0  # its cycles at the last event that gave them
     counted_at: datetime | None = None  # when that job was confirmed
     since: datetime | None = None  # when this stage began
-    reason: str = ""  # of the interruption
+    reason: Said = ""  # of the interruption
     verdict: events.StopAsked | None = None  # a stop that is to end in more than a pause
     marked: bool = False  # the device keeps that job's mark
-    unproven: str = ""  # why the machine may hold another specimen by now
+    unproven: Said = ""  # why the machine may hold another specimen by now
     shown: events.SpecimenResult | None = None  # the ending that a person is to confirm
     count_unsure: bool = False
 
@@ -110,5 +110,5 @@ class Progress:
 
 
 def progress_of(record: Record) -> Progress:
-    """Of the station that it is seen from."""
+    """The progress of the station that the record is seen from."""
     return Progress().through(record.trail, record.station)

@@ -6,8 +6,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
-from labstair.base import Clock
-from labstair.campaign import Record
+from labstair.base import Clock, Text, _, labelled, sentences
+from labstair.campaign import Cause, Reason, Record, Said
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Engine
 from labstair.control._link import Link
@@ -30,15 +30,17 @@ class RunOptions:
 
 
 class Runner:
-    """Every method may be called from any thread, and none blocks."""
+    """All the stations of a running campaign. Every method may be called from any thread, and none blocks."""
 
-    def __init__(self, file: CampaignFile, options: RunOptions, link_for: Callable[[Record], tuple[Link, str]]) -> None:
+    def __init__(
+        self, file: CampaignFile, options: RunOptions, link_for: Callable[[Record], tuple[Link, Reason | None]]
+    ) -> None:
         """`link_for` gives a station's link, and perhaps a warning."""
         self.exit: Future[Exit] = Future()
         self._file, self._options, self._link_for = file, options, link_for
         self._operator = OPERATOR.read(options.operator or file.record.plan.operator)
         self._runners: dict[int, StationRunner] = {}
-        self._closing: tuple[str, bool] | None = None
+        self._closing: tuple[Said, bool] | None = None
         self._lock = threading.RLock()
         self._awake = False
         # All are made before any begins, so that a station that is refused leaves no other running.
@@ -48,7 +50,7 @@ class Runner:
 
     @property
     def path(self) -> Path:
-        """It changes if the record has to be rescued."""
+        """The campaign's file, which changes if the record has to be rescued."""
         return self._file.path
 
     @property
@@ -66,21 +68,21 @@ class Runner:
 
     @property
     def alerts(self) -> int:
-        """A face rings the bell when this changes."""
+        """How often a person has been called. A face rings the bell when this changes."""
         return sum(each.alerts.count for each in self._runners.values())
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Said) -> None:
         for each in self._runners.values():
             each.stop(reason)
 
-    def close(self, reason: str, *, stop: bool = False) -> Future[Exit]:
-        """The first reason given stands."""
+    def close(self, reason: Said, *, stop: bool = False) -> Future[Exit]:
+        """End every station's supervision. The first reason given stands."""
         self._closing = self._closing or (reason, stop)
         for each in self._runners.values():
             each.close(reason, stop=stop)
         return self.exit
 
-    def _made(self, link: Link, warning: str) -> StationRunner:
+    def _made(self, link: Link, warning: Reason | None) -> StationRunner:
         clock, options, first = Clock(), self._options, next(iter(self._runners.values()), None)
         engine = Engine(self._file, link, self._operator, clock, options.backups, first.engine if first else None)
         if warning:
@@ -88,14 +90,14 @@ class Runner:
         autopilot = None if options.auto_mount_gap is None else Autopilot(clock, options.auto_mount_gap)
         runner = StationRunner(engine, autopilot, options.notify, self._follow_the_plan)
         self._runners = self._runners | {link.station: runner}
-        runner.exit.add_done_callback(lambda _: self._one_ended())
-        if not (self._awake or link.profile.simulated or link.profile.driver == "manual"):
+        runner.exit.add_done_callback(lambda __: self._one_ended())
+        if not (self._awake or link.profile.simulated or link.profile.by_hand):
             self._awake = True
             keep_awake(self.exit, engine.remark)
         return runner
 
     def _follow_the_plan(self) -> None:
-        """A station may have been added, retired, or given another machine."""
+        """Begin or end the runners of stations that have been added, retired, or given another machine."""
         with self._lock:
             record = self.record
             for number, station in record.stations.items():
@@ -103,7 +105,7 @@ class Runner:
                 changed = bool(runner and runner.engine.link.profile != station.profile)
                 if runner and not runner.exit.done():
                     if station.retired or changed:
-                        runner.close("the station was retired" if station.retired else "its machine was changed")
+                        runner.close((Cause.STATION_RETIRED if station.retired else Cause.MACHINE_CHANGED).of())
                 elif not (station.retired or self._closing) and (
                     not runner or changed or not runner.exit.result().error
                 ):
@@ -120,10 +122,13 @@ class Runner:
                     self.exit.set_result(self._summed_up())
 
     def _summed_up(self) -> Exit:
-        exits = [(each.view.name, each.exit.result()) for each in self.stations]
+        exits = {each.view.name: each.exit.result() for each in self.stations}
+        machines = _by_station({name: each.machine for name, each in exits.items()})
+        return Exit(machines, _by_station({name: each.error for name, each in exits.items()}))
 
-        def said(texts: list[tuple[str, str]]) -> str:
-            alike = len({text for _, text in texts}) == 1
-            return texts[0][1] if alike else " ".join(f"Station {name}: {text}" for name, text in texts if text)
 
-        return Exit(said([(name, each.machine) for name, each in exits]), said([(n, e.error) for n, e in exits]))
+def _by_station(texts: dict[str, Text]) -> Text:
+    """What holds for all the stations is said once, and anything else under each station's name."""
+    if len(set(texts.values())) == 1:
+        return next(iter(texts.values()))
+    return sentences(*(labelled(_("Station {name}", name=name), text) for name, text in texts.items() if text))

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 
-from labstair.base import LabstairError, internal_error
-from labstair.campaign import Mounted
+from labstair.base import Command, Hint, LabstairError, Text, _, explanation, internal_error, sentences
+from labstair.campaign import Cause, Mounted, Said, stored
 from labstair.control._alerts import Alerts
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Action, Engine
@@ -18,12 +18,12 @@ from labstair.control._view import View
 
 @dataclass(frozen=True)
 class Exit:
-    machine: str  # the state that it was left in
-    error: str = ""
+    machine: Text  # the state that it was left in
+    error: Text = ""
 
 
 class StationRunner:
-    """Every method may be called from any thread, and none blocks."""
+    """One running station. Every method may be called from any thread, and none blocks."""
 
     def __init__(
         self, engine: Engine, autopilot: Autopilot | None, notify: str | None, on_entered: Callable[[], None]
@@ -36,14 +36,14 @@ class StationRunner:
         self.alerts = Alerts(self._view, lambda: engine.journal.file.path, notify, engine.remark)
         # SimpleQueue, because a signal handler may put into it.
         self._commands: queue.SimpleQueue[tuple[Callable[[], None], Future[None]] | None] = queue.SimpleQueue()
-        self._closing: tuple[str, bool] | None = None
+        self._closing: tuple[Said, bool] | None = None
 
     def begin(self) -> None:
         threading.Thread(target=self._run, name="labstair station", daemon=True).start()
 
     @property
     def view(self) -> View:
-        """With what the other stations have recorded since, for which a dead line must not make it wait."""
+        """The station's last view, with what the others have recorded since: a dead line must not hold that back."""
         view, (record, progress) = self._view, self.engine.journal.latest
         if record is view.record or (progress is not view.progress and not self.exit.done()):
             return view
@@ -54,7 +54,17 @@ class StationRunner:
         """Why the machine has not been reached since this runner began."""
         return None if self.engine.link.identity else self.engine.link_fault
 
-    def stop(self, reason: str) -> None:
+    @property
+    def needs_an_operator(self) -> bool:
+        """Whether only a person can go on here: there is no autopilot, or it has given up."""
+        return not self._autopilot or bool(self._autopilot.obstacle)
+
+    @property
+    def autopilot_obstacle(self) -> Text:
+        """Why the autopilot has given up; empty if it has not."""
+        return self._autopilot.obstacle if self._autopilot else ""
+
+    def stop(self, reason: Said) -> None:
         self.engine.ask_stop(reason)
         # The engine's thread may be waiting for the disk, and the stop must not.
         threading.Thread(target=self._send_stop, name="labstair stop", daemon=True).start()
@@ -75,8 +85,8 @@ class StationRunner:
 
         return self._submit(entering)
 
-    def close(self, reason: str, *, stop: bool = False) -> None:
-        """The first reason given stands."""
+    def close(self, reason: Said, *, stop: bool = False) -> None:
+        """End this station's supervision. The first reason given stands."""
         self._closing = self._closing or (reason, stop)
         self._commands.put(None)
 
@@ -93,25 +103,27 @@ class StationRunner:
             self.engine.link.stop()
 
     def _run(self) -> None:
-        error = ""
+        error: Text = ""
         try:
             self._supervise()
         except LabstairError as refusal:
-            error = str(refusal)
+            error = explanation(refusal)
         except Exception as bug:  # in labstair or in a driver; the machine must not be left to it
-            error = f"{internal_error(bug)} It ended the run; what was recorded is safe."
+            error = sentences(internal_error(bug), _("It ended the run; what was recorded is safe."))
+        reason, stop = self._closing if self._closing and not error else (stored(error), True)
         try:
-            machine = leave(self.engine, *((error, True) if error or not self._closing else self._closing))
+            machine = leave(self.engine, reason, stop)
         except Exception as bug:
             self._send_stop()
-            machine, error = "CHECK THE MACHINE: its state is not known.", f"{error} {internal_error(bug)}".strip()
+            machine = Cause.STATE_UNKNOWN.of()
+            error = sentences(error, internal_error(bug))
             with contextlib.suppress(Exception):
-                record_exit(self.engine, error, machine)
-        self._publish(f"{error} {machine}" if error and self._view.name else "")
+                record_exit(self.engine, stored(error), machine)
+        self._publish(sentences(error, machine) if error and self._view.name else "")
         self.exit.set_result(Exit(machine, error))
         self._refuse_the_rest()
 
-    def _publish(self, ended: str = "") -> None:
+    def _publish(self, ended: Text = "") -> None:
         view = replace(self.engine.view(), ended=ended) if ended else self.engine.view()
         self.alerts.look(view)
         self._view = view
@@ -132,7 +144,7 @@ class StationRunner:
         except LabstairError as refusal:
             done.set_exception(refusal)
         except Exception:
-            done.set_exception(LabstairError("An internal error ended the run."))
+            done.set_exception(LabstairError(_("An internal error ended the run.")))
             raise
         else:
             self._publish()
@@ -142,4 +154,9 @@ class StationRunner:
         with contextlib.suppress(queue.Empty):
             while True:
                 if item := self._commands.get_nowait():
-                    item[1].set_exception(LabstairError("The campaign is closed. Open it again with `labstair run`."))
+                    item[1].set_exception(
+                        LabstairError(
+                            _("The run has ended."),
+                            Hint(_("Start it again."), Command("run", self.engine.journal.file.path)),
+                        )
+                    )

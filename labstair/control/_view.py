@@ -2,11 +2,21 @@
 
 from dataclasses import dataclass
 
-from labstair.base import duration
-from labstair.campaign import Noticed, Record, Sample, either_way, next_level, piece_to_retest
+from labstair.base import Message, Text, _, duration, joined, labelled, sentences
+from labstair.campaign import Noticed, Record, Sample, as_sentence, either_way, next_level, piece_to_retest
 from labstair.control._journal import end_of_run
 from labstair.control._progress import Progress, Stage
 from labstair.machine import Identity, State, Status
+
+_STAGE_HEADLINES = {
+    Stage.MOUNTED: _("MOUNTED"),
+    Stage.PREPARING: _("PREPARING"),
+    Stage.STARTING: _("STARTING"),
+    Stage.RUNNING: _("RUNNING"),
+    Stage.STOPPING: _("STOPPING"),
+    Stage.PAUSED: _("PAUSED"),
+    Stage.INTERRUPTED: _("INTERRUPTED"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,15 +29,15 @@ class View:
     runs_alone: bool = False  # the machine may be left running when labstair closes
     status: Status | None = None
     trend: tuple[Sample, ...] = ()
-    link_fault: str = ""
-    file_fault: str = ""
-    warning: str = ""  # stays until the campaign is closed
+    link_fault: Text = ""
+    file_fault: Text = ""
+    warning: Text = ""  # stays until the run ends
     stop_overdue: bool = False
-    ended: str = ""  # why this station is no longer supervised
+    ended: Text = ""  # why this station is no longer supervised
 
     @property
     def manual(self) -> bool:
-        """If so, the cycles of a running specimen are estimated from the clock."""
+        """Whether a person works the machine. If so, a running specimen's cycles are estimated from the clock."""
         return bool(self.identity and self.identity.manual)
 
     @property
@@ -47,12 +57,12 @@ class View:
 
     @property
     def name(self) -> str:
-        """Of the station; empty where there is only one."""
+        """The station's name; empty where there is only one."""
         return self.record.name_of(self.record.station)
 
     @property
     def can_mount(self) -> bool:
-        """Now, or once its pause is lifted."""
+        """Whether a specimen can be mounted now, or once the pause is lifted."""
         return self.stage is Stage.WAITING and bool(self.record.coming)
 
     @property
@@ -65,50 +75,64 @@ class View:
         return bool(self.status and self.status.state.moving and not self.stage.live)
 
     @property
-    def headline(self) -> str:
+    def headline(self) -> Message:
+        """The station's state in a word or two, to be read from across the room."""
         if self.ended:
-            return "NOT WATCHED"
+            return _("NOT WATCHED")
         if self.link_fault:
-            return "NO LINK"
+            return _("NO LINK")
         if self.stray_motion:
-            return "MACHINE MOVING"
+            return _("MACHINE MOVING")
         if self.stage is Stage.WAITING:
-            if self.record.complete:
-                return "CLOSED" if self.record.closed and self.record.closed.firm else "COMPLETE"
-            return "IDLE" if not self.can_mount else "PAUSED" if self.record.held else "WAITING"
+            return self._headline_when_empty
         if self.manual and self.stage is Stage.STOPPING:
-            return "STOP IT BY HAND"
+            return _("STOP IT BY HAND")
         if not self.connected and self.stage.live:
-            return "CONNECTING"
+            return _("CONNECTING")
         if self.awaits_hand_start:
-            return "START IT BY HAND"
+            return _("START IT BY HAND")
         if self.crack_due:
-            return "MEASURE THE CRACK"
+            return _("MEASURE THE CRACK")
         if self.stage is Stage.RUNNING and self.status and self.status.state is State.STARTING:
-            return "SPINNING UP" if self.record.profile.rotating else "RAMPING UP"
-        return self.stage.name
+            return _("SPINNING UP") if self.record.profile.rotating else _("RAMPING UP")
+        return _STAGE_HEADLINES[self.stage]
 
     @property
-    def alarm(self) -> str:
-        """What needs a person now."""
+    def _headline_when_empty(self) -> Message:
+        if self.record.complete:
+            return _("CLOSED") if self.record.firmly_closed else _("COMPLETE")
+        if not self.can_mount:
+            return _("IDLE")
+        return _("PAUSED") if self.record.held else _("WAITING")
+
+    @property
+    def alarm(self) -> Text:
+        """What needs a person now; empty if nothing does."""
         if self.ended:
-            return f"{self.ended} Quit and run it again to go on here."
+            return sentences(self.ended, _("Quit and run it again to go on here."))
         if self.stop_overdue or (self.link_fault and self.stage is Stage.STOPPING):
-            return f"THE STOP IS NOT CONFIRMED: use the machine's own stop button. {self.link_fault}".strip()
+            return sentences(_("THE STOP IS NOT CONFIRMED: use the machine's own stop button."), self.link_fault)
         if self.link_fault:
-            return self.link_fault + (" The machine may still be running." if self.stage.live else "")
+            return sentences(self.link_fault, _("The machine may still be running.") if self.stage.live else None)
         if self.file_fault:
             return self.file_fault
         if self.stray_motion:
-            return "The machine is moving, and not on this campaign's word. Check it."
+            return _("The machine is moving, and not on this campaign's word. Check it.")
         if self.stage is Stage.INTERRUPTED:
-            then = "enter its result if that is right" if self.progress.shown else "resume it or enter its result"
-            return f"No result yet: {self.progress.reason}. Look at the specimen, then {then}."
+            return self._interruption
         if self.manual and self.stage is Stage.STOPPING:
-            return "labstair has no line to this machine. Use the machine's own stop button."
+            return _("labstair has no line to this machine. Use the machine's own stop button.")
         own = (each.event for each in reversed(self.record.trail) if each.event.station == self.record.station)
         last = next(own, None)
-        return str(last) if isinstance(last, Noticed) and last.specimen and self.stage.live else self.warning
+        return last.line if isinstance(last, Noticed) and last.specimen and self.stage.live else self.warning
+
+    @property
+    def _interruption(self) -> Text:
+        if self.progress.shown:
+            advice = _("Look at the specimen, then enter its result if that is right.")
+        else:
+            advice = _("Look at the specimen, then resume it or enter its result.")
+        return sentences(labelled(_("No result yet"), as_sentence(self.progress.reason)), advice)
 
     @property
     def fraction(self) -> float:
@@ -116,38 +140,56 @@ class View:
 
     @property
     def time_left(self) -> str:
-        """Until the run-out, unless the specimen breaks first."""
+        """The time until the run-out, unless the specimen breaks first."""
         if self.stage is not Stage.RUNNING or self.link_fault:
             return ""
         rate = self.record.terms.plan.frequency * (self.identity.speed if self.identity else 1)
         return duration(max(0, self.record.runout - self.cycles) / rate)
 
     @property
-    def next_line(self) -> str:
+    def next_line(self) -> Text:
+        """What comes after the specimen in the machine, or what is to be mounted now."""
         record = self.record
-        if record.closed and record.closed.firm:
-            return f"The campaign is closed: {record.closed.reason}. It can be reopened."
-        if not record.current and not record.complete and not record.coming:
-            return "The other stations have all that can be tested now."
-        if record.complete:
-            done = "tests are done" if record.plan.rule.retests else "specimens are tested"
-            return f"All {record.planned} {done}. The campaign can be extended."
-        if record.current and not (record.override and record.override.level):
-            ahead = either_way(record)
-            if not any(then.coming for then in ahead):
-                return f"This is the last specimen {'here, for now' if self.name else 'of the plan'}."
-            down, up = (
-                "the end"
-                if not then.coming
-                else self._with_load(next_level(then).stress) + (" on the same piece" if piece_to_retest(then) else "")
-                for then in ahead
+        if record.closed and record.firmly_closed:
+            return sentences(
+                labelled(_("The campaign is closed"), as_sentence(record.closed.reason)), _("It can be reopened.")
             )
-            return f"Next: {up}, either way." if down == up else f"Next: {down} if it fails, {up} if it runs out."
+        if record.complete and record.plan.rule.retests:
+            return _("All {planned} tests are done. The campaign can be extended.", planned=record.planned)
+        if record.complete:
+            return _("All {planned} specimens are tested. The campaign can be extended.", planned=record.planned)
+        if not record.current and not record.coming:
+            return _("The other stations have all that can be tested now.")
+        if record.current and not (record.override and record.override.level):
+            return self._either_way
         level = next_level(record)
-        return f"Next: {self._with_load(level.stress)}: {level.reason}."
+        if level.stress is None:
+            return sentences(_("There is no next level."), level.reason)
+        return sentences(_("Next: {level}.", level=self._with_load(level.stress)), level.reason)
 
-    def _with_load(self, stress: float | None) -> str:
-        if stress is None:
-            return "no level"
+    @property
+    def _either_way(self) -> Text:
+        """The next level after a failure of the specimen in the machine, and after a run-out."""
+        ahead = either_way(self.record)
+        if not any(then.coming for then in ahead):
+            return (
+                _("This is the last specimen here, for now.")
+                if self.name
+                else _("This is the last specimen of the plan.")
+            )
+        after_failure, after_runout = map(self._what_follows, ahead)
+        if after_failure == after_runout:
+            return labelled(_("Next, either way"), after_failure)
+        return joined("; ", (labelled(_("If it fails"), after_failure), labelled(_("if it runs out"), after_runout)))
+
+    def _what_follows(self, record: Record) -> Text:
+        if not record.coming:
+            return _("the end")
+        if (stress := next_level(record).stress) is None:
+            return _("no level")
+        level = self._with_load(stress)
+        return _("{level} on the same piece", level=level) if piece_to_retest(record) else level
+
+    def _with_load(self, stress: float) -> str:
         fixture = self.record.fixture
         return f"{fixture.plan.text(stress)} ({fixture.brief(fixture.load_for(stress, fixture.plan.section))})"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from labstair.base import figure
-from labstair.campaign import Noticed, Sample, StopAsked
+from labstair.campaign import Cause, Noticed, Reason, Sample, StopAsked
 from labstair.machine import Job, Profile
 
 _REFERENCE_READINGS = 5
@@ -23,7 +23,7 @@ class _Streak:
 
 
 class ToleranceWatch:
-    """For one specimen. It is given only readings that the next reading has vouched for."""
+    """Watches one specimen's load, speed and stroke. It is given only readings that the next has verified."""
 
     def __init__(self, profile: Profile, specimen: int, earlier: Iterable[Sample] = ()) -> None:
         self._limits, self._failure = profile.watch, profile.failure
@@ -35,24 +35,24 @@ class ToleranceWatch:
         self.forget()
 
     def forget(self) -> None:
-        """The run of readings is broken."""
+        """Note a gap in the readings, across which no streak lasts."""
         self._streaks: dict[str, _Streak] = {}
         self._last_cycles: int | None = None
 
     def look(
         self, job: Job, counted: float | None, now: float, sample: Sample, break_switch: bool
     ) -> StopAsked | Noticed | None:
-        """`counted` is the rate of counting over the planned one, where that has just been measured."""
+        """Take a reading. `counted` is the rate of counting over the planned one, where that has just been measured."""
         counting, self._last_cycles = sample.cycles != self._last_cycles, sample.cycles
         self._now, self._cycles = now, sample.cycles
         if self._lasting("break", break_switch, self._failure.readings, _BREAK_SECONDS):
             if counting:
-                return StopAsked("the break switch has opened, but the machine went on cycling", "interrupt")
-            return StopAsked("the break switch has opened")
+                return StopAsked(Cause.CYCLING_AFTER_BREAK.of(), "interrupt")
+            return StopAsked(Cause.BREAK_SWITCH_OPEN.of())
         found = None
         if counted is not None:
-            text = f"the count rose at {counted:.0%} of the planned rate; check the speed and the sensor"
-            found = self._deviation("count", abs(counted - 1) > self._limits.count, text)
+            off = abs(counted - 1) > self._limits.count
+            found = self._deviation("count", off, Cause.COUNT_RATE_OFF.of(fraction=counted))
         if sample.cycles - job.done >= self._failure.settle_cycles:
             self._learn(sample)
             found = self._failed(job, sample) or found or self._off_load(job, sample) or self._off_speed(job, sample)
@@ -73,12 +73,12 @@ class ToleranceWatch:
         if dropped and drop and stroke is not None and (growth is None or growth <= -drop / 2):
             dropped = False
         grown = bool(rule.displacement_growth and growth is not None and growth >= rule.displacement_growth)
-        for name, met, fraction in (
-            ("load drop", dropped, rule.load_drop),
-            ("displacement growth", grown, rule.displacement_growth),
+        for cause, met, fraction in (
+            (Cause.LOAD_DROP, dropped, rule.load_drop),
+            (Cause.DISPLACEMENT_GROWTH, grown, rule.displacement_growth),
         ):
-            if (streak := self._lasting(name, met, rule.readings, 0)) and streak.first_cycles < job.runout:
-                return StopAsked(f"{name} of {fraction or 0:.0%} or more", "failure", streak.first_cycles)
+            if (streak := self._lasting(cause.name, met, rule.readings, 0)) and streak.first_cycles < job.runout:
+                return StopAsked(cause.of(fraction=fraction), "failure", streak.first_cycles)
         return None
 
     def _off_load(self, job: Job, sample: Sample) -> StopAsked | Noticed | None:
@@ -86,25 +86,24 @@ class ToleranceWatch:
             return None
         asked = (job.mean - job.amplitude, job.mean + job.amplitude)
         error = max(abs(sample.load_min - asked[0]), abs(sample.load_max - asked[1])) / max(map(abs, asked))
-        peaks, wanted = (
-            " to ".join(figure(n / 1000, 4) for n in each) for each in ((sample.load_min, sample.load_max), asked)
-        )
-        return self._deviation("load", error > self._limits.load, f"the load ran from {peaks} kN, not {wanted} kN")
+        low, high, asked_low, asked_high = (figure(n / 1000, 4) for n in (sample.load_min, sample.load_max, *asked))
+        reason = Cause.LOAD_OFF.of(low=low, high=high, asked_low=asked_low, asked_high=asked_high)
+        return self._deviation("load", error > self._limits.load, reason)
 
     def _off_speed(self, job: Job, sample: Sample) -> StopAsked | Noticed | None:
         if sample.frequency is None:
             return None
-        text = f"the machine ran at {figure(sample.frequency, 3)} Hz, not {figure(job.frequency)} Hz"
-        return self._deviation("speed", abs(sample.frequency / job.frequency - 1) > self._limits.speed, text)
+        reason = Cause.SPEED_OFF.of(frequency=figure(sample.frequency, 3), asked=figure(job.frequency))
+        return self._deviation("speed", abs(sample.frequency / job.frequency - 1) > self._limits.speed, reason)
 
-    def _deviation(self, name: Deviation, off: bool, text: str) -> StopAsked | Noticed | None:
+    def _deviation(self, name: Deviation, off: bool, reason: Reason) -> StopAsked | Noticed | None:
         streak = self._lasting(name, off, 3, self._limits.seconds)
         if not streak or streak.told:
             return None
         streak.told = True
         if name in self._limits.stop_on:
-            return StopAsked(text, "interrupt", miscounted=name == "count")
-        return Noticed(self._specimen, text)
+            return StopAsked(reason, "interrupt", miscounted=name == "count")
+        return Noticed(self._specimen, reason)
 
     def _lasting(self, name: str, met: bool, readings: int, seconds: float) -> _Streak | None:
         if not met:

@@ -10,12 +10,14 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 
+from labstair.campaign import Cause
+
 assert sys.platform == "win32"
 
 from ctypes import wintypes  # noqa: E402
 
 WINDOW_TITLE = "labstair supervisor"
-_CONSOLE_EVENTS = {2: "the window was closed", 5: "the user logged off", 6: "the PC was shut down"}
+_CONSOLE_EVENTS = {2: Cause.WINDOW_CLOSED, 5: Cause.LOGGED_OFF, 6: Cause.SHUT_DOWN}
 _WM_DESTROY, _WM_CLOSE, _WM_ENDSESSION, _LOGOFF, _PROCEDURE = 0x02, 0x10, 0x16, 0x80000000, -4
 _MESSAGE = (wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM)
 
@@ -28,12 +30,12 @@ _set_procedure.argtypes = (wintypes.HWND, ctypes.c_int, ctypes.c_void_p)
 
 
 @contextlib.contextmanager
-def on_session_end(close: Callable[[str], object]) -> Iterator[None]:
-    """`close` gets the reason, and may take a few seconds."""
+def on_session_end(close: Callable[[Cause], object]) -> Iterator[None]:
+    """Call `close` with the cause when Windows is about to end this process. It may take a few seconds."""
 
-    def ending(reason: str) -> None:
+    def ending(cause: Cause) -> None:
         with contextlib.suppress(TimeoutError):
-            close(reason)
+            close(cause)
 
     def on_console_event(event: int) -> bool:
         if event in _CONSOLE_EVENTS:
@@ -51,7 +53,7 @@ def on_session_end(close: Callable[[str], object]) -> Iterator[None]:
         window.add_done_callback(lambda made: made.result() and _user.PostMessageW(made.result(), _WM_CLOSE, 0, 0))
 
 
-def _listen(window: Future[int | None], ending: Callable[[str], None]) -> None:
+def _listen(window: Future[int | None], ending: Callable[[Cause], None]) -> None:
     def on_message(handle: int, message: int, ends: int, flags: int) -> int:
         if message == _WM_ENDSESSION and ends:
             ending(_CONSOLE_EVENTS[5 if flags & _LOGOFF else 6])

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from labstair import __version__
-from labstair.base import LabstairError, decode, read_bytes
+from labstair.base import LabstairError, _, decode, read_bytes
 from labstair.campaign import Cell, Pictured, Record, Specimen, cracks_of, specimen_row
 from labstair.files._output import write_output
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, plan_columns
@@ -49,7 +49,7 @@ def export_of(source: Source) -> Export:
 
 
 def _of_campaign(record: Record) -> Export:
-    """Of the specimens that have a result."""
+    """The export of a campaign's specimens that have a result."""
     simulated = int(record.simulated)
     cracks: Rows = [
         dict(zip(_CRACK_COLUMNS, (curve.name, cycles, length, curve.stress, simulated), strict=True))
@@ -66,7 +66,7 @@ def _row(record: Record, specimen: Specimen) -> dict[str, Cell]:
     row |= {
         "stress_unit": plan.level_unit,
         "stress_measure": plan.stress_is,
-        "plan_quantity": plan.quantity,
+        "plan_quantity": str(plan.quantity),
         "kt": plan.kt,
     }
     row |= {"stress_ratio": plan.stress_ratio if plan.mean_stress is None else None, "mean_stress": plan.mean_stress}
@@ -97,11 +97,13 @@ def _of_table(read: SpecimenTable) -> Export:
 
 def check_format(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx", ".json"):
-        raise LabstairError(f"Cannot tell the format from the name {path.name}. End it in .csv, .xlsx or .json.")
+        raise LabstairError(
+            _("Cannot tell the format from the name {name}. End it in .csv, .xlsx or .json.", name=path.name)
+        )
 
 
 def write_export(export: Export, path: Path) -> Path:
-    """Returns the file that holds the crack readings, for which a CSV file has no room."""
+    """Write the export. Returns the file that holds the crack readings, for which a CSV file has no room."""
     check_format(path)
     tables = {"specimens": _plain(export.columns, export.specimens)}
     if export.cracks:
@@ -118,7 +120,7 @@ def write_export(export: Export, path: Path) -> Path:
 
 
 def _check_replaceable(path: Path, rows: list[list[Cell]]) -> None:
-    """Nobody named this file, so it may hold only an earlier export of the same readings."""
+    """Refuse to replace a file that nobody named, unless it is an earlier export of the same readings."""
     if not os.path.lexists(path):
         return
     old, new = (
@@ -126,8 +128,11 @@ def _check_replaceable(path: Path, rows: list[list[Cell]]) -> None:
     )
     if old[:1] != new[:1] or not {(len(row), *row[1:3]) for row in old} <= {(len(row), *row[1:3]) for row in new}:
         raise LabstairError(
-            f"The crack readings would go to {path}, which exists and holds something else. Nothing was written. "
-            "Move that file, or choose another name."
+            _(
+                "The crack readings would go to {path}, which exists and holds something else. Nothing was written. "
+                "Move that file, or choose another name.",
+                path=path,
+            )
         )
 
 
@@ -180,6 +185,6 @@ def _xlsx(tables: dict[str, list[list[Cell]]], export: Export) -> bytes:
             sheet.autofit()
         for y, each in enumerate(export.photographs):
             sheet = sheet if y else book.add_worksheet("photographs")
-            sheet.write_string(30 * y, 0, f"Specimen {each.specimen}: {each.name}")
+            sheet.write_string(30 * y, 0, f"Specimen {each.specimen}: {each.name}")  # data
             sheet.insert_image(30 * y + 1, 0, "x.jpg", {"image_data": io.BytesIO(each.data), **_PHOTO_SCALE})
     return data.getvalue()

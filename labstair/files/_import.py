@@ -1,15 +1,31 @@
 """Turn a table into a campaign that can go on. All of it is taken, or nothing changes."""
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from labstair.analysis import SeriesData
-from labstair.base import LabstairError, Notice, counted, printable
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    Setting,
+    Text,
+    _,
+    joined,
+    labelled,
+    listed,
+    ngettext,
+    printable,
+    sentences,
+    wording,
+)
 from labstair.campaign import (
     CampaignClosed,
+    Cause,
     Doubted,
     Entry,
     Event,
@@ -17,16 +33,18 @@ from labstair.campaign import (
     Mounting,
     Noted,
     Record,
+    Said,
     SpecimenObserved,
     SpecimenResult,
     failed_within,
     readings_to_add,
+    stored,
 )
-from labstair.files._inference import in_plan_s_terms, inferred_plan, levels_of, own_quantity
+from labstair.files._inference import exported_loadings, in_plan_s_terms, inferred_plan, levels_of, own_quantity
 from labstair.files._plan_columns import text_of_cell
 from labstair.files._plans import create_campaign
 from labstair.files.reading import SpecimenTable
-from labstair.plan import MAX_SPECIMENS, PHASE_NAMES, Draft, Phase, login_name, plan_values_of
+from labstair.plan import MAX_SPECIMENS, PHASE_NAMES, Draft, login_name, plan_values_of
 from labstair.store import CampaignFile, check_new
 
 _SEEN = ("origin", "temperature", "remark")
@@ -40,7 +58,7 @@ class Import:
 
 
 def import_table(read: SpecimenTable, path: Path, given: Mapping[str, object]) -> Import:
-    """Into a new campaign, whose plan is `given` and else what the table shows."""
+    """Import a table into a new campaign, whose plan is what is `given` and else what the table shows."""
     check_new(path)
     _check_table(read)
     read.table.used.add("runout")  # it serves the plan too
@@ -55,33 +73,40 @@ def import_table(read: SpecimenTable, path: Path, given: Mapping[str, object]) -
             check_new(path)
             draft.rename(path)
     except OSError as error:
-        raise LabstairError(f"Cannot create {path}: {error.strerror}. Choose a folder you can write to.") from None
+        raise LabstairError(
+            _("Cannot create {path}: {cause}. Choose a folder you can write to.", path=path, cause=error.strerror)
+        ) from None
     return Import(record, inferred, [*read.table.notices, *unused])
 
 
 def import_into(read: SpecimenTable, path: Path, record: Record) -> Import:
-    """Into a campaign that has its plan, and no specimen yet."""
+    """Import a table into a campaign that has its plan, and no specimen yet."""
     _check_table(read)
     read = in_plan_s_terms(read, Draft(plan_values_of(record.plan)))
     return Import(_append(read, path, finished=False), {}, list(read.table.notices))
 
 
-def add_crack_readings(readings: SeriesData, path: Path, factor: float) -> str:
-    """To a campaign that is not running, with each length times `factor`. Returns what was done."""
+def add_crack_readings(readings: SeriesData, path: Path, factor: float) -> Text:
+    """Add readings to a campaign that is not running, with each length times `factor`. Returns what was done."""
     with CampaignFile(path) as file:
         if readings.simulated and not file.record.simulated:
             raise LabstairError(
-                "The readings are simulated, and the campaign is not. Add them to a simulated campaign."
+                _("The readings are simulated, and the campaign is not. Add them to a simulated campaign.")
             )
         found = readings_to_add(file.record, readings.curves, factor)
-        done = f"Added {counted(len(found), 'new crack reading')} from {printable(readings.name)}"
+        done = ngettext(
+            "Added {count} new crack reading from {name}.",
+            "Added {count} new crack readings from {name}.",
+            len(found),
+            name=printable(readings.name),
+        )
         if found:
-            _write(file, [*found, Noted(None, done)])
-    return f"{done}."
+            _write(file, [*found, Noted(None, stored(done))])
+    return done
 
 
 def add_events(path: Path, make: Callable[[Record], Sequence[Event]]) -> Record:
-    """To a campaign that is not running."""
+    """Add the events that `make` gives to a campaign that is not running. Without any, the file is not touched."""
     with CampaignFile(path) as file:
         if made := make(file.record):
             _write(file, made)
@@ -96,12 +121,18 @@ def _write(file: CampaignFile, events: Sequence[Event]) -> None:
 def _check_table(read: SpecimenTable) -> None:
     if not 0 < len(read.outcomes) <= MAX_SPECIMENS:
         raise read.table.refusal(
-            f"it has {len(read.outcomes):,} specimens, and a campaign takes 1 to {MAX_SPECIMENS}. "
-            "The analyses and the report read a table as it is."
+            _(
+                "It has {count:,} specimens, and a campaign takes 1 to {most}. The analyses and the report read a "
+                "table as it is.",
+                count=len(read.outcomes),
+                most=MAX_SPECIMENS,
+            )
         )
     if None in read.stress:
         index = read.stress.index(None)
-        raise read.table.error(index, read.columns.stress or 0, "a campaign needs each specimen's stress. Fill it in.")
+        raise read.table.error(
+            index, read.columns.stress or 0, _("A campaign needs each specimen's stress. Fill it in.")
+        )
 
 
 def _append(read: SpecimenTable, path: Path, finished: bool) -> Record:
@@ -109,56 +140,116 @@ def _append(read: SpecimenTable, path: Path, finished: bool) -> Record:
         record = file.record
         if record.specimens:
             raise LabstairError(
-                f"{path} already has specimens, and a table can only begin a campaign. Name a new file."
+                _("{path} already has specimens, and a table can only begin a campaign. Name a new file.", path=path)
             )
-        if read.simulated != record.simulated:
-            raise read.table.refusal(
-                "its specimens are SIMULATED, and cannot enter a real campaign. Use ⟦machine=sim-servo⟧."
-                if read.simulated
-                else "its specimens are real, and cannot enter a simulated campaign or a dry run. "
-                "Use a real machine's profile, such as ⟦machine=manual-servo⟧."
-            )
-        _write(file, _events(read, record) + [CampaignClosed("imported as a finished table", firm=False)] * finished)
+        _check_suits(read, record)
+        events = _events(read, record)
+        if finished:
+            events.append(CampaignClosed(Cause.IMPORTED_FINISHED.of(), firm=False))
+        _write(file, events)
         return file.record
 
 
+def _check_suits(read: SpecimenTable, record: Record) -> None:
+    """Refuse specimens that the campaign would relabel, and warn of a loading that only differs."""
+    table = read.table
+    if read.simulated and not record.simulated:
+        simulator = Hint(_("Use a simulator."), Setting("machine", "sim-servo"))
+        raise table.refusal(_("Its specimens are SIMULATED, and cannot enter a real campaign."), simulator)
+    if record.simulated and not read.simulated:
+        real = Hint(_("Use a real machine's profile."), Setting("machine", "manual-servo"))
+        raise table.refusal(_("Its specimens are real, and cannot enter a simulated campaign or a dry run."), real)
+    tested = exported_loadings(read)
+    planned = record.plan.loading
+    if unlike := [each.name for each in tested if each.shear != planned.shear]:
+        raise table.refusal(
+            _(
+                "Its specimens were tested under {tested} loading, and this campaign is for {planned} loading. Shear "
+                "stresses and normal stresses cannot be pooled.",
+                tested=unlike[0],
+                planned=planned.name,
+            ),
+            Hint(
+                _("Give its own loading, and a machine that applies it."),
+                Setting("loading", unlike[0]),
+                Setting("machine"),
+                together=True,
+            ),
+        )
+    if others := [each.name for each in tested if each is not planned]:
+        table.notes.add(
+            Code.UNLIKE_CONDITIONS,
+            _(
+                "Its specimens were tested under {tested} loading, and are imported as {planned}.",
+                tested=listed(others),
+                planned=planned.name,
+            ),
+        )
+
+
 def _events(read: SpecimenTable, record: Record) -> list[Event]:
-    table, section, source = read.table, record.plan.section, printable(read.table.path.name)
-    levels, remarks = levels_of(read, record.plan.step), read.remarks
-    phases: list[Phase | None] = [next((p for p in PHASE_NAMES if p == cell), None) for cell in read.exported("phase")]
+    """A note of how the table was read, each specimen, and then what an export says besides of each."""
+    specimens = list(_specimens(read, record))
+    pairs = zip(read.cycles, specimens, strict=True)
+    late = [
+        index
+        for index, (cycles, each) in enumerate(pairs)
+        if each.result.outcome == "failure" and (cycles or 0) > record.plan.runout_in(each.phase or "strength")
+    ]
+    if late:
+        read.table.note_rows(Code.LATE_FAILURE, late, _("Failed past the run-out count, and so survived it."))
+    reading = labelled(_("{name} was read as", name=printable(read.table.path.name)), read.reading)
+    note = joined(". ", (reading, sentences(*map(wording, read.table.notes))))
+    return [Noted(None, stored(note)), *specimens, *_observations(read)]
+
+
+def _specimens(read: SpecimenTable, record: Record) -> Iterator[Imported]:
+    plan, source = record.plan, printable(read.table.path.name)
+    levels, remarks = levels_of(read, plan.step), read.remarks
+    phases = [next((phase for phase in PHASE_NAMES if phase == cell), None) for cell in read.exported("phase")]
     retests = _retests(read, record)
     names = _names(read, retests)
-    events: list[Event] = []
-    late, stations = [], list(map(text_of_cell, read.exported("station")))
     numbers = {each.name: number for number, each in record.stations.items()}
-    for index, (stress, outcome, cycles) in enumerate(zip(read.stress, read.outcomes, read.cycles, strict=True)):
-        runout = record.plan.runout_in(phases[index] or "strength")
-        if failed_within(runout, outcome == "failure", cycles) is None and outcome != "invalid" and not read.is_export:
-            raise table.error(
-                index,
-                read.columns.cycles or 0,
-                f"a run-out at {cycles:,.0f} cycles, short of the run-out count of {runout:,}. "
-                "Give a lower ⟦runout⟧, mark the specimen as invalid, or leave its row out.",
-            )
-        if outcome == "failure" and cycles is not None and cycles > runout:
-            late.append(index)
-        setting, station = record.fixture.exact_setting(stress or 0, section), numbers.get(stations[index], 1)
-        mounting = Mounting(names[index], section, setting, stress or 0, record.plan.level_unit)
-        reason = remarks[index][:2000] or ("invalid in the table" if outcome == "invalid" else "")
-        result = SpecimenResult(outcome, None if cycles is None else round(cycles), reason)
-        place = phases[index], retests[index]
-        events.append(Imported(index + 1, levels[index], mounting, result, source, *place, station=station))
+    stations = [numbers.get(text_of_cell(cell), 1) for cell in read.exported("station")]
+    for index, stress in enumerate(each or 0 for each in read.stress):
+        setting = record.fixture.exact_setting(stress, plan.section)
+        yield Imported(
+            specimen=index + 1,
+            level=levels[index],
+            mounting=Mounting(names[index], plan.section, setting, stress, plan.level_unit),
+            result=_result(read, index, remarks[index], plan.runout_in(phases[index] or "strength")),
+            source=source,
+            phase=phases[index],
+            retest_of=retests[index],
+            station=stations[index],
+        )
+
+
+def _result(read: SpecimenTable, index: int, remark: str, runout: int) -> SpecimenResult:
+    outcome, cycles = read.outcomes[index], read.cycles[index]
+    if outcome == "runout" and failed_within(runout, False, cycles) is None and not read.is_export:
+        raise read.table.error(
+            index,
+            read.columns.cycles or 0,
+            _(
+                "This is a run-out at {cycles:,.0f} cycles, short of the run-out count of {runout:,}.",
+                cycles=cycles,
+                runout=runout,
+            ),
+            Hint(_("Give a lower count, mark the specimen as invalid, or leave its row out."), Setting("runout")),
+        )
+    reason: Said = Cause.INVALID_IN_TABLE.of() if outcome == "invalid" and not remark else remark[:2000]
+    return SpecimenResult(outcome, None if cycles is None else round(cycles), reason)
+
+
+def _observations(read: SpecimenTable) -> Iterator[Event]:
     for number, (origin, heat, remark) in enumerate(zip(*map(read.exported, _SEEN), strict=True), 1):
         if origin or remark or heat is not None:
             temperature = heat if isinstance(heat, float) else None
-            events.append(SpecimenObserved(number, text_of_cell(origin), temperature, text_of_cell(remark)))
-    events += [Doubted(number, str(doubt)) for number, doubt in enumerate(read.exported("doubt"), 1) if doubt]
-    if late:
-        table.notes.add("late_failure", f"Failed past the run-out count, and so survived it: {table.rows_named(late)}.")
-    return [
-        Noted(None, " ".join([f"{source} was read as {read.reading}.", *(each.text for each in table.notes)])),
-        *events,
-    ]
+            yield SpecimenObserved(number, text_of_cell(origin), temperature, text_of_cell(remark))
+    for number, doubt in enumerate(read.exported("doubt"), 1):
+        if doubt:
+            yield Doubted(number, str(doubt))
 
 
 def _retests(read: SpecimenTable, record: Record) -> list[int | None]:

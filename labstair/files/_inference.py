@@ -1,16 +1,29 @@
 """What a table shows of the plan that it was tested to."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from labstair.base import LEVEL_UNITS, LabstairError, Number, figure, significant
+from labstair.base import (
+    LEVEL_UNITS,
+    Code,
+    Hint,
+    LabstairError,
+    Number,
+    Setting,
+    _,
+    figure,
+    joined,
+    labelled,
+    quantity_name,
+    significant,
+)
 from labstair.files._plan_columns import text_of_cell
 from labstair.files.reading import NEWTONS, SpecimenTable, rough_figures
-from labstair.plan import MOST_STATIONS, PLAN_FIELDS, STEP, Draft
+from labstair.plan import LOADINGS, MOST_STATIONS, PLAN_FIELDS, STEP, Draft, Loading
 from labstair.stats.strength import RULES, Step, find_ladder, lead_in
 
 _EXPORTED = (
@@ -27,27 +40,44 @@ _EXPORTED = (
 )
 _SIZES = ("diameter", "bore", "width", "thickness")
 _NEEDED = {
-    "material": "⟦material=NAME⟧",
-    "machine": "⟦machine⟧ (such as manual-servo or manual-rotating)",
-    "frequency": "⟦frequency=HZ⟧",
-    "diameter": "⟦diameter=MM⟧ (or ⟦width⟧ and ⟦thickness⟧)",
-    "runout": "⟦runout=CYCLES⟧",
-    "step": "⟦step⟧ (such as 20 or x1.05; or ⟦phases=life⟧, if these are finite-life levels)",
+    "material": Setting("material", "NAME"),
+    "machine": Setting("machine", "PROFILE"),
+    "frequency": Setting("frequency", "HZ"),
+    "diameter": Setting("diameter", "MM"),
+    "runout": Setting("runout", "CYCLES"),
+    "step": Setting("step", "STEP"),
 }
+_MORE_ABOUT = {
+    "machine": Hint(_("A machine with no line has a profile such as manual-servo or manual-rotating.")),
+    "diameter": Hint(
+        _("A flat specimen has a width and a thickness instead."), Setting("width"), Setting("thickness"), together=True
+    ),
+    "step": Hint(_("A step is such as 20 or x1.05. Finite-life levels need none."), Setting("phases", "life")),
+}
+
+
+def exported_loadings(read: SpecimenTable) -> list[Loading]:
+    """The kinds of loading that an export says its specimens had."""
+    return [LOADINGS[name] for name in dict.fromkeys(map(str, read.exported("loading"))) if name in LOADINGS]
 
 
 def own_quantity(read: SpecimenTable) -> dict[str, object]:
     """The keys of a plan that keep an export in its campaign's terms."""
-    keys = {"stress_is": "stress_measure", "level_unit": "stress_unit"}
-    keys |= {key: key for key in ("mean_stress", "kt", "size_unit")}
-    found = {key: cells.pop() for key, column in keys.items() if len(cells := set(read.exported(column)) - {None}) == 1}
+    columns = {"stress_is": "stress_measure", "level_unit": "stress_unit"}
+    columns |= {key: key for key in ("mean_stress", "kt", "size_unit")}
     usual = {"stress_is": "amplitude", "level_unit": "MPa", "size_unit": "mm"}
-    found = {key: "inch" if value == "in" else value for key, value in found.items() if value != usual.get(key)}
-    return dict(found)
+    found: dict[str, object] = {}
+    for key, column in columns.items():
+        cells = set(read.exported(column)) - {None}
+        if len(cells) == 1 and (cell := cells.pop()) != usual.get(key):
+            found[key] = "inch" if cell == "in" else cell
+    if (loadings := exported_loadings(read)) and all(each.shear for each in loadings):
+        found["loading"] = loadings[0].name
+    return found
 
 
 def in_plan_s_terms(read: SpecimenTable, given: Draft) -> SpecimenTable:
-    """With its stresses in the campaign's quantity and unit."""
+    """The same specimens, with their stresses in the campaign's quantity and unit."""
     unit, measure, factor, notes = given["level_unit"], given["stress_is"], 1.0, read.table.notes
     kind, size = LEVEL_UNITS[unit]
     if read.unit in LEVEL_UNITS and LEVEL_UNITS[read.unit].kind == kind:
@@ -56,27 +86,39 @@ def in_plan_s_terms(read: SpecimenTable, given: Draft) -> SpecimenTable:
         area = given.section.area
         factor = NEWTONS[read.unit] / area / size
         notes.add(
-            "unit_converted", f"The loads in {read.unit} are divided by the nominal {figure(area)} mm², for {unit}."
+            Code.UNIT_CONVERTED,
+            _(
+                "The loads in {force} are divided by the nominal {area} mm², for {unit}.",
+                force=read.unit,
+                area=figure(area),
+                unit=unit,
+            ),
         )
     elif read.unit:
         raise read.table.refusal(
-            f"its levels are in {read.unit}, and this campaign's in {unit}. For an axial force, give ⟦loading=axial⟧ "
-            "and the section; to test components by their load, give its unit, such as ⟦level_unit=kN⟧."
+            _("Its levels are in {written}, and this campaign's in {unit}.", written=read.unit, unit=unit),
+            Hint(_("For an axial force, give that loading and the section."), Setting("loading", "axial")),
+            Hint(_("To test components by their load, give its unit."), Setting("level_unit", "kN")),
         )
     else:
-        notes.add("unit_assumed", f"The table gives no unit, so it is taken as {unit}; ⟦units⟧ changes that.")
-    notes[:] = [note for note in notes if note.code != "not_amplitudes"]
+        notes.add(
+            Code.UNIT_ASSUMED,
+            _("The table gives no unit, so it is taken as {unit}.", unit=unit),
+            Hint(_("If it is another, give it."), Setting("units")),
+        )
+    notes[:] = [note for note in notes if note.code != Code.NOT_AMPLITUDES]
     convert: Callable[[float], float] = float
     if read.measure != measure:
         if "maximum" in (read.measure, measure) and "stress_ratio" not in given and "mean_stress" not in given:
             raise read.table.refusal(
-                "it gives maximum stresses, and their amplitudes depend on R. Give ⟦stress_ratio⟧."
+                _("It gives maximum stresses, and their amplitudes depend on R."),
+                Hint(_("Give the stress ratio."), Setting("stress_ratio")),
             )
         convert = _conversion(read.measure, measure, given)
-        keep = f"To keep them as they are, give ⟦stress_is={read.measure}⟧."
+        change = joined(" -> ", (quantity_name(each, kind) for each in (read.measure, measure)))
+        converted = labelled(change, _("Each level is converted: 100 becomes {example}.", example=figure(convert(100))))
         notes.add(
-            "unit_converted",
-            f"Each {read.measure} is turned into its {measure}: 100 into {figure(convert(100))}. {keep}",
+            Code.UNIT_CONVERTED, converted, Hint(_("They can be kept as they are."), Setting("stress_is", read.measure))
         )
     if factor == 1 and convert is float:
         return read
@@ -94,35 +136,46 @@ def _conversion(old: str, new: str, given: Draft) -> Callable[[float], float]:
 
 def inferred_plan(read: SpecimenTable, given: Draft) -> dict[str, object]:
     """The keys that `given` leaves open and the table settles."""
-    found = _from_columns(read, given)
-    phases = [str(phase or "") for phase in read.exported("phase")]
-    if not any(phases):
-        phases = ["life" if given.layout == "life" else "strength"] * len(phases)
-    tests = {
-        phase: [i for i, each in enumerate(phases) if each == phase and read.outcomes[i] != "invalid"]
-        for phase in ("life", "strength", "verification")
-    }
-    levels = [level or stress for level, stress in zip(read.exported("planned_level"), read.stress, strict=True)]
-    if tests["life"]:
-        counts = Counter(levels[index] for index in tests["life"])
-        found |= {"life_levels": list(counts), "life_specimens": max(counts.values())}
-        found["phases"] = "both" if tests["strength"] or "step" in found else "life"
-    if tests["verification"]:
-        found["verify_runout"] = read.exported("plan_runout")[tests["verification"][0]]
-    if strength := tests["strength"]:
-        retests = RULES[given["rule"]].retests  # and so it counts the pieces that broke
-        done = sum(read.outcomes[index] == "failure" or not retests for index in strength)
-        found = {"start": levels[strength[0]], "step": _step(read, strength)} | found
-        found.setdefault("specimens", max(done, PLAN_FIELDS["specimens"].read(None)))
-    found["runout"] = _runout(read, tests["life"] + tests["strength"])
+    found = _with_phases(read, given, _from_columns(read, given))
     if read.simulated:
         found["machine"] = "sim-servo"
     if given.flat or "diameter" in given:
         found = {key: value for key, value in found.items() if key not in _SIZES}
-    if len(stations := list(dict.fromkeys(map(text_of_cell, read.exported("station"))))) > 1:
+    if len(stations := set(map(text_of_cell, read.exported("station")))) > 1:
         found["stations"] = sorted(stations)[:MOST_STATIONS]
     found = {key: value for key, value in found.items() if key not in given and value is not None}
     _check_complete(given, Draft(found))
+    return found
+
+
+def _valid_rows(read: SpecimenTable, given: Draft) -> dict[str, list[int]]:
+    """The valid rows of each phase. A table that names no phases is all of one."""
+    phases = read.exported("phase")
+    if not any(phases):
+        phases = ["life" if given.layout == "life" else "strength" for _row in phases]
+    rows = defaultdict(list)
+    for index, (phase, outcome) in enumerate(zip(phases, read.outcomes, strict=True)):
+        if outcome != "invalid":
+            rows[str(phase)].append(index)
+    return rows
+
+
+def _with_phases(read: SpecimenTable, given: Draft, stated: dict[str, object]) -> dict[str, object]:
+    """What the table's columns have `stated`, and what the tests of each phase show besides."""
+    found, rows = dict(stated), _valid_rows(read, given)
+    levels = [level or stress for level, stress in zip(read.exported("planned_level"), read.stress, strict=True)]
+    if rows["life"]:
+        counts = Counter(levels[index] for index in rows["life"])
+        found |= {"life_levels": list(counts), "life_specimens": max(counts.values())}
+        found["phases"] = "both" if rows["strength"] or "step" in found else "life"
+    if rows["verification"]:
+        found["verify_runout"] = read.exported("plan_runout")[rows["verification"][0]]
+    if strength := rows["strength"]:
+        retests = RULES[given["rule"]].retests  # and so it counts the pieces that broke
+        done = sum(read.outcomes[index] == "failure" or not retests for index in strength)
+        found = {"start": levels[strength[0]], "step": _step(read, strength)} | found
+        found.setdefault("specimens", max(done, PLAN_FIELDS["specimens"].read(None)))
+    found["runout"] = _runout(read, rows["life"] + rows["strength"])
     return found
 
 
@@ -144,7 +197,12 @@ def _from_columns(read: SpecimenTable, given: Draft) -> dict[str, object]:
             if len(figures := set(rough_figures(table, column))) == 1 and in_hertz:
                 found[key] = figures.pop()
             elif key == "stress_ratio" and figures and key not in given:
-                raise table.refusal(f"{table.label(column)} holds several stress ratios, and a campaign has one.")
+                raise table.refusal(
+                    _(
+                        "Column {column} holds several stress ratios, and a campaign has one.",
+                        column=table.label(column),
+                    )
+                )
     return found
 
 
@@ -164,8 +222,12 @@ def _runout(read: SpecimenTable, rows: list[int]) -> float | None:
 
 def _check_complete(given: Draft, found: Draft) -> None:
     open_keys = [key for key in _NEEDED if key not in given and key not in found]
-    if missing := [_NEEDED[key] for key in open_keys if not given.unmet(key) and not found.unmet(key)]:
-        raise LabstairError(f"The table does not show all that a campaign needs to go on. Add {', '.join(missing)}.")
+    if missing := [key for key in open_keys if not given.unmet(key) and not found.unmet(key)]:
+        raise LabstairError(
+            _("The table does not show all that a campaign needs to go on."),
+            Hint(_("Add what is missing."), *(_NEEDED[key] for key in missing), together=True),
+            *(_MORE_ABOUT[key] for key in missing if key in _MORE_ABOUT),
+        )
 
 
 def levels_of(read: SpecimenTable, step: Step) -> list[float]:

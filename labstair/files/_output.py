@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from labstair.base import LabstairError, read_bytes
+from labstair.base import LabstairError, _, read_bytes
 from labstair.store import is_database
 
 
@@ -13,7 +13,9 @@ def write_output(path: Path, data: bytes) -> None:
     draft = path.with_name(f".labstair-{secrets.token_hex(4)}.new")
     try:
         if path.is_file() and is_database(path):
-            raise LabstairError(f"{path} is a database, and labstair will not overwrite it. Choose another name.")
+            raise LabstairError(
+                _("{path} is a database, and labstair will not overwrite it. Choose another name.", path=path)
+            )
         try:
             draft.write_bytes(data)
             draft.replace(path)
@@ -21,15 +23,21 @@ def write_output(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise LabstairError(
-            f"Cannot write {path}: {error.strerror}. Check the folder, and close the file if it is open elsewhere."
+            _(
+                "Cannot write {path}: {cause}. Check the folder, and close the file if it is open elsewhere.",
+                path=path,
+                cause=error.strerror,
+            )
         ) from None
 
 
 def write_marked(paths: Sequence[Path], contents: Iterable[bytes], mark: bytes) -> None:
-    """Nobody named these files, so each may replace only one that has the same mark."""
+    """Write files that nobody named. Each may replace only a file that has the same mark."""
     for path in paths:
         if os.path.lexists(path) and mark not in read_bytes(path, 10**8)[:2000]:
-            raise LabstairError(f"{path} exists, and labstair did not write it. Move it, or choose another folder.")
+            raise LabstairError(
+                _("{path} exists, and labstair did not write it. Move it, or choose another folder.", path=path)
+            )
     for path, data in zip(paths, contents, strict=True):
         with contextlib.suppress(OSError):  # writing says what is wrong
             path.parent.mkdir(parents=True, exist_ok=True)

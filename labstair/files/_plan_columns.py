@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from labstair.analysis import SeriesData
-from labstair.base import Field, LabstairError, OneOf, WholeNumber, figure
+from labstair.base import Field, LabstairError, OneOf, WholeNumber, _, explanation, figure, sentences
 from labstair.campaign import Cell, Record
 from labstair.plan import PHASE_NAMES, PLAN_FIELDS, RELIABILITY, RULE, STEP, Phase, make_target, target_values
 from labstair.stats.strength import RULES
@@ -38,7 +38,10 @@ def text_of_cell(cell: Cell) -> str:
 
 
 def with_analysis_columns(series: SeriesData, columns: Mapping[str, Sequence[Cell]]) -> SeriesData:
-    """Each column has a cell for each observation. A plan's column counts only if all the rows that have it agree."""
+    """A series with the phases, pieces, stations and plan that its export states.
+
+    Each column has a cell for each observation. A plan's column counts only if all the rows that have it agree.
+    """
     cells = {key: set(column) - {None} for key, column in columns.items() if key.startswith("plan_")}
     plan = {key.removeprefix("plan_"): found.pop() for key, found in cells.items() if len(found) == 1}
     try:
@@ -49,7 +52,7 @@ def with_analysis_columns(series: SeriesData, columns: Mapping[str, Sequence[Cel
         )
         several = len(set(columns["station"])) > 1
         observations = tuple(
-            replace(each, station=text_of_cell(station) * several, early=bool(early))
+            replace(each, station=text_of_cell(station) if several else "", early=bool(early))
             for each, station, early in zip(observations, columns["station"], columns["earlier_plan"], strict=True)
         )
         return replace(
@@ -62,4 +65,6 @@ def with_analysis_columns(series: SeriesData, columns: Mapping[str, Sequence[Cel
             aimed_at=RELIABILITY.read(plan["aimed_at"]) if "aimed_at" in plan else None,
         )
     except LabstairError as error:
-        raise LabstairError(f"A column of the exported plan has been changed. {error}") from None
+        raise LabstairError(
+            sentences(_("A column of the exported plan has been changed."), explanation(error))
+        ) from None

@@ -3,12 +3,11 @@
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from msgspec.structs import replace
 
-from labstair.base import FieldError, LabstairError, Notice, blank, locate, read_toml, shipped
-from labstair.campaign import Change, Event, Record, actions
+from labstair.base import FieldError, LabstairError, Notice, _, blank, explanation, locate, read_toml, shipped
+from labstair.campaign import Change, Event, Record, StationChange, actions
 from labstair.files._pictures import read_picture
 from labstair.files._sources import read_earlier
 from labstair.machine import load_profile
@@ -34,10 +33,11 @@ def read_example(name: str) -> dict[str, object]:
 
 
 def create_campaign(path: Path, values: Mapping[str, object]) -> list[Notice]:
-    """Returns a notice of each value that has no effect."""
+    """Create a campaign file from a plan's values. Returns a notice of each value that has no effect or is doubtful."""
     if blank(values.get("machine")):
         raise FieldError(
-            "machine", f"Machine is missing. Use one of {', '.join(shipped('machines'))}, or a .toml file."
+            "machine",
+            _("Machine is missing. Use one of {machines}, or a .toml file.", machines=", ".join(shipped("machines"))),
         )
     with _blaming_the_machine():
         profile = load_profile(MACHINE.of(values))
@@ -54,27 +54,38 @@ def _blaming_the_machine() -> Iterator[None]:
     try:
         yield
     except LabstairError as error:
-        raise FieldError("machine", str(error)) from None
+        raise FieldError("machine", explanation(error)) from None
 
 
-def read_change(record: Record, values: Mapping[str, object], **more: Any) -> Change:
-    """From the keys of a plan that are to change, with the files that they name. `more` are the Change's own."""
+def read_change(
+    record: Record,
+    values: Mapping[str, object],
+    *,
+    station: StationChange | None = None,
+    mistake: bool = False,
+    reason: str = "",
+) -> Change:
+    """A change, from the keys of a plan that are to change, with the files that they name."""
     given, profile = {key: value for key, value in values.items() if not blank(value)}, None
     for key in sorted(given.keys() & {"dry_run", "seed"}):
-        raise FieldError(key, "That is fixed when a campaign is made. Leave it out.")
+        raise FieldError(key, _("That is fixed when a campaign is made. Leave it out."))
     if "machine" in given:
         with _blaming_the_machine():
             profile = load_profile(MACHINE.of(given))
             if profile.simulated and not record.simulated:
-                raise LabstairError(f"{profile.name} is a simulator, and this campaign holds real data. Name another.")
+                raise LabstairError(
+                    _("{name} is a simulator, and this campaign holds real data. Name another.", name=profile.name)
+                )
             profile = replace(profile, simulated=record.simulated)
     like = read_earlier(given.get("like"), record.simulated)
     plan = {key: value for key, value in given.items() if key not in ("machine", "like", "detail", "logo")}
-    return Change(values=plan, profile=profile, like=like, **more)
+    return Change(
+        values=plan, profile=profile, like=like, station=station or StationChange(), mistake=mistake, reason=reason
+    )
 
 
 def check_drivers(record: Record, made: Sequence[Event]) -> None:
-    """That every station can do what those events ask of it."""
+    """Refuse events that would ask a station's driver for something that it cannot do."""
     then = record.supposing(*made)
     with _blaming_the_machine():
         for there in map(then.at, then.in_use):
@@ -82,7 +93,7 @@ def check_drivers(record: Record, made: Sequence[Event]) -> None:
 
 
 def report_details(record: Record, values: Mapping[str, object]) -> list[Event]:
-    """From `detail` and `logo`."""
+    """The events that keep the `detail` lines and the `logo` among those values."""
     logo = LOGO.optional(values.get("logo"))
     lines = DETAIL.optional(values.get("detail")) or ()
     return [*actions.describe(record, lines), *([read_picture(logo, None, record)] if logo else [])]

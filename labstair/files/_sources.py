@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from labstair.analysis import Observation, SeriesData, series_of, strength
-from labstair.base import FieldError, LabstairError, collector_paused, no_effect, printable
+from labstair.base import (
+    FieldError,
+    Hint,
+    LabstairError,
+    Setting,
+    _,
+    collector_paused,
+    explanation,
+    no_effect,
+    printable,
+)
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, with_analysis_columns
 from labstair.files.reading import (
     NO_OPTIONS,
@@ -38,7 +48,7 @@ def is_campaign(path: Path) -> bool:
 @collector_paused()
 def read_source(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
     if is_campaign(path):
-        unused = no_effect(options.given, f"it is for a table, and {printable(path.name)} is a campaign")
+        unused = no_effect(options.given, _("It is for a table, and {name} is a campaign.", name=printable(path.name)))
         return Source(replace(series_of(read_record(path)), name=path.name, notes=tuple(unused)))
     table = read_specimens(path, options).at_the_count
     return Source(_series_in(table), table)
@@ -53,7 +63,7 @@ def read_cracks(path: Path, options: TableOptions = NO_OPTIONS) -> SeriesData:
 
 
 def read_any(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
-    """A table of crack readings too."""
+    """A campaign, a table of specimens, or else a table of crack readings."""
     try:
         return read_source(path, options)
     except LabstairError:
@@ -65,7 +75,10 @@ def read_any(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
 def series_options(path: Path, options: TableOptions, of_cracks: bool = False) -> dict[str, TableOptions]:
     """For each series that `by` parts a table into, the options that read it."""
     if is_campaign(path) or not options.by:
-        raise LabstairError(f"⟦by⟧ parts a table, and {printable(path.name)} is a campaign. Leave it out.")
+        raise LabstairError(
+            _("Only a table can be parted into series, and {name} is a campaign.", name=printable(path.name)),
+            Hint(_("Leave the option out."), Setting("by")),
+        )
     whole = replace(options, by=None)
     entries = entries_in(chosen_rows(open_table(path, whole, of_cracks=of_cracks)), options.by)
     return {each: replace(whole, where={**options.where, options.by: each}) for each in entries}
@@ -78,7 +91,7 @@ def read_earlier(paths: object, simulated: bool) -> tuple[Earlier, ...] | None:
     try:
         return strength.borrowed([read_series(Path(name)) for name in names if name != NO_EARLIER], simulated)
     except LabstairError as error:
-        raise FieldError(LIKE.key, str(error)) from None
+        raise FieldError(LIKE.key, explanation(error)) from None
 
 
 def _series_in(read: SpecimenTable) -> SeriesData:

@@ -1,7 +1,7 @@
 import threading
 from pathlib import Path
 
-from labstair.base import LabstairError, figure
+from labstair.base import Hint, LabstairError, Setting, _, figure
 from labstair.machine import Truth
 
 _HEADER = b"stress,outcome,cycles"
@@ -13,12 +13,12 @@ class TruthTable:
     def __init__(self, path: Path, numbered: bool = False) -> None:
         """With `numbered`, each row ends in its specimen's number, since several stations end in any order."""
         self._path, self._numbered, self._lock = path, numbered, threading.Lock()
-        self._header = _HEADER + b",specimen" * numbered + b"\n"
+        self._header = _HEADER + (b",specimen\n" if numbered else b"\n")
         self._write(b"")
 
     def append(self, truth: Truth) -> None:
         row = f"{figure(truth.stress, 7)},{'failure' if truth.failed else 'runout'},{truth.cycles}"
-        self._write(f"{row}{f',{truth.specimen}' * self._numbered}\n".encode())
+        self._write((f"{row},{truth.specimen}\n" if self._numbered else f"{row}\n").encode())
 
     def _write(self, row: bytes) -> None:
         try:
@@ -26,7 +26,12 @@ class TruthTable:
                 file.seek(0)
                 head = file.readline(100)
                 if head and head.strip() != self._header.strip():
-                    raise LabstairError(f"{self._path} holds something else than a truth table. Choose another name.")
+                    raise LabstairError(
+                        _("{path} holds something else than a truth table. Choose another name.", path=self._path)
+                    )
                 file.write(row if head else self._header + row)
         except OSError as error:
-            raise LabstairError(f"Cannot write {self._path}: {error.strerror}. Choose another ⟦truth⟧.") from None
+            raise LabstairError(
+                _("Cannot write {path}: {cause}.", path=self._path, cause=error.strerror),
+                Hint(_("Choose another file."), Setting("truth")),
+            ) from None

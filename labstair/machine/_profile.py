@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta
 
-from labstair.base import NotNegative, Positive, TomlTable, checked, load_shelved
+from labstair.base import NotNegative, Positive, TomlTable, _, checked, load_shelved
 
 T = TypeVar("T")
 Loading = Literal["axial", "cantilever", "four-point", "torsion"]
@@ -96,6 +96,11 @@ class Profile(TomlTable, frozen=True, kw_only=True):
         return self.kind == "rotating-bending"
 
     @property
+    def by_hand(self) -> bool:
+        """True if the machine has no line to labstair, so that a person works it and reports each result."""
+        return self.driver == "manual"
+
+    @property
     def usable_loadings(self) -> tuple[Loading, ...]:
         return self.loadings or (("cantilever", "four-point") if self.rotating else ("axial",))
 
@@ -107,4 +112,4 @@ def load_profile(name: str) -> Profile:
 
 def driver_options(profile: Profile, schema: type[T]) -> T:
     """The profile's `options` table as a dataclass or a msgspec Struct. A fault is reported by its key, with a hint."""
-    return checked(profile.options, schema, f"Profile {profile.name}", "options")
+    return checked(profile.options, schema, _("Profile {profile}", profile=profile.name), "options")

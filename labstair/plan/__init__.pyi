@@ -22,9 +22,17 @@ from ._fields import (
     STEP as STEP,
     STRESS_IS as STRESS_IS,
     StepKind as StepKind,
+    in_units as in_units,
 )
 from ._fixture import Fixture as Fixture, Load as Load
-from ._plan import PHASE_NAMES as PHASE_NAMES, CrackPlan as CrackPlan, Phase as Phase, Plan as Plan
+from ._loading import LOADINGS as LOADINGS, Loading as Loading
+from ._plan import (
+    PHASE_NAMES as PHASE_NAMES,
+    CrackPlan as CrackPlan,
+    Phase as Phase,
+    Plan as Plan,
+    cycle_text as cycle_text,
+)
 from ._planning import (
     check_evaluation as check_evaluation,
     login_name as login_name,
@@ -44,6 +52,7 @@ from ._target import (
     SCATTER_ENDS as SCATTER_ENDS,
     SCATTER_RANGE as SCATTER_RANGE,
     TARGET_FIELDS as TARGET_FIELDS,
+    ScatterRange as ScatterRange,
     Target as Target,
     make_target as make_target,
     target_values as target_values,

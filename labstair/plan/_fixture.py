@@ -2,8 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
-from labstair.base import LEVEL_UNITS, FieldError, figure, significant
+from labstair.base import (
+    LEVEL_UNITS,
+    FieldError,
+    Message,
+    Text,
+    _,
+    figure,
+    labelled,
+    level_text,
+    sentences,
+    significant,
+)
 from labstair.machine import Profile
 from labstair.plan._plan import Plan
 from labstair.plan._section import Section
@@ -39,8 +51,10 @@ class Fixture:
         return force / self._newtons_per_unit - self.profile.load.hanger
 
     def load_at(self, setting: float, section: Section, mean_setting: float | None = None) -> Load:
-        """Without `mean_setting`, with the mean load that the plan asks for."""
-        plan, per_unit, per_level = self.plan, self._newtons_per_unit, self._newtons_per_level(section)
+        """The load that a setting gives. Without `mean_setting`, the mean is the one that the plan asks for."""
+        plan = self.plan
+        per_unit = self._newtons_per_unit
+        per_level = self._newtons_per_level(section)
         amplitude = (setting + self.profile.load.hanger) * per_unit
         if mean_setting is None:
             fixed = (plan.mean_stress or 0) * per_level / per_unit
@@ -53,30 +67,74 @@ class Fixture:
 
     def check(self, load: Load, key: str) -> None:
         """Refuse a load that the machine or the material cannot take, blaming the field `key`."""
-        limits, unit, name, plan = self.profile.limits, self.profile.load.unit, self.profile.name, self.plan
-        asked = plan.text(load.stress)
+        if fault := self._too_small(load) or self._too_large(load) or self._beyond_the_material(load):
+            raise FieldError(key, fault)
+
+    def _too_small(self, load: Load) -> Text:
+        plan, profile = self.plan, self.profile
+        level = plan.text(load.stress)
         if load.amplitude <= 0 and plan.mean_stress and plan.stress_is == "maximum":
-            raise FieldError(key, f"A maximum of {asked} is not above {plan.cycle}. Use a higher level.")
-        if load.stress <= 0 or load.amplitude <= 0 or load.setting < limits.min_load:
-            smallest = figure(limits.min_load or self.profile.load.resolution)
-            least = "its bare hanger" if load.setting < 0 else f"{smallest} {unit}"
-            raise FieldError(
-                key, f"{asked} needs less than {name} can apply ({least}). Use a higher level or a larger specimen."
+            return _(
+                "A maximum of {level} is not above the mean of {mean}. Use a higher level.",
+                level=level,
+                mean=plan.text(plan.mean_stress),
             )
+        if load.stress > 0 and load.amplitude > 0 and load.setting >= profile.limits.min_load:
+            return ""
+        if load.setting < 0:
+            return _(
+                "{level} needs less than the bare hanger of {machine} applies. Use a higher level or a larger "
+                "specimen.",
+                level=level,
+                machine=profile.name,
+            )
+        least = level_text(profile.limits.min_load or profile.load.resolution, profile.load.unit)
+        return _(
+            "{level} needs less than {machine} can apply ({least}). Use a higher level or a larger specimen.",
+            level=level,
+            machine=profile.name,
+            least=least,
+        )
+
+    def _too_large(self, load: Load) -> Text:
+        limit, unit = self.profile.limits.max_load, self.profile.load.unit
         peak = significant(load.setting + abs(load.mean_setting), 12)
-        if limits.max_load and peak > limits.max_load:
-            raise FieldError(
-                key,
-                f"{asked} needs a peak of {figure(peak)} {unit}, over the {figure(limits.max_load)} {unit} limit of "
-                f"{name}. Use a lower level or a smaller specimen.",
-            )
-        furthest = max(load.ends, key=abs) if load.mean else load.ends[1]
-        if plan.tensile_strength and plan.loading.uniform and abs(furthest) >= plan.tensile_strength:
-            raise FieldError(
-                key,
-                f"{asked} peaks at {plan.text(furthest, 4)}, which is not below the tensile strength of "
-                f"{plan.text(plan.tensile_strength)}{' in size' * (furthest < 0)}. Use a lower level.",
-            )
+        if not limit or peak <= limit:
+            return ""
+        return _(
+            "{level} needs a peak of {peak} {unit}, over the {limit} {unit} limit of {machine}. Use a lower level or "
+            "a smaller specimen.",
+            level=self.plan.text(load.stress),
+            peak=figure(peak),
+            unit=unit,
+            limit=figure(limit),
+            machine=self.profile.name,
+        )
+
+    def _beyond_the_material(self, load: Load) -> Text:
+        plan = self.plan
+        peak = max(load.ends, key=abs) if load.mean else load.ends[1]
+        if not (plan.tensile_strength and plan.loading.uniform and abs(peak) >= plan.tensile_strength):
+            return ""
+        return _(
+            "{level} peaks at {peak}, and the size of that is not below the tensile strength of {tensile_strength}. "
+            "Use a lower level.",
+            level=plan.text(load.stress),
+            peak=plan.text(peak, 4),
+            tensile_strength=plan.text(plan.tensile_strength),
+        )
+
+    @property
+    def sets(self) -> Literal["mass", "force", "moment", "torque"]:
+        """What the machine's setting is."""
+        if self.profile.load.unit == "Nm":
+            return "torque" if self.plan.loading.shear else "moment"
+        return "mass" if self.profile.load.unit == "kg" else "force"
+
+    @property
+    def quantity(self) -> Message:
+        """What the operator calls the setting."""
+        return {"mass": _("Mass"), "force": _("Force"), "moment": _("Moment"), "torque": _("Torque")}[self.sets]
 
     @property
     def stress_range(self) -> tuple[float, float]:
@@ -95,14 +153,10 @@ class Fixture:
         return self.load_at(least, plan.section).stress, most
 
     @property
-    def quantity(self) -> str:
-        """What the operator calls the setting."""
-        return {"kg": "Mass", "Nm": self.plan.loading.moment.capitalize()}.get(self.profile.load.unit, "Force")
-
-    @property
     def needs(self) -> list[str]:
         """What a driver that sets the load must be able to set."""
-        return ["torque" if self.quantity == "Torque" else "force", *(["mean"] if self.plan.mean_at(1) else [])]
+        needed = ["torque" if self.sets == "torque" else "force"]
+        return [*needed, "mean"] if self.plan.mean_at(1) else needed
 
     def brief(self, load: Load) -> str:
         unit = self.profile.load.unit
@@ -110,28 +164,48 @@ class Fixture:
             return f"{figure(load.setting, 7)} {unit}"
         return (f"{figure(load.mean_setting, 7)} " if load.mean_setting else "") + f"±{figure(load.setting, 7)} {unit}"
 
-    def instruction(self, load: Load) -> str:
+    def instruction(self, load: Load) -> Text:
         """What to set, with the readings that are easily confused spelt out."""
-        setup = self.profile.load
-        if setup.unit == "kg":
-            hanger = f"on the {figure(setup.hanger)} kg hanger" if setup.hanger else "hanger included"
-            text = f"Mass {self.brief(load)}, {hanger}"
-        elif self.profile.rotating:
-            text = f"{self.quantity} {self.brief(load)}"
-        else:
-            mean, low, high = (figure(load.mean_setting + side * load.setting, 7) for side in (0, -1, 1))
-            text = (
-                f"{self.quantity} amplitude {figure(load.setting, 7)} {setup.unit}, mean {mean} {setup.unit} "
-                f"(from {low} to {high})"
-            )
-        return text if setup.unit == "Nm" else text + self.plan.loading.remark(load.amplitude, self._arm)
+        remark = "" if self.profile.load.unit == "Nm" else self.plan.loading.remark(load.amplitude, self._arm)
+        return sentences(labelled(self.quantity, self._what_to_set(load)), remark)
 
-    def effect(self, load: Load) -> str:
-        """What that load does to the specimen."""
+    def _what_to_set(self, load: Load) -> Text:
+        setup = self.profile.load
+        if setup.unit == "kg" and setup.hanger:
+            return _("{mass}, on the {hanger} kg hanger.", mass=self.brief(load), hanger=figure(setup.hanger))
+        if setup.unit == "kg":
+            return _("{mass}, hanger included.", mass=self.brief(load))
+        if self.profile.rotating:
+            return f"{self.brief(load)}."
+        mean, low, high = (figure(load.mean_setting + side * load.setting, 7) for side in (0, -1, 1))
+        return _(
+            "amplitude {amplitude} {unit}, mean {mean} {unit} (from {low} to {high}).",
+            amplitude=figure(load.setting, 7),
+            unit=setup.unit,
+            mean=mean,
+            low=low,
+            high=high,
+        )
+
+    def effect(self, load: Load) -> Text:
+        """What a load does to the specimen."""
         plan = self.plan
-        local = f"; at the notch {plan.text(plan.kt * load.stress, 4)} (Kt {figure(plan.kt)})" if plan.kt else ""
-        ends = f"from {figure(load.ends[0])} to {plan.text(load.ends[1])}"
-        return f"{plan.quantity.capitalize()} {plan.text(load.stress)} ({ends}){local}"
+        cycle = _(
+            "{level} (from {low} to {high}).",
+            level=plan.text(load.stress),
+            low=figure(load.ends[0]),
+            high=plan.text(load.ends[1]),
+        )
+        at_the_notch = (
+            _(
+                "At the notch that is {stress} (Kt {factor}).",
+                stress=plan.text(plan.kt * load.stress, 4),
+                factor=figure(plan.kt),
+            )
+            if plan.kt
+            else ""
+        )
+        return sentences(labelled(plan.quantity, cycle), at_the_notch)
 
     @property
     def pace(self) -> str:

@@ -5,7 +5,7 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from labstair.base import LEVEL_UNITS, figure, quantity_name, significant
+from labstair.base import LEVEL_UNITS, LevelOf, Message, Text, _, figure, level_text, quantity_name, significant
 from labstair.plan._loading import LOADINGS, Loading
 from labstair.plan._section import Section
 from labstair.plan._target import Target
@@ -13,11 +13,11 @@ from labstair.stats.crack import Geometry, Shape
 from labstair.stats.strength import RULES, STAIRCASE, Rule, Step
 
 Phase = Literal["life", "strength", "verification", "retest"]
-PHASE_NAMES: dict[Phase, str] = {
-    "life": "finite life",
-    "strength": "strength",
-    "verification": "verification",
-    "retest": "run-out tested again",
+PHASE_NAMES: dict[Phase, Message] = {
+    "life": _("finite life"),
+    "strength": _("strength"),
+    "verification": _("verification"),
+    "retest": _("run-out tested again"),
 }
 
 
@@ -39,10 +39,10 @@ class VerificationPhase(Struct, frozen=True, kw_only=True):
 
 
 _PROMPTS = {
-    "centre": "Measure the whole crack 2a in mm, from tip to tip, the notch included.",
-    "compact": "Measure the crack length a in mm, from the load line (the centres of the pin holes) to the tip.",
-    "constant": "Measure the length a of K = Y S sqrt(pi a) in mm, from the notch's mouth or middle to one tip.",
-    None: "Measure the crack length in mm, the notch included, in the same way each time.",
+    "centre": _("Measure the whole crack 2a in mm, from tip to tip, the notch included."),
+    "compact": _("Measure the crack length a in mm, from the load line (the centres of the pin holes) to the tip."),
+    "constant": _("Measure the length a of K = Y S sqrt(pi a) in mm, from the notch's mouth or middle to one tip."),
+    None: _("Measure the crack length in mm, the notch included, in the same way each time."),
 }
 
 
@@ -54,7 +54,7 @@ class CrackPlan(Struct, frozen=True, kw_only=True):
     radius: float | None = None  # mm
 
     @property
-    def prompt(self) -> str:
+    def prompt(self) -> Message:
         """Which length the operator is to measure."""
         return _PROMPTS[self.shape]
 
@@ -121,24 +121,26 @@ class Plan(Struct, frozen=True, kw_only=True):
 
     @property
     def of_stress(self) -> bool:
-        """Or else it tests components by their load."""
+        """True if levels are stresses, and false if they are loads."""
         return LEVEL_UNITS[self.level_unit].kind == "stress"
 
     @property
-    def noun(self) -> str:
-        return {"stress": self.loading.stress, "force": "force"}.get(
-            LEVEL_UNITS[self.level_unit].kind, self.loading.moment
-        )
+    def level_of(self) -> LevelOf:
+        """What the levels measure."""
+        kind = LEVEL_UNITS[self.level_unit].kind
+        if self.loading.shear and kind != "force":
+            return "shear stress" if kind == "stress" else "torque"  # data
+        return kind
 
     @property
-    def quantity(self) -> str:
-        return ("nominal " if self.kt else "") + quantity_name(self.stress_is, self.noun)
+    def quantity(self) -> Message:
+        """The full term for the levels, such as "stress amplitude"."""
+        return quantity_name(self.stress_is, self.level_of, nominal=bool(self.kt))
 
     @property
-    def cycle(self) -> str:
-        """What fixes the other end of the cycle."""
-        fixed = self.mean_stress
-        return f"R = {figure(self.stress_ratio)}" if fixed is None else f"a mean of {self.text(fixed)}"
+    def cycle(self) -> Text:
+        """What fixes the other end of the cycle: the ratio R, or the mean."""
+        return cycle_text(self.stress_ratio, self.mean_stress, self.level_unit)
 
     def text(self, level: float, digits: int = 5) -> str:
         return f"{figure(level, digits)} {self.level_unit}"
@@ -157,6 +159,13 @@ class Plan(Struct, frozen=True, kw_only=True):
         return (level - self.level_at(0)) / (self.level_at(1) - self.level_at(0))
 
     def in_mpa(self, level: float) -> float:
-        """Its amplitude; that of a component stays in its own unit."""
+        """The amplitude of a level in MPa. That of a component stays in its own unit."""
         factor = LEVEL_UNITS[self.level_unit].size if self.of_stress else 1
         return significant(self.amplitude_at(level) * factor, 12)
+
+
+def cycle_text(ratio: float | None, mean: float | None, unit: str) -> Text:
+    """A load cycle by its fixed mean, or else by its ratio R. Empty if neither is known."""
+    if mean is not None:
+        return _("mean {mean}", mean=level_text(mean, unit))
+    return "" if ratio is None else f"R = {figure(ratio)}"

@@ -4,7 +4,20 @@ import getpass
 import secrets
 from collections.abc import Mapping
 
-from labstair.base import LEVEL_UNITS, FieldError, Notice, duration, figure, significant
+from labstair.base import (
+    LEVEL_UNITS,
+    Code,
+    FieldError,
+    Hint,
+    Notice,
+    Setting,
+    _,
+    duration,
+    figure,
+    listed,
+    sentences,
+    significant,
+)
 from labstair.machine import Profile
 from labstair.plan._draft import Draft
 from labstair.plan._fields import MAX_SPECIMENS, OPERATOR, PLAN_FIELDS, STEP
@@ -14,6 +27,7 @@ from labstair.plan._target import Target, make_target, target_values
 from labstair.stats.strength import Earlier, Step
 
 _START_FRACTION = 0.4  # of the tensile strength
+_MOST_IN_COMPRESSION = 0.8  # of the tensile strength, for the amplitude that a mean in compression leaves room for
 _NOMINAL_STEP = 0.05  # of the start, where there is no staircase: it only tells a wrong load from a right one
 _USUAL_LEVELS = (1.4, 1.3, 1.2, 1.1)  # times the start
 _USUAL_EACH = 6
@@ -25,14 +39,23 @@ _LONGER = 5  # times the run-out count, in the verification
 
 
 def suggested_start(draft: Draft) -> float | None:
-    """From the tensile strength, with Goodman's line for the mean. A mean in compression is given no credit."""
-    if not (tensile := draft.of_stress and draft.peek("tensile_strength")):
+    """A first level from the tensile strength. A mean in tension lowers it along Goodman's line.
+
+    A mean in compression neither raises nor lowers it, unless the peak would come near the tensile strength.
+    """
+    tensile = draft.peek("tensile_strength")
+    if not (tensile and draft.of_stress):
         return None
-    ratio, fixed, measure = draft.peek("stress_ratio"), draft.peek("mean_stress"), draft.peek("stress_is")
-    per_amplitude = 0 if fixed is not None or ratio in (None, 1) else (1 + ratio) / (1 - ratio)
-    reversed_ = _START_FRACTION * (draft.loading.strength if draft.loading else 1)
-    amplitude = (tensile - abs(fixed or 0)) / (1 / reversed_ + abs(per_amplitude))
-    level = {"range": 2 * amplitude, "maximum": (fixed or 0) + amplitude * (1 + per_amplitude)}.get(measure, amplitude)
+    ratio = draft.peek("stress_ratio")
+    fixed = draft.peek("mean_stress")
+    mean_per_amplitude = 0 if fixed is not None or ratio in (None, 1) else (1 + ratio) / (1 - ratio)
+    fixed = fixed or 0
+    fully_reversed = _START_FRACTION * (draft.loading.strength if draft.loading else 1)
+    by_goodman = (tensile - max(fixed, 0)) / (1 / fully_reversed + max(mean_per_amplitude, 0))
+    by_the_peak = (tensile - abs(fixed)) / (1 / _MOST_IN_COMPRESSION + abs(mean_per_amplitude))
+    amplitude = min(by_goodman, by_the_peak)
+    levels = {"range": 2 * amplitude, "maximum": fixed + amplitude * (1 + mean_per_amplitude)}
+    level = levels.get(draft.peek("stress_is"), amplitude)
     return significant(level, 3) if min(level, amplitude) > 0 else None
 
 
@@ -46,7 +69,7 @@ def login_name() -> str:
 def make_plan(
     values: Mapping[str, object], profile: Profile, like: tuple[Earlier, ...] = ()
 ) -> tuple[Plan, list[Notice]]:
-    """With a notice of each value that has no effect, or is doubtful."""
+    """The checked plan, and a notice for each value that has no effect or is doubtful."""
     draft = Draft(values, profile)
     notices = draft.unused()
     # A field that the plan holds under its own key needs no line here.
@@ -72,7 +95,7 @@ def make_plan(
 
 
 def plan_values_of(plan: Plan) -> dict[str, object]:
-    """As make_plan takes them, less those that only a new campaign has."""
+    """A plan's values as `make_plan` takes them, less those that only a new campaign has."""
     life, verification, crack = plan.life, plan.verification, plan.crack
     found = {key: getattr(plan, key) for key in Plan.__struct_fields__ if key in PLAN_FIELDS}
     found |= target_values(plan.target) | plan.section.sizes
@@ -91,7 +114,7 @@ def plan_values_of(plan: Plan) -> dict[str, object]:
 def check_evaluation(plan: Plan, target: Target) -> None:
     if not plan.rule.even and target.evaluation not in (None, plan.rule.evaluation):
         raise FieldError(
-            "evaluation", f"That evaluation needs a staircase, and not the {plan.rule.title}. Change one of the two."
+            "evaluation", _("That evaluation needs a staircase, and this rule gives none. Change one of the two.")
         )
 
 
@@ -105,18 +128,23 @@ def _coarse_loads(fixture: Fixture) -> list[Notice]:
     first = fixture.load_for(plan.start, plan.section)
     grain = fixture.load_at(first.setting + load.resolution, plan.section).stress - first.stress
     step = max(1, round(plan.step.fraction(plan.start) * plan.start / grain)) * grain
-    text = (
-        f"{fixture.profile.name} is set in steps of {figure(load.resolution)} {load.unit}, which is "
-        f"{plan.text(grain, 3)}, so the levels will be uneven by {max(off) - min(off):.0%} of a step. It can give "
-        f"even ones with ⟦start={figure(first.stress)}⟧ ⟦step={figure(step, 4)}⟧."
+    text = _(
+        "{machine} is set in steps of {resolution} {unit}, which is {grain}, so the levels will be uneven by "
+        "{unevenness:.0%} of a step.",
+        machine=fixture.profile.name,
+        resolution=figure(load.resolution),
+        unit=load.unit,
+        grain=plan.text(grain, 3),
+        unevenness=max(off) - min(off),
     )
-    return [Notice("coarse_loads", text)]
+    even = Setting("start", figure(first.stress)), Setting("step", figure(step, 4))
+    return [Notice(Code.COARSE_LOADS, text, Hint(_("Another start and step give even levels."), *even, together=True))]
 
 
 def _levels(draft: Draft) -> dict[str, object]:
     layout, levels, unit = draft.layout, draft.get("life_levels"), draft["level_unit"]
     if levels and len(set(levels)) < len(levels):
-        raise FieldError("life_levels", "A finite-life level is given twice. Give each once.")
+        raise FieldError("life_levels", _("A finite-life level is given twice. Give each once."))
     if layout == "life" and levels:
         start = min(levels)
     else:
@@ -124,7 +152,13 @@ def _levels(draft: Draft) -> dict[str, object]:
     step = Step(significant(_NOMINAL_STEP * start, 2)) if layout == "life" else draft["step"]
     if not step.ratio and step.size >= start:
         raise FieldError(
-            "step", f"A step of {step} {unit} is not below the start of {figure(start)} {unit}. Make it smaller."
+            "step",
+            _(
+                "A step of {step} {unit} is not below the start of {start} {unit}. Make it smaller.",
+                step=str(step),
+                unit=unit,
+                start=figure(start),
+            ),
         )
     life = LifePhase(
         levels=levels or tuple(significant(start * factor, 3) for factor in _USUAL_LEVELS),
@@ -132,7 +166,7 @@ def _levels(draft: Draft) -> dict[str, object]:
     )
     if layout == "jsme14" and (len(life.levels), life.each) != (_JSME_LEVELS, _JSME_EACH):
         key = "life_levels" if life.each == _JSME_EACH else "life_specimens"
-        raise FieldError(key, "The JSME plan has two specimens at each of four levels. Change this, or use both.")
+        raise FieldError(key, _("The JSME plan has two specimens at each of four levels. Change this, or use both."))
     return {
         "start": start,
         "step_size": step.size,
@@ -145,11 +179,15 @@ def _levels(draft: Draft) -> dict[str, object]:
 def _loading(draft: Draft, profile: Profile) -> dict[str, object]:
     loading, usable = draft.loading, profile.usable_loadings
     if not loading or loading.name not in usable:
-        fault = f"{profile.name} cannot apply {loading.title} loading" if loading else "Loading is missing"
-        raise FieldError("loading", f"{fault}. Choose {' or '.join(usable)}.")
+        fault = (
+            _("{machine} cannot apply {loading} loading.", machine=profile.name, loading=loading.name)
+            if loading
+            else _("The loading is missing.")
+        )
+        raise FieldError("loading", sentences(fault, _("Choose one of: {usable}.", usable=listed(usable))))
     kind = LEVEL_UNITS[draft["level_unit"]].kind
     if kind == "moment" and not loading.arm:
-        raise FieldError("level_unit", "Levels in Nm need bending or torsion. Change the unit or the loading.")
+        raise FieldError("level_unit", _("Levels in Nm need bending or torsion. Change the unit or the loading."))
     needs_arm = loading.arm and (profile.load.unit == "Nm") == (kind == "force")
     return {"loading_name": loading.name, "arm": draft["arm"] if needs_arm else draft.get("arm")}
 
@@ -159,7 +197,9 @@ def _verification(draft: Draft) -> VerificationPhase | None:
         return None
     runout = draft.get("verify_runout") or _LONGER * draft["runout"]
     if runout < draft["runout"]:
-        raise FieldError("verify_runout", f"The verification needs at least {draft['runout']:,} cycles. Raise it.")
+        raise FieldError(
+            "verify_runout", _("The verification needs at least {runout:,} cycles. Raise it.", runout=draft["runout"])
+        )
     return VerificationPhase(specimens=draft["verify"], runout=runout)
 
 
@@ -176,7 +216,8 @@ def _crack(draft: Draft) -> CrackPlan | None:
     )
     if plan.notch and (geometry := plan.geometry(draft.section)) and plan.notch >= geometry.valid_lengths[1]:
         raise FieldError(
-            "notch", f"A notch of {figure(plan.notch)} mm leaves almost none of the width. Check both sizes."
+            "notch",
+            _("A notch of {notch} mm leaves almost none of the width. Check both sizes.", notch=figure(plan.notch)),
         )
     return plan
 
@@ -184,21 +225,31 @@ def _crack(draft: Draft) -> CrackPlan | None:
 def _check_cycle(draft: Draft, profile: Profile) -> None:
     ratio = draft["stress_ratio"]
     if ratio == 1:
-        raise FieldError("stress_ratio", "R = 1 is a constant load. Give another ratio; -1 is fully reversed.")
+        raise FieldError("stress_ratio", _("R = 1 is a constant load. Give another ratio; -1 is fully reversed."))
     if profile.rotating and ratio != -1:
-        raise FieldError("stress_ratio", "Rotating bending is always fully reversed. Set the stress ratio to -1.")
+        raise FieldError("stress_ratio", _("Rotating bending is always fully reversed. Set the stress ratio to -1."))
     if ratio > 1 and draft["stress_is"] == "maximum":
-        raise FieldError("stress_is", "With R above 1 the maximum is below zero. Give amplitudes or ranges.")
+        raise FieldError("stress_is", _("With R above 1 the maximum is below zero. Give amplitudes or ranges."))
 
 
 def _doubtful_frequency(fixture: Fixture) -> list[Notice]:
     plan, limit = fixture.plan, fixture.profile.limits.max_frequency
     if not limit and plan.frequency > _FASTEST[fixture.profile.rotating]:
-        meant = f"{figure(plan.frequency)} rpm is ⟦frequency={figure(plan.frequency / 60, 4)}⟧"
-        return [Notice("doubtful_frequency", f"Is {fixture.pace} right? Few machines are so fast; {meant}.")]
+        meant = Hint(
+            _("If {rpm} rpm was meant, divide it by 60.", rpm=figure(plan.frequency)),
+            Setting("frequency", figure(plan.frequency / 60, 4)),
+        )
+        return [
+            Notice(Code.DOUBTFUL_FREQUENCY, _("Is {pace} right? Few machines are so fast.", pace=fixture.pace), meant)
+        ]
     if plan.runout / plan.frequency > _LONGEST_RUN:
         takes = duration(plan.runout / plan.frequency)
-        return [Notice("doubtful_frequency", f"Is {fixture.pace} right? One run-out would take {takes}.")]
+        return [
+            Notice(
+                Code.DOUBTFUL_FREQUENCY,
+                _("Is {pace} right? One run-out would take {takes}.", pace=fixture.pace, takes=takes),
+            )
+        ]
     return []
 
 
@@ -206,18 +257,40 @@ def _check_against(plan: Plan, profile: Profile) -> None:
     limits = profile.limits
     check_evaluation(plan, plan.target)
     if not limits.min_frequency <= plan.frequency <= (limits.max_frequency or plan.frequency):
-        upper = f" to {figure(limits.max_frequency)}" if limits.max_frequency else ""
-        raise FieldError(
-            "frequency",
-            f"{profile.name} runs from {figure(limits.min_frequency)}{upper} Hz, not {figure(plan.frequency)}. "
-            "Change the frequency (Hz is rpm divided by 60).",
-        )
+        least, asked = figure(limits.min_frequency), figure(plan.frequency)
+        if limits.max_frequency:
+            fault = _(
+                "{machine} runs from {least} to {most} Hz, not {asked}.",
+                machine=profile.name,
+                least=least,
+                most=figure(limits.max_frequency),
+                asked=asked,
+            )
+        else:
+            fault = _(
+                "{machine} runs at {least} Hz or more, not {asked}.", machine=profile.name, least=least, asked=asked
+            )
+        raise FieldError("frequency", sentences(fault, _("Change the frequency (Hz is rpm divided by 60).")))
     for key, runout in (("runout", plan.runout), ("verify_runout", (plan.verification or plan).runout)):
         if limits.max_cycles and runout > limits.max_cycles:
-            raise FieldError(key, f"{profile.name} counts only to {limits.max_cycles:,.0f}. Lower the run-out count.")
+            raise FieldError(
+                key,
+                _(
+                    "{name} counts only to {max_cycles:,.0f}. Lower the run-out count.",
+                    name=profile.name,
+                    max_cycles=limits.max_cycles,
+                ),
+            )
     if plan.total > MAX_SPECIMENS:
         key = "life_specimens" if plan.life else "verify"
-        raise FieldError(key, f"The phases add up to {plan.total} specimens. Keep them to {MAX_SPECIMENS}.")
+        raise FieldError(
+            key,
+            _(
+                "The phases add up to {total} specimens. Keep them to {max_specimens}.",
+                total=plan.total,
+                max_specimens=MAX_SPECIMENS,
+            ),
+        )
     fixture = Fixture(plan, profile)
     for level in plan.life.levels if plan.life else ():
         fixture.check(fixture.load_for(level, plan.section), "life_levels")

@@ -2,7 +2,7 @@ import math
 
 from msgspec import Struct
 
-from labstair.base import MM_PER_INCH, FieldError, figure
+from labstair.base import MM_PER_INCH, FieldError, _, figure
 
 
 class Section(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -24,7 +24,7 @@ class Section(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def area(self) -> float:
-        """mm²."""
+        """The area of the section, in mm²."""
         if self.diameter:
             return math.pi * (self.in_mm(self.diameter) ** 2 - self.in_mm(self.bore) ** 2) / 4
         return self.in_mm(self.width) * self.in_mm(self.thickness)
@@ -36,11 +36,15 @@ class Section(Struct, frozen=True, kw_only=True, omit_defaults=True):
             return self.area * self.in_mm(self.diameter) / 8 * (1 + ((self.bore or 0) / self.diameter) ** 2)
         return self.area * self.in_mm(self.thickness) / 6
 
+    @property
+    def dimensions(self) -> str:
+        """The sizes without their unit, such as "12 / 8" for a tube or "20 x 4" for a plate."""
+        return (" / " if self.bore else " x ").join(figure(size) for size in self.sizes.values())
+
     def __str__(self) -> str:
-        sizes = (" / " if self.bore else " x ").join(figure(size) for size in self.sizes.values())
-        return sizes and f"{sizes} {self.unit}"
+        return f"{self.dimensions} {self.unit}" if self.sizes else ""
 
 
 def check_bore(section: Section) -> None:
     if section.bore and section.bore >= (section.diameter or 0):
-        raise FieldError("bore", "The bore is not less than the diameter. Check both.")
+        raise FieldError("bore", _("The bore is not less than the diameter. Check both."))

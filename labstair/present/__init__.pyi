@@ -1,4 +1,9 @@
-from ._answer import effect_lines as effect_lines, overview as overview, result_line as result_line
+from ._answer import (
+    amendment_lines as amendment_lines,
+    effect_lines as effect_lines,
+    overview as overview,
+    result_line as result_line,
+)
 from ._chart import (
     Chart as Chart,
     Mark as Mark,
@@ -19,15 +24,24 @@ from ._document import (
     Part as Part,
     Picture as Picture,
     Table as Table,
+    for_the_customer as for_the_customer,
+    marked_title as marked_title,
 )
 from ._guidance import guidance_parts as guidance_parts, odds_line as odds_line, outlook_parts as outlook_parts
-from ._home import status_document as status_document
-from ._json import as_json as as_json, json_text as json_text, plain as plain, series_json as series_json
+from ._json import (
+    as_json as as_json,
+    json_text as json_text,
+    notices_of as notices_of,
+    plain as plain,
+    series_json as series_json,
+    unit_of as unit_of,
+)
 from ._life import METHOD_NAMES as METHOD_NAMES, life_document as life_document
 from ._planner import planner_document as planner_document, plans_chart as plans_chart, plans_table as plans_table
 from ._prediction import prediction_document as prediction_document
 from ._report import ReportOptions as ReportOptions, report_document as report_document
 from ._sn import sn_document as sn_document
+from ._status_page import status_document as status_document
 from ._strength import strength_document as strength_document
 from ._strength_charts import distribution_chart as distribution_chart
 from ._terminal import as_text as as_text, document_text as document_text, for_screen as for_screen

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labstair.base import figure
+from labstair.base import Text, _, figure
 
 Mark = Literal[
     "points",
@@ -22,21 +22,27 @@ Mark = Literal[
 Ticks = Sequence[tuple[float, str]]
 
 
+# The titles that many charts share.
+CYCLES = _("cycles")
+PERCENT_FAILED = _("% failed")
+FAILURE, RUNOUT = _("failure"), _("run-out")
+
+
 @dataclass(frozen=True)
 class Trace:
     kind: Mark
-    label: str  # for the legend, which names each label once; traces with one label have one colour
+    label: Text  # for the legend, which names each label once; traces with one label have one colour
     x: tuple[float, ...]
     y: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
-    """Values are finite and in the data's own units, and above zero on a log axis. Later traces lie on top."""
+    """A plot. Its values are finite, in the data's own units, and above zero on a log axis. Later traces lie on top."""
 
-    title: str
-    x_title: str
-    y_title: str
+    title: Text
+    x_title: Text
+    y_title: Text
     traces: tuple[Trace, ...]
     log_x: bool = False
     log_y: bool = False
@@ -49,10 +55,10 @@ class Chart:
         return bool(self.traces)
 
 
-def trace(kind: Mark, label: str, x: Iterable[float], y: Iterable[float]) -> Trace:
-    """Leaves out what cannot be drawn, such as the infinite life below a fatigue limit."""
+def trace(kind: Mark, label: Text, x: Iterable[float], y: Iterable[float]) -> Trace:
+    """A trace without what cannot be drawn, such as the infinite life below a fatigue limit."""
     kept = [(float(a), float(b)) for a, b in zip(x, y, strict=True) if math.isfinite(a) and math.isfinite(b)]
-    return Trace(kind, label, tuple(a for a, _ in kept), tuple(b for _, b in kept))
+    return Trace(kind, label, tuple(a for a, __ in kept), tuple(b for __, b in kept))
 
 
 def filled(*traces: Trace) -> tuple[Trace, ...]:

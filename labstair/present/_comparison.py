@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from labstair.analysis.comparison import Comparison, Member, Pair
-from labstair.analysis.life import analyse_sn
-from labstair.base import listed, number, percent
-from labstair.present._chart import Chart, Trace, filled, trace
+from labstair.analysis.life import Lives, analyse_sn
+from labstair.base import Text, _, estimate_text, joined, level_text, listed, number, percent, sentences, significant
+from labstair.present._chart import CYCLES, PERCENT_FAILED, Chart, Trace, filled, trace
 from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, warnings_part
 from labstair.present._life import paper_plot
 from labstair.present._sn import framed
@@ -19,80 +19,182 @@ from labstair.stats.life import Distribution, Figure, Lognormal, NoFit, fit_dist
 _TOO_MANY = 300
 _MOST_DRAWN = 300
 _METHOD = (
-    "The ratio of lives comes from two parallel lines of log N, with run-outs censored. Where a series shows a "
-    "fatigue limit, only its finite-life levels count.",
-    "The difference of fatigue strengths is that of the means. Its interval allows for each series' assumed scatter.",
-    "A p below 0.05 speaks for a real difference. Each interval holds by itself, and not for all pairs at once. "
-    "labstair follows published methods, and claims conformity to no standard.",
+    _(
+        "The ratio of lives comes from two parallel lines of log N, with run-outs censored. Where a series shows a "
+        "fatigue limit, only its finite-life levels count."
+    ),
+    _(
+        "The difference of fatigue strengths is that of the means. Its interval allows for each series' assumed "
+        "scatter."
+    ),
+    _(
+        "A p below 0.05 speaks for a real difference. Each interval holds by itself, and not for all pairs at once. "
+        "labstair follows published methods, and claims conformity to no standard."
+    ),
 )
 
 
-def sentence(pair: Pair, found: Comparison) -> str:
-    first, second, unit, said = pair.first.name, pair.second.name, f" {found.series.unit}".rstrip(), []
-    apart = bool(pair.lives and pair.lives.apart)
-    if apart and (ratio := pair.stress_ratio) and not ratio[1] <= 1 <= ratio[2]:
-        said.append(f"bears {number(ratio[0], 3)} times the stress for the same life ({_ends(ratio)})")
-    elif (ratio := pair.life_ratio) and not ratio[1] <= 1 <= ratio[2]:
-        said.append(f"lasts {number(ratio[0], 3)} times as long ({_ends(ratio)})")
-    if said and (apart or (pair.lives and (pair.lives.slopes_p or 1) < 0.05)):
-        said[0] += " if their lines are parallel"
-    if (more := pair.strength) and not more[1] <= 0 <= more[2]:
-        size = sorted(map(abs, more[1:]))
-        way = f"{number(abs(more[0]), 3)}{unit} {'higher' if more[0] > 0 else 'lower'}"
-        said.append(f"has a mean fatigue strength that is {way} ({_ends((0, size[0], size[1]))})")
-    if said:
-        return f"Against {first}, {second} {' and '.join(said)}, with {percent(found.confidence)} confidence."
+def sentence(pair: Pair, found: Comparison) -> Text:
+    """What the data show of the second series against the first."""
+    first, second = pair.first.name, pair.second.name
+    if shown := sentences(_of_the_lives(pair, found.confidence), _of_the_strength(pair, found)):
+        return shown
     if not pair.needed:
-        return f"These data cannot tell {second} from {first}: they share no figure to compare."
-    count = f"about {pair.needed}" if pair.needed <= _TOO_MANY else f"over {_TOO_MANY}"
-    return f"These data cannot tell {second} from {first}: the difference seen would take {count} specimens of each."
+        return _(
+            "These data cannot tell {second} from {first}: they share no figure to compare.", second=second, first=first
+        )
+    if pair.needed > _TOO_MANY:
+        return _(
+            "These data cannot tell {second} from {first}: the difference seen would take over {needed} specimens of "
+            "each.",
+            second=second,
+            first=first,
+            needed=_TOO_MANY,
+        )
+    return _(
+        "These data cannot tell {second} from {first}: the difference seen would take about {needed} specimens of "
+        "each.",
+        second=second,
+        first=first,
+        needed=pair.needed,
+    )
+
+
+def _of_the_lives(pair: Pair, level: float) -> Text:
+    """The difference between the lives, if the data show one."""
+    if not pair.lives:
+        return ""
+    first, second, confidence = pair.first.name, pair.second.name, percent(level)
+    stress_ratio, life_ratio = pair.stress_ratio, pair.life_ratio
+    if pair.lives.apart and stress_ratio and not _holds(stress_ratio, 1):
+        ratio, low, high = _rounded(stress_ratio)
+        said = _(
+            "Against {first}, {second} bears {ratio} times the stress for the same life ({low} to {high}), with "
+            "{confidence} confidence.",
+            first=first,
+            second=second,
+            ratio=ratio,
+            low=low,
+            high=high,
+            confidence=confidence,
+        )
+    elif life_ratio and not _holds(life_ratio, 1):
+        ratio, low, high = _rounded(life_ratio)
+        said = _(
+            "Against {first}, {second} lasts {ratio} times as long ({low} to {high}), with {confidence} confidence.",
+            first=first,
+            second=second,
+            ratio=ratio,
+            low=low,
+            high=high,
+            confidence=confidence,
+        )
+    else:
+        return ""
+    doubtful = pair.lives.apart or (pair.lives.slopes_p or 1) < 0.05
+    return sentences(said, _("That holds if their lines are parallel.") if doubtful else None)
+
+
+def _of_the_strength(pair: Pair, found: Comparison) -> Text:
+    """The difference between the fatigue strengths, if the data show one."""
+    if not pair.strength or _holds(pair.strength, 0):
+        return ""
+    first, second, confidence = pair.first.name, pair.second.name, percent(found.confidence)
+    estimate, *ends = pair.strength
+    low, high = (number(end, 3) for end in sorted(map(abs, ends)))
+    difference = f"{number(abs(estimate), 3)} {found.series.unit}".strip()
+    if estimate > 0:
+        return _(
+            "Against {first}, {second} has a mean fatigue strength that is {difference} higher ({low} to {high}), "
+            "with {confidence} confidence.",
+            first=first,
+            second=second,
+            difference=difference,
+            low=low,
+            high=high,
+            confidence=confidence,
+        )
+    return _(
+        "Against {first}, {second} has a mean fatigue strength that is {difference} lower ({low} to {high}), with "
+        "{confidence} confidence.",
+        first=first,
+        second=second,
+        difference=difference,
+        low=low,
+        high=high,
+        confidence=confidence,
+    )
+
+
+def _holds(figure: Figure, value: float) -> bool:
+    """Whether a figure's interval holds that value."""
+    return figure[1] <= value <= figure[2]
+
+
+def _rounded(figure: Figure) -> list[str]:
+    return [number(each, 3) for each in figure]
 
 
 def comparison_document(found: Comparison) -> Document:
     rows = [[each.name, str(each.series.failures), str(each.series.runouts), *_own(each)] for each in found.members]
-    charts = [_curves(found), _lives(found), _strengths(found), _staircases(found)]
+    heading: list[Text] = ["", _("failures"), _("run-outs"), _("mean strength"), _("standard deviation")]
     parts = [
-        Part("answer", "Comparison", *(Paragraph(sentence(each, found), "verdict") for each in found.pairs)),
+        Part("answer", _("Comparison"), *(Paragraph(sentence(each, found), "verdict") for each in found.pairs)),
         warnings_part(found.notices),
         *(
-            Part("pair", f"{each.second.name} against {each.first.name}", Facts(list(_facts(each, found)), "wide"))
+            Part(
+                "pair",
+                _("{second} against {first}", second=each.second.name, first=each.first.name),
+                Facts(list(_facts(each, found)), "wide"),
+            )
             for each in found.pairs
         ),
-        Part("series", "The series", Table(["", "failures", "run-outs", "mean strength", "standard deviation"], rows)),
-        Part("charts", "Charts", *charts),
-        Part("key", "How to read it", *(Paragraph(each, "note") for each in _METHOD)),
+        Part("series", _("The series"), Table(heading, rows)),
+        Part("charts", _("Charts"), _curves(found), _lives(found), _strengths(found), _staircases(found)),
+        Part("key", _("How to read it"), *(Paragraph(each, "note") for each in _METHOD)),
     ]
-    return replace(document(found.series, listed(each.name for each in found.members), parts), kicker="Comparison")
+    return replace(document(found.series, listed(each.name for each in found.members), parts), kicker=_("Comparison"))
 
 
-def _ends(figure: Figure) -> str:
-    return f"{number(figure[1], 3)} to {number(figure[2], 3)}"
+def _own(member: Member) -> list[Text]:
+    measured = member.strength.measured if member.strength else None
+    return [estimate_text(measured.mean if measured else None), estimate_text(measured.std if measured else None, 3)]
 
 
-def _own(member: Member) -> list[str]:
-    measured = member.strength and member.strength.measured
-    return [number(measured.mean), number(measured.std, 3)] if measured else ["missing"] * 2
-
-
-def _facts(pair: Pair, found: Comparison) -> Iterator[tuple[str, str]]:
-    figures = {
-        "Ratio of lives": pair.life_ratio,
-        "Ratio of stresses for the same life": pair.stress_ratio,
-        ", ".join(filter(None, ("Difference of fatigue strengths", found.series.unit))): pair.strength,
-    }
-    for label, each in figures.items():
+def _facts(pair: Pair, found: Comparison) -> Iterator[tuple[Text, Text]]:
+    figures = (
+        (_("Ratio of lives"), pair.life_ratio),
+        (_("Ratio of stresses for the same life"), pair.stress_ratio),
+        (joined(", ", (_("Difference of fatigue strengths"), found.series.unit)), pair.strength),
+    )
+    for label, each in figures:
         if each:
-            yield label, f"{number(each[0], 3)} ({percent(found.confidence)} interval {_ends(each)})"
+            estimate, low, high = _rounded(each)
+            yield (
+                label,
+                _(
+                    "{estimate} ({confidence} interval {low} to {high})",
+                    estimate=estimate,
+                    confidence=percent(found.confidence),
+                    low=low,
+                    high=high,
+                ),
+            )
     if pair.lives and pair.lives.slope:
-        yield "Lines", "log N on S" if pair.lives.semi_log else "log N on log S"
-    tests = {
-        "Slopes": pair.lives.slopes_p if pair.lives else None,
-        "Scatter of life": pair.lives.scatter_p if pair.lives else None,
-        "Scatter of strength": pair.strength_scatter_p,
-    }
-    for label, p in tests.items():
-        if p is not None:
-            yield label, f"{'different' if p < 0.05 else 'no difference is shown'} (p {p:.3f})"
+        yield _("Lines"), _("log N on S") if pair.lives.semi_log else _("log N on log S")
+    tests = (
+        (_("Slopes"), pair.lives.slopes_p if pair.lives else None),
+        (_("Scatter of life"), pair.lives.scatter_p if pair.lives else None),
+        (_("Scatter of strength"), pair.strength_scatter_p),
+    )
+    for label, p_value in tests:
+        if p_value is not None:
+            yield (
+                label,
+                _("different (p {p_value:.3f})", p_value=p_value)
+                if p_value < 0.05
+                else _("no difference is shown (p {p_value:.3f})", p_value=p_value),
+            )
 
 
 def _curves(found: Comparison) -> Chart:
@@ -103,25 +205,23 @@ def _curves(found: Comparison) -> Chart:
             traces.append(trace("line", member.name, *framed(curve.fitted.curve, 0.5, lives)))
         traces.append(trace("points", member.name, lives.cycles[lives.failed], lives.stress[lives.failed]))
         traces.append(trace("runouts", member.name, lives.cycles[~lives.failed], lives.stress[~lives.failed]))
-    title = "S-N curves: circles are failures, and triangles run-outs"
-    return Chart(
-        title=title, x_title="cycles", y_title=found.series.axis, log_x=True, log_y=True, traces=filled(*traces)
-    )
+    title = _("S-N curves: circles are failures, and triangles run-outs")
+    return Chart(title=title, x_title=CYCLES, y_title=found.series.axis, log_x=True, log_y=True, traces=filled(*traces))
 
 
 def _lives(found: Comparison) -> Chart | None:
-    """Each moved to one stress along the common slope."""
+    """The lives of every series on one probability plot, each moved to one stress along the common slope."""
     if not (pairs := [each.lives for each in found.pairs if each.lives]):
         return None
-    own = {each.name: each.lives for each in found.members if each.lives and each.lives.failed.any()}
+    own: dict[Text, Lives] = {each.name: each.lives for each in found.members if each.lives and each.lives.failed.any()}
     stress = float(np.median(np.concatenate([each.stress for each in own.values()])))
-    slope, fits = np.mean([each.slope or 0 for each in pairs]), dict[str, Distribution | None]()
+    slope, fits = np.mean([each.slope or 0 for each in pairs]), dict[Text, Distribution | None]()
     samples = {name: (each.cycles * (stress / each.stress) ** slope, each.failed) for name, each in own.items()}
     for name, sample in samples.items():
         with contextlib.suppress(NoFit):
             fits[name] = fit_distribution(*sample, "lognormal")
-    title = f"The lives, moved to {number(stress)} {found.series.unit}".rstrip()
-    return replace(paper_plot(title, "cycles", Lognormal, samples, fits), small=False)
+    title = _("The lives, moved to {stress}", stress=level_text(significant(stress, 4), found.series.unit))
+    return replace(paper_plot(title, CYCLES, Lognormal, samples, fits), small=False)
 
 
 def _strengths(found: Comparison) -> Chart:
@@ -132,9 +232,9 @@ def _strengths(found: Comparison) -> Chart:
         if each.strength and (measured := each.strength.measured)
     ]
     return Chart(
-        title="Distributions of the fatigue strength",
+        title=_("Distributions of the fatigue strength"),
         x_title=found.series.axis,
-        y_title="% failed",
+        y_title=PERCENT_FAILED,
         traces=tuple(traces),
     )
 
@@ -149,5 +249,5 @@ def _staircases(found: Comparison) -> Chart:
             traces.append(trace("faint", member.name, order, stress))
             traces.append(trace("failures", member.name, order[failed], stress[failed]))
             traces.append(trace("survivals", member.name, order[~failed], stress[~failed]))
-    title = "The staircases: crosses are failures, and circles run-outs"
-    return Chart(title=title, x_title="test", y_title=found.series.axis, traces=filled(*traces))
+    title = _("The staircases: crosses are failures, and circles run-outs")
+    return Chart(title=title, x_title=_("test"), y_title=found.series.axis, traces=filled(*traces))

@@ -4,101 +4,138 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from labstair.analysis.crack import CrackAnalysis, CrackLevel, Predicted
-from labstair.base import counted, figure, number, printable
+from labstair.base import Message, Text, _, estimate_text, figure, joined, ngettext, number, printable
 from labstair.present._crack_charts import WAY_NAMES, at_level, crack_charts
 from labstair.present._document import Block, Document, Paragraph, Part, Table, document, warnings_part
 from labstair.present._life import HOW_TO_READ, level_blocks, marked
 from labstair.stats.crack import Constants, Geometry
 from labstair.stats.life import exp
 
-_WIDTHS = {"wide": "too wide", "narrow": "too narrow", "like": "as tested", None: ""}
+_WIDTHS: dict[str | None, Text] = {"wide": _("too wide"), "narrow": _("too narrow"), "like": _("as tested"), None: ""}
 
 
 def crack_document(analysis: CrackAnalysis) -> Document:
     curves = analysis.series.curves
-    counts = f"{counted(len(curves), 'specimen')}, {counted(sum(len(each.cycles) for each in curves), 'crack reading')}"
+    readings = sum(len(each.cycles) for each in curves)
+    counts = joined(
+        ", ",
+        (
+            ngettext("{count} specimen", "{count} specimens", len(curves)),
+            ngettext("{count} crack reading", "{count} crack readings", readings),
+        ),
+    )
     if not analysis.length:
         return document(analysis.series, counts, [warnings_part(analysis.notices)])
-    units, geometry, length = analysis.units, analysis.setup.geometry, figure(analysis.length)
-    opening = (
+    units, geometry = analysis.units, analysis.setup.geometry
+    answer = (
         Paragraph(_geometry_line(geometry) if geometry else ""),
-        Paragraph(f"Lengths in mm, dK in {units['intensity']}, da/dN in {units['rate']}."),
-    )
-    formulas = [Paragraph(f"10^{law.a:.3f} / N^{law.b:.3f}, {name}", "formula") for name, law in analysis.laws.items()]
-    typed = Paragraph("The predictions are from the typed constants." if analysis.setup.constants else "")
-    parts = [
-        Part(
-            "answer",
-            "Crack growth, da/dN = C dK^m",
-            *opening,
-            *_constants(analysis.constants),
-            typed,
-            *_predictions(analysis.predicted),
+        Paragraph(
+            _("Lengths in mm, dK in {intensity}, da/dN in {rate}.", intensity=units["intensity"], rate=units["rate"])
         ),
+        *_constants(analysis.constants),
+        Paragraph(_("The predictions are from the typed constants.") if analysis.setup.constants else ""),
+        *_predictions(analysis.predicted),
+    )
+    laws = (
+        Paragraph(joined(", ", (f"10^{law.a:.3f} / N^{law.b:.3f}", name)), "formula")
+        for name, law in analysis.laws.items()
+    )
+    parts = [
+        Part("answer", _("Crack growth, da/dN = C dK^m"), *answer),
         warnings_part(analysis.notices),
-        Part("charts", "Charts", *crack_charts(analysis)),
-        Part("notch", f"Life against dK / sqrt(radius), in {units['stress']}", *formulas),
+        Part("charts", _("Charts"), *crack_charts(analysis)),
+        Part("notch", _("Life against dK / sqrt(radius), in {unit}", unit=units["stress"]), *laws),
+        *(part for level in analysis.levels for part in _level_parts(analysis, level, analysis.length)),
     ]
-    for level in analysis.levels:
-        where = at_level(analysis, level)
-        parts += [
-            Part(
-                "level", f"Paris constants{where}", *_constants(level.constants if len(analysis.levels) > 1 else None)
-            ),
-            Part("level", f"Monte Carlo predictions{where}", *_predictions(level.predicted)),
-            Part("level", f"Scatter at each length{where}", *_scatter(level)),
-            Part("level", f"Initiation life{where}", _initiation(level)),
-            Part("level", f"Life to {length} mm{where}", *level_blocks(level.lives, 0.95)),
-            Part("level", f"Specimens{where}", _specimens(level, analysis.length)),
-        ]
-    key = [HOW_TO_READ] if any(level.lives.fits for level in analysis.levels) else []
-    return document(analysis.series, counts if curves else "No readings", [*parts, *key])
+    if any(level.lives.fits for level in analysis.levels):
+        parts.append(HOW_TO_READ)
+    return document(analysis.series, counts if curves else _("No readings"), parts)
 
 
-def _geometry_line(geometry: Geometry) -> str:
+def _level_parts(analysis: CrackAnalysis, level: CrackLevel, length: float) -> Iterator[Part]:
+    def part(title: Text, *blocks: Block) -> Part:
+        return Part("level", at_level(title, analysis, level), *blocks)
+
+    yield part(_("Paris constants"), *_constants(level.constants if len(analysis.levels) > 1 else None))
+    yield part(_("Monte Carlo predictions"), *_predictions(level.predicted))
+    yield part(_("Scatter at each length"), *_scatter(level))
+    yield part(_("Initiation life"), _initiation(level))
+    yield part(_("Life to {length} mm", length=figure(length)), *level_blocks(level.lives, 0.95))
+    yield part(_("Specimens"), _specimens(level, length))
+
+
+def _geometry_line(geometry: Geometry) -> Message:
     if geometry.shape == "constant":
-        return f"Constant geometry factor Y = {figure(geometry.factor)}; lengths are a."
+        return _("Constant geometry factor Y = {factor}; lengths are a.", factor=figure(geometry.factor))
     if geometry.shape == "compact":
-        return f"Compact tension, W = {figure(geometry.width)} mm; lengths are a, from the load line."
-    measured = "a, from the centre line" if geometry.half_lengths else "2a, from tip to tip"
-    return f"Centre-cracked plate, {figure(geometry.width)} mm wide; lengths are {measured}; da/dN is of one tip."
+        return _("Compact tension, W = {width} mm; lengths are a, from the load line.", width=figure(geometry.width))
+    if geometry.half_lengths:
+        return _(
+            "Centre-cracked plate, {width} mm wide; lengths are a, from the centre line; da/dN is of one tip.",
+            width=figure(geometry.width),
+        )
+    return _(
+        "Centre-cracked plate, {width} mm wide; lengths are 2a, from tip to tip; da/dN is of one tip.",
+        width=figure(geometry.width),
+    )
 
 
 def _constants(constants: Constants | None) -> Iterator[Paragraph]:
     if constants:
-        c, factor, a, b = exp([constants.ln_c, constants.ln_c_std, constants.ln_a, constants.ln_b]).tolist()
-        yield Paragraph(f"m has mean {number(constants.m)} and standard deviation {number(constants.m_std, 3)}")
-        yield Paragraph(f"C has median {number(c)} and scatters by a factor of {number(factor)}")
-        yield Paragraph(f"C = A B^m with A = {number(a)} and B = {number(b)}; r {constants.r:.4f}")
+        median, factor, tie_a, tie_b = exp(
+            [constants.ln_c, constants.ln_c_std, constants.ln_a, constants.ln_b]
+        ).tolist()
+        yield Paragraph(
+            _(
+                "m has mean {mean} and standard deviation {std}",
+                mean=number(constants.m),
+                std=number(constants.m_std, 3),
+            )
+        )
+        yield Paragraph(
+            _(
+                "C has median {median} and scatters by a factor of {factor}",
+                median=number(median),
+                factor=number(factor),
+            )
+        )
+        yield Paragraph(
+            _(
+                "C = A B^m with A = {tie_a} and B = {tie_b}; r {correlation:.4f}",
+                tie_a=number(tie_a),
+                tie_b=number(tie_b),
+                correlation=constants.r,
+            )
+        )
 
 
 def _predictions(predicted: Predicted | None) -> Iterator[Block]:
-    if predicted:
-        rows = [
-            [
-                WAY_NAMES[way],
-                f"{mean:.3f}",
-                f"{std:.4f}",
-                number(predicted.cycles[way][0, -1], 3),
-                _WIDTHS[predicted.width(way)],
-            ]
-            for way, (mean, std) in predicted.log_life.items()
-        ]
-        rows += [["the tests", f"{seen[0]:.3f}", f"{seen[1]:.4f}", "", ""]] if (seen := predicted.measured) else []
-        start, end = (figure(predicted.lengths[index], 4) for index in (0, -1))
-        yield Paragraph(f"log10 of the cycles from {start} to {end} mm:")
-        yield Table(["", "mean", "s.d.", "5 % by", ""], rows)
+    if not predicted:
+        return
+    rows: list[list[Text]] = []
+    for way, (mean, std) in predicted.log_life.items():
+        earliest = estimate_text(predicted.cycles[way][0, -1], 3)
+        rows.append([WAY_NAMES[way], f"{mean:.3f}", f"{std:.4f}", earliest, _WIDTHS[predicted.width(way)]])
+    if seen := predicted.measured:
+        rows.append([_("the tests"), f"{seen[0]:.3f}", f"{seen[1]:.4f}", "", ""])
+    start, end = (figure(predicted.lengths[index], 4) for index in (0, -1))
+    yield Paragraph(_("log10 of the cycles from {start} to {end} mm:", start=start, end=end))
+    yield Table(["", _("mean"), _("s.d."), _("5 % by"), ""], rows)
 
 
 def _scatter(level: CrackLevel) -> Iterator[Table]:
-    for index, name in enumerate(("life", "da/dN")):
-        rows = []
+    for side, median_heading in enumerate((_("median life"), _("median da/dN"))):
+        rows: list[list[Text]] = []
         for length, pair in level.scatter.items():
-            if (each := pair[index]).lognormal:
-                weibull = [number(value, 3) for value in asdict(each.weibull3).values()] if each.weibull3 else [""] * 3
-                median = number(float(each.lognormal.quantile(0.5)))
-                rows.append([figure(length), str(each.count), median, number(each.variation, 3), *weibull])
-        yield Table(["mm", "n", f"median {name}", "CV", "Weibull shape", "scale", "location"], rows)
+            if (each := pair[side]).lognormal:
+                weibull = (
+                    [estimate_text(value, 3) for value in asdict(each.weibull3).values()]
+                    if each.weibull3
+                    else ["", "", ""]
+                )
+                median = estimate_text(float(each.lognormal.quantile(0.5)))
+                rows.append([figure(length), str(each.count), median, estimate_text(each.variation, 3), *weibull])
+        yield Table(["mm", "n", median_heading, _("CV"), _("Weibull shape"), _("scale"), _("location")], rows)
 
 
 def _initiation(level: CrackLevel) -> Table:
@@ -108,18 +145,24 @@ def _initiation(level: CrackLevel) -> Table:
             str(each.scatter.count),
             str(each.stepped_back),
             marked(float(fit.quantile(0.5)), bool(each.stepped_back)),
-            number(each.scatter.variation, 3),
+            estimate_text(each.scatter.variation, 3),
         ]
         for mm, each in level.initiation.items()
         if (fit := each.scatter.lognormal)
     ]
-    return Table(["mm from the notch", "n", "stepped back", "median life", "CV"], rows)
+    return Table([_("mm from the notch"), "n", _("stepped back"), _("median life"), _("CV")], rows)
 
 
 def _specimens(level: CrackLevel, length: float) -> Table:
-    rows, columns = [], 6 if any(each.paris for each in level.growths) else 3
-    for each in level.growths:
-        fit = each.paris
-        paris = [number(fit.m), number(float(exp(fit.ln_c))), f"{fit.r:.3f}"] if fit else ["missing", "", ""]
-        rows.append([printable(each.curve.name)[:20], figure(each.lengths[-1], 4), number(each.life(length)), *paris])
-    return Table(["", "last mm", f"N to {figure(length)} mm", "m", "C", "r"][:columns], [row[:columns] for row in rows])
+    heading: list[Text] = ["", _("last mm"), _("N to {length} mm", length=figure(length))]
+    rows: list[list[Text]] = [
+        [printable(each.curve.name)[:20], figure(each.lengths[-1], 4), estimate_text(each.life(length))]
+        for each in level.growths
+    ]
+    if any(each.paris for each in level.growths):
+        heading += ["m", "C", "r"]
+        for row, fit in zip(rows, (each.paris for each in level.growths), strict=True):
+            row += (
+                [number(fit.m), number(float(exp(fit.ln_c))), f"{fit.r:.3f}"] if fit else [estimate_text(None), "", ""]
+            )
+    return Table(heading, rows)

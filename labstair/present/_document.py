@@ -2,68 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from labstair.analysis import SeriesData
-from labstair.base import Notice, printable
+from labstair.base import Audience, Hint, Notice, Text, _, joined, labelled, printable, sentences
 from labstair.present._chart import Chart
 
 
-class _Block:
-    _content = ""  # the attribute without which it holds nothing
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    style: Literal["", "verdict", "doubt", "note", "formula", "command"] = ""
 
     def __bool__(self) -> bool:
-        return bool(getattr(self, self._content))
+        return bool(self.text)
 
 
 @dataclass(frozen=True)
-class Paragraph(_Block):
-    text: str
-    style: Literal["", "verdict", "doubt", "note", "formula", "command"] = ""
-    _content = "text"
-
-
-@dataclass(frozen=True)
-class Notices(_Block):
+class Notices:
     items: Sequence[Notice]
-    _content = "items"
+
+    def __bool__(self) -> bool:
+        return bool(self.items)
 
 
 @dataclass(frozen=True)
-class Facts(_Block):
+class Facts:
     """Labels and their values. An empty value is a line to fill in."""
 
-    pairs: Sequence[tuple[str, str]]
+    pairs: Sequence[tuple[Text, Text]]
     style: Literal["", "wide", "large"] = ""  # on paper two stand abreast, unless they have a style
-    _content = "pairs"
+
+    def __bool__(self) -> bool:
+        return bool(self.pairs)
 
 
 @dataclass(frozen=True)
-class Table(_Block):
-    heading: Sequence[str]
-    rows: Sequence[Sequence[str]]
+class Table:
+    heading: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
     left: Sequence[int] = (0,)  # the columns of words; figures are set to the right
     wide: bool = False  # on paper
-    _content = "rows"
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
 
 
 @dataclass(frozen=True)
-class Picture(_Block):
+class Picture:
     data: bytes  # JPEG or PNG
-    caption: str = ""
-    _content = "data"
+    caption: Text = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.data)
 
 
-class Part(_Block):
+class Part:
     """Blocks under a heading. A face picks a part by its key, never by its title."""
 
-    _content = "blocks"
-
-    def __init__(self, key: str, title: str, *blocks: Block | None) -> None:
-        self.key, self.title = key, title
+    def __init__(self, key: str, title: Text, *blocks: Block | None) -> None:
+        self.key = key
+        self.title = title
         self.blocks = tuple(block for block in blocks if block)
+
+    def __bool__(self) -> bool:
+        return bool(self.blocks)
 
 
 Block: TypeAlias = Paragraph | Notices | Facts | Table | Chart | Picture | Part
@@ -71,14 +76,14 @@ Block: TypeAlias = Paragraph | Notices | Facts | Table | Chart | Picture | Part
 
 @dataclass(frozen=True)
 class Document:
-    """Its first part is the answer, and its "warnings" qualify that."""
+    """A result in words, tables and charts. Its first part is the answer, and its "warnings" qualify that."""
 
-    title: str
+    title: Text
     parts: Sequence[Part]
-    source: str = ""  # how its data were read
+    source: Text = ""  # where its data came from, or how they were read
     simulated: bool = False
     logo: bytes = b""
-    kicker: str = ""  # above the title on paper: who wrote it, and its number
+    kicker: Text = ""  # above the title on paper: what kind of document it is, and its number
 
     def only(self, *keys: str) -> list[Part]:
         return [part for key in keys for part in self.parts if part.key == key and part]
@@ -94,12 +99,41 @@ class Document:
         return [block for part in self.parts for block in part.blocks if isinstance(block, Chart)]
 
 
-def document(series: SeriesData, counts: str, parts: Iterable[Part]) -> Document:
-    title = ": ".join(filter(None, (printable(series.name), counts)))
-    source = f"Read as {series.reading}." if series.reading else ""
-    return Document(title, [part for part in parts if part], source, series.simulated)
+def document(series: SeriesData, counts: Text, parts: Iterable[Part]) -> Document:
+    """The document of an analysis, under its series' name and what it `counts`."""
+    return Document(
+        labelled(printable(series.name), counts), [part for part in parts if part], series.read_as, series.simulated
+    )
 
 
-def warnings_part(notices: Iterable[Notice], said: Container[str] = ()) -> Part:
-    """Less those whose text is `said` in the answer itself."""
-    return Part("warnings", "Warnings", Notices([each for each in notices if each.text not in said]))
+def marked_title(title: Text, simulated: bool) -> Text:
+    """A title or a name, which says so if its data are simulated."""
+    return sentences(_("SIMULATED"), title) if simulated else title
+
+
+def warnings_part(notices: Iterable[Notice]) -> Part:
+    return Part("warnings", _("Warnings"), Notices(list(notices)))
+
+
+def with_unit(heading: Text, unit: str) -> Text:
+    """A column's heading, with its unit on a line below."""
+    return joined("\n", (heading, unit))
+
+
+def for_the_customer(shown: Document) -> Document:
+    """A document without what is only for the person at the keyboard: their notices, and paragraphs of advice."""
+    return replace(shown, parts=[kept for part in shown.parts if (kept := _part_for_the_customer(part))])
+
+
+def _part_for_the_customer(part: Part) -> Part:
+    def kept(block: Block) -> Block | None:
+        match block:
+            case Part():
+                return _part_for_the_customer(block)
+            case Notices():
+                return Notices([each for each in block.items if each.code.audience is Audience.CUSTOMER])
+            case Paragraph(text=Hint()):
+                return None
+        return block
+
+    return Part(part.key, part.title, *map(kept, part.blocks))

@@ -13,6 +13,7 @@ from labstair.analysis.comparison import Comparison
 from labstair.analysis.crack import PREDICTED_PROBABILITIES, CrackAnalysis, Predicted, Scatter
 from labstair.analysis.life import LevelLives, LifeAnalysis, Prediction, Run, SnAnalysis
 from labstair.analysis.strength import LikelihoodFit, Outlook, PlanComparison, StrengthAnalysis
+from labstair.base import Notice, Phrase, as_option, in_english, wording
 from labstair.present._comparison import sentence
 from labstair.present._life import PARAMETERS
 from labstair.present._prediction import lives_from
@@ -24,12 +25,24 @@ Json = dict[str, Any]
 
 
 def as_json(analysis: Analysis) -> Json:
-    series, own = analysis.series, _keys(analysis)
-    notices = [*analysis.notices, *own.pop("notices", ())]
-    common: Json = {"unit": series.unit or None, "quantity": series.quantity or None}
+    """A result as its command prints it: in English, with hints spelt as options."""
+    series = analysis.series
+    notices = [{"code": each.code.value, "text": in_english(wording(each), as_option)} for each in notices_of(analysis)]
+    common: Json = {"unit": unit_of(analysis), "quantity": series.quantity or None}
     common |= {"simulated": series.simulated, "reading": series.reading or None}
-    found: Json = plain(common | own | {"warnings": [each.text for each in notices], "notices": notices})
+    said = {"warnings": [each["text"] for each in notices], "notices": notices}
+    found: Json = plain(common | _keys(analysis) | said)
     return found
+
+
+def unit_of(analysis: Analysis) -> str | None:
+    """The unit of a result's stresses; None if its table does not say."""
+    return analysis.units["stress"] if isinstance(analysis, CrackAnalysis) else analysis.series.unit or None
+
+
+def notices_of(analysis: Analysis) -> list[Notice]:
+    """All of a result's notices, among them those of a forecast, which takes up to seconds."""
+    return [*analysis.notices, *(analysis.forecast.notices if isinstance(analysis, StrengthAnalysis) else ())]
 
 
 def series_json(column: str, results: dict[str, Json]) -> Json:
@@ -47,7 +60,9 @@ def json_text(result: Json) -> str:
 
 
 def plain(value: Any) -> Any:
-    """JSON has no word for an infinite or undefined figure, so that is null."""
+    """A value in JSON's own types. JSON has no word for an infinite or undefined figure, so that is null."""
+    if isinstance(value, Phrase):
+        return in_english(value, as_option)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if is_dataclass(value):
@@ -60,7 +75,7 @@ def plain(value: Any) -> Any:
 
 
 def _pick(source: object, *same: str, **renamed: str) -> Json:
-    """Its attributes by key. Each is null if the source is missing."""
+    """Some attributes of a source, under the `same` keys or `renamed`. Each is null if the source is missing."""
     return {
         key: source and getattr(source, name) for key, name in (dict(zip(same, same, strict=True)) | renamed).items()
     }
@@ -115,7 +130,6 @@ def _strength(analysis: StrengthAnalysis) -> Json:
         "svensson_loren": {"std": found.svensson_loren},
         "verification": {key: getattr(analysis.verification, key, 0) for key in ("specimens", "failures")},
         "forecast": _pick(forecast, "gap", failure_chance="chance", more_specimens="more"),
-        "notices": forecast.notices,
     }
 
 
@@ -211,7 +225,6 @@ def _prediction(prediction: Prediction) -> Json:
 def _cracks(analysis: CrackAnalysis) -> Json:
     laws = _pick(analysis, "to_length", "to_fracture")
     return {
-        "unit": analysis.units["stress"],
         **_pick(analysis, "units", "length"),
         "geometry": analysis.setup.geometry,
         "paris": _constants(analysis.constants),

@@ -1,79 +1,144 @@
 """Every method's answer for the fatigue strength, side by side."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from labstair.analysis.strength import StrengthAnalysis, too_few
-from labstair.base import figure, level_text, listed, percent, strength_text
-from labstair.present._document import Block, Paragraph, Part, Table
-from labstair.stats.strength import HUECK_MIN_D, Hueck, Interval
+from labstair.analysis.strength import LIKELIHOOD_TITLES, SVENSSON_LOREN, StrengthAnalysis, too_few
+from labstair.base import Text, _, figure, joined, labelled, level_text, percent, sentences, strength_text
+from labstair.present._answer import interval_text
+from labstair.present._document import Block, Paragraph, Part, Table, with_unit
+from labstair.stats.strength import DIXON_MOOD, HUECK, HUECK_MIN_D, IACS_M53, ISO_12107
+
+_NOT_VALID = _("not valid")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Row:
+    method: Text
+    mean: float | None = None
+    std: float | None = None
+    estimate: float | None = None
+    limit: float | None = None
+    remark: Text = ""
+
+    def __bool__(self) -> bool:
+        return any((self.mean, self.std, self.estimate, self.limit))
+
+    @property
+    def cells(self) -> list[Text]:
+        figures = ((self.mean, 4), (self.std, 3), (self.estimate, 4), (self.limit, 4))
+        return [
+            self.method,
+            *(strength_text(each, digits=digits) if each else "-" for each, digits in figures),
+            self.remark,
+        ]
 
 
 def methods_compared(analysis: StrengthAnalysis) -> list[Block]:
-    """Those that do not apply are left out, with the reason."""
-    found, estimate, target, bound = analysis.limits, analysis.dixon_mood, analysis.target, analysis.bound
-    if not (analysis.design.stress or analysis.assured or (found.fits and not too_few(analysis.trials))):
+    """A table of the methods' figures. Those that do not apply are left out, with the reason."""
+    if not (analysis.design.stress or analysis.assured or (analysis.limits.fits and not too_few(analysis.trials))):
         return []
-    iso, iacs, hueck, reliability = found.iso, found.iacs, found.hueck, percent(target.reliability)
-    invalid = "" if estimate and estimate.valid else "not valid"
-    rows = [_row("Calibrated", "assured strength" * bool(bound.stress), bound.mean, None, bound.best, bound.stress)]
-    if estimate and not analysis.finite_life:
-        rows += [
-            _row("Dixon-Mood", invalid, estimate.mean, estimate.std, analysis.design_strength[target.reliability]),
-            _row("ISO 12107", invalid or f"k = {iso.k:.3f}", None, None, None, iso.stress) if iso else None,
-            _row("IACS M53", "not valid" * (not iacs.valid), iacs.mean, iacs.std, None, iacs.stress) if iacs else None,
-            _hueck_row(hueck, target.reliability) if hueck else None,
-            _row("Svensson-Loren", invalid, None, found.svensson_loren),
-        ]
-    for family, each in found.fits.items():
-        name = f"ML {family.replace('weibull', 'Weibull')}"
-        rows.append(_row(name, _span(each.strength_interval), each.fit.mean, each.fit.std, each.strength))
-    normal, reasons = found.fits.get("normal"), defaultdict(list)
-    for name, why in found.missing.items():
-        reasons[why].append(name)
-    notes = [
-        f"The estimate is for {reliability} reliability; the calibrated and ISO 12107 limits are for that with "
-        f"{percent(target.confidence)} confidence. A method named after a standard claims no conformity to it.",
-        iso
-        and "The ISO 12107 limit is too high more often than it claims once the standard deviation reaches one step.",
-        found.fits
-        and f"ML is maximum likelihood, with the {percent(target.confidence)} profile interval of its estimate; with "
-        "few specimens these are too narrow.",
-        normal and f"ML normal: mean {_span(normal.median_interval)}, s {_span(normal.scale_interval, 3)}.",
-    ]
-    heading = [f"{each}\n{analysis.series.unit}".strip() for each in ("Mean", "s", "Estimate", "Limit")]
-    left_out = "; ".join(f"{listed(names)} ({why})" for why, names in reasons.items())
+    figures = (with_unit(each, analysis.series.unit) for each in (_("Mean"), "s", _("Estimate"), _("Limit")))
+    rows = [row.cells for row in _rows(analysis) if row]
     return [
-        Table(["Method", *heading, "Remarks"], [row for row in rows if row], (0, 5), wide=True),
-        Paragraph(left_out and f"Left out: {left_out}.", "note"),
-        Paragraph(" ".join(map(str, filter(None, notes))), "note"),
+        Table([_("Method"), *figures, _("Remarks")], rows, (0, 5), wide=True),
+        Paragraph(_left_out(analysis), "note"),
+        Paragraph(sentences(*_notes(analysis)), "note"),
     ]
 
 
-def _hueck_row(found: Hueck, reliability: float) -> list[str] | None:
-    return _row(
-        "Hueck", "not valid" * (found.d < HUECK_MIN_D), found.mean, found.std, max(0, found.strength(reliability))
+def _rows(analysis: StrengthAnalysis) -> Iterator[_Row]:
+    bound = analysis.bound
+    remark = _("assured strength") if bound.stress else ""
+    yield _Row(method=_("Calibrated"), mean=bound.mean, estimate=bound.best, limit=bound.stress, remark=remark)
+    if not analysis.finite_life:
+        yield from _staircase_rows(analysis)
+    for family, each in analysis.limits.fits.items():
+        interval = interval_text(each.strength_interval)
+        yield _Row(
+            method=LIKELIHOOD_TITLES[family],
+            mean=each.fit.mean,
+            std=each.fit.std,
+            estimate=each.strength,
+            remark=interval,
+        )
+
+
+def _staircase_rows(analysis: StrengthAnalysis) -> Iterator[_Row]:
+    """Dixon-Mood, and the methods that build on its counting."""
+    if not (estimate := analysis.dixon_mood):
+        return
+    found, reliability = analysis.limits, analysis.target.reliability
+    invalid = "" if estimate.valid else _NOT_VALID
+    own = analysis.design_strength[reliability]
+    yield _Row(method=DIXON_MOOD.title, mean=estimate.mean, std=estimate.std, estimate=own, remark=invalid)
+    if iso := found.iso:
+        yield _Row(method=ISO_12107.title, limit=iso.stress, remark=invalid or f"k = {iso.k:.3f}")
+    if iacs := found.iacs:
+        yield _Row(
+            method=IACS_M53.title,
+            mean=iacs.mean,
+            std=iacs.std,
+            limit=iacs.stress,
+            remark="" if iacs.valid else _NOT_VALID,
+        )
+    if hueck := found.hueck:
+        remark = _NOT_VALID if hueck.d < HUECK_MIN_D else ""
+        yield _Row(
+            method=HUECK.title,
+            mean=hueck.mean,
+            std=hueck.std,
+            estimate=max(0, hueck.strength(reliability)),
+            remark=remark,
+        )
+    yield _Row(method=SVENSSON_LOREN, std=found.svensson_loren, remark=invalid)
+
+
+def _left_out(analysis: StrengthAnalysis) -> Text:
+    by_reason = defaultdict(list)
+    for title, reason in analysis.limits.missing.items():
+        by_reason[reason].append(title)
+    said = sentences(*(labelled(joined(", ", titles), reason) for reason, titles in by_reason.items()))
+    return sentences(_("Some methods are left out."), said) if said else ""
+
+
+def _notes(analysis: StrengthAnalysis) -> Iterator[Text]:
+    found, target = analysis.limits, analysis.target
+    yield _(
+        "The estimate is for {reliability} reliability; the calibrated and ISO 12107 limits are for that with "
+        "{confidence} confidence.",
+        reliability=percent(target.reliability),
+        confidence=percent(target.confidence),
     )
+    yield _("A method named after a standard claims no conformity to it.")
+    if found.iso:
+        yield _(
+            "The ISO 12107 limit is too high more often than it claims once the standard deviation reaches one step."
+        )
+    if found.fits:
+        yield _(
+            "ML is maximum likelihood, with the {confidence} profile interval of its estimate; with few specimens "
+            "these are too narrow.",
+            confidence=percent(target.confidence),
+        )
+    if normal := found.fits.get("normal"):
+        mean = sentences(_("mean"), interval_text(normal.median_interval))
+        std = sentences("s", interval_text(normal.scale_interval, digits=3))
+        yield labelled(LIKELIHOOD_TITLES["normal"], joined(", ", (mean, std)))
 
 
 def earlier_part(analysis: StrengthAnalysis) -> Part:
-    scaled, like, rows = analysis.scaled, analysis.target.like, []
-    own = scaled.family.own if scaled and scaled.family else [None] * len(like)
-    for each, sigma in zip(like, own, strict=True):
+    """The earlier series that inform the standard deviation, if there are any."""
+    scaled, like = analysis.scaled, analysis.target.like
+    sigmas = scaled.family.own if scaled and scaled.family else [None] * len(like)
+    rows = []
+    for each, sigma in zip(like, sigmas, strict=True):
         variation = percent(sigma * scaled.step.fraction(scaled.start), 2) if sigma and scaled else "-"
-        levels = f"{figure(min(each.stress), 4)} to {level_text(max(each.stress), each.unit)}"
+        levels = _("{low} to {high}", low=figure(min(each.stress), 4), high=level_text(max(each.stress), each.unit))
         rows.append([each.title, str(len(each.stress)), str(sum(each.failed)), levels, variation])
-    note = "Each keeps its own mean. CV is its standard deviation over its mean; that of one series is very uncertain."
-    table = Table(["Series", "Tests", "Failures", "Levels", "CV"], rows, (0, 3))
-    return Part("earlier", "Earlier series that inform the scatter", table, Paragraph(note if rows else "", "note"))
-
-
-def _row(name: str, remark: str, *figures: float | None) -> list[str] | None:
-    cells = [
-        strength_text(each, digits=3 if column == 1 else 4) if each else "-" for column, each in enumerate(figures)
-    ]
-    return [name, *cells, *["-"] * (4 - len(cells)), remark] if any(figures) else None
-
-
-def _span(interval: Interval, digits: int = 4) -> str:
-    low, high = (end and strength_text(end, digits=digits) for end in interval)
-    return f"{low} to {high}" if low and high else f"above {low}" if low else f"below {high}" if high else "unlimited"
+    note = _(
+        "Each keeps its own mean. CV is its standard deviation over its mean; that of one series is very uncertain."
+    )
+    table = Table([_("Series"), _("Tests"), _("Failures"), _("Levels"), _("CV")], rows, (0, 3))
+    return Part("earlier", _("Earlier series that inform the scatter"), table, Paragraph(note if rows else "", "note"))

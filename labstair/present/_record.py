@@ -1,15 +1,15 @@
-"""What the record holds: conditions, specimens, and whatever departed from the plan."""
+"""What the record holds: the specimens, and whatever departed from the plan."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC
+from typing import NamedTuple
 
-from labstair.base import Notice, counted, figure
-from labstair.campaign import OUTCOME_WORDS, Record, Specimen, events
+from labstair.base import Code, Notice, Text, _, figure, joined, labelled, ngettext, sentences
+from labstair.campaign import OUTCOME_WORDS, Entry, Record, Specimen, events
+from labstair.control import who_text
 from labstair.files.reading import SpecimenTable
-from labstair.machine import Profile
-from labstair.plan import Fixture, Section
-from labstair.present._document import Block, Paragraph, Picture, Table
+from labstair.plan import Plan
+from labstair.present._document import Block, Paragraph, Picture, Table, with_unit
 
 _MOST_LISTED = 1000
 _DEPARTURES = (
@@ -17,137 +17,150 @@ _DEPARTURES = (
     *(events.Noted, events.Extended, events.TargetChanged, events.Unproven, events.Doubted, events.Recounted),
     *(events.Amended, events.CampaignClosed, events.Reopened),
 )
+# These are departures only while a specimen is in the machine.
+_WHILE_TESTING = (events.ProgramEnded, events.Opened, events.StopAsked)
+_REMARKS = _("Remarks, fracture site")
 
 
-def conditions(record: Record) -> dict[str, str]:
-    """Where the specimens differ in one, it has all their values."""
-    plan, section = record.plan, record.plan.section
-    tested = [each for each in record.specimens if not each.imported]
-    fixtures = [each.fixture for each in record.specimens] or [record.at(number).fixture for number in record.in_use]
-
-    def all_of(word: Callable[[Fixture], str]) -> str:
-        return "; ".join(dict.fromkeys(map(word, fixtures)))
-
-    devices = {
-        f"{e.model} {e.serial}".strip() for each in record.trail if isinstance(e := each.event, events.Connected)
-    }
-    found = {
-        "Material": plan.material,
-        "Tensile strength": plan.text(plan.tensile_strength) if plan.tensile_strength else "",
-        "Specimen": all_of(lambda each: _shape(each.plan.section)) + (f", Kt = {figure(plan.kt)}" if plan.kt else ""),
-        "Machine": "; ".join([all_of(lambda each: _machine(each.profile)), *sorted(devices - {""})]),
-        "Loading": all_of(
-            lambda e: e.plan.loading.title + (f", arm {figure(e.plan.arm)} {section.unit}" if e.plan.arm else "")
-        ),
-        "Stress ratio R": figure(plan.stress_ratio) if plan.mean_stress is None else f"varies, at {plan.cycle}",
-        "Frequency": all_of(lambda each: each.pace),
-        "Run-out count": f"{plan.runout:,} cycles",
-        "Operator": ", ".join(dict.fromkeys([plan.operator, *_who_mounted(record)])),
-        "Tested": _period(tested),
-    }
-    if len(record.stations) > 1:
-        found["Stations"] = "; ".join(f"{each.name}: {each.profile.name}" for each in record.stations.values())
-    if plan.specimens:
-        step = f"{plan.step}{'' if plan.step_is_ratio else f' {plan.level_unit}'}"
-        found["Levels"] = f"{plan.rule.title}, from {plan.text(plan.start)}, step {step}"
-    if plan.life:
-        levels = f"{', '.join(map(figure, plan.life.levels))} {plan.level_unit}"
-        found["Finite-life levels"] = f"{levels}, {plan.life.each} at each"
-    if plan.crack:
-        found["Crack readings"] = f"every {plan.crack.every:,} cycles"
-    if plan.verification:
-        found["Verification"] = (
-            f"{counted(plan.verification.specimens, 'specimen')} to {plan.verification.runout:,} cycles"
-        )
-    return found
+class _Column(NamedTuple):
+    heading: Text
+    cells: Sequence[Text]
+    words: bool = False  # and so set to the left
 
 
-def _shape(section: Section) -> str:
-    shape = "hollow, diameters" if section.bore else "round, diameter" if section.diameter else "flat,"
-    return f"{shape} {section} (nominal)" if section.sizes else "components, by their load"
-
-
-def _machine(profile: Profile) -> str:
-    return f"{profile.name} (worked by hand)" if profile.driver == "manual" else f"{profile.name} ({profile.kind})"
-
-
-def _who_mounted(record: Record) -> list[str]:
-    return [entry.who for entry in record.trail if isinstance(entry.event, events.Mounted)]
-
-
-def _period(tested: Sequence[Specimen]) -> str:
-    days = [f"{at.astimezone(UTC):%Y-%m-%d}" for each in tested for at in (each.mounted_at, each.ended_at) if at]
-    return " to ".join(dict.fromkeys([min(days), max(days)])) if days else ""
+def _listing(columns: Sequence[_Column], remarks: Sequence[Text]) -> Table:
+    """A table of the columns that hold anything, and then the remarks, which may be filled in by hand."""
+    shown = [*(each for each in columns if any(each.cells)), _Column(_REMARKS, remarks, words=True)]
+    rows = list(zip(*(each.cells for each in shown), strict=True))
+    return Table([each.heading for each in shown], rows, [i for i, each in enumerate(shown) if each.words], wide=True)
 
 
 def imports(record: Record) -> list[Notice]:
-    imported = sum(each.imported for each in record.specimens)
-    caution = (
-        f"Imported from a table: {counted(imported, 'specimen')}. labstair observed neither their sizes nor their "
-        "loads nor their dates, and their conditions are as stated at the import."
-    )
-    return [Notice("imported", caution)] if imported else []
+    """A notice of the specimens that came from a table, if there are any."""
+    if not (imported := sum(each.imported for each in record.specimens)):
+        return []
+    return [
+        Notice(
+            Code.IMPORTED,
+            ngettext(
+                "Imported from a table: {count} specimen. labstair observed neither their sizes nor their loads nor "
+                "their dates, and their conditions are as stated at the import.",
+                "Imported from a table: {count} specimens. labstair observed neither their sizes nor their loads nor "
+                "their dates, and their conditions are as stated at the import.",
+                imported,
+            ),
+        )
+    ]
 
 
 def specimen_blocks(record: Record) -> list[Block]:
+    """A campaign's specimens: their table, and their photographs."""
     plan, tests = record.plan, record.specimens
     if not tests:
-        return [Paragraph("No specimen has been mounted yet.")]
-    units = {each.fixture.profile.load.unit for each in tests}
-    load = f"{tests[0].fixture.quantity}\n{units.pop()}" if len(units) == 1 else "Load"
-    size = f"{'Diameter' if list(plan.section.sizes) == ['diameter'] else 'Section'}\n{plan.section.unit}"
-
-    def setting(each: Specimen) -> str:
-        return f"{figure(each.mounting.setting, 6)} {each.fixture.profile.load.unit * bool(units)}".strip()
-
-    words = {
-        "Name": [each.mounting.name for each in tests],
-        "Station": [record.name_of(each.station) for each in tests],
-    }
-    figures = {
-        f"Level\n{plan.level_unit}": [figure(each.level) for each in tests],
-        f"Applied\n{plan.level_unit}": [figure(each.mounting.stress) for each in tests],
-        size: ["–" if each.imported else str(each.mounting.section).rpartition(" ")[0] for each in tests],
-        load: ["–" if each.imported else setting(each) for each in tests],
-    }
-    cycles = {"Cycles": ["–" if each.cycles is None else f"{each.cycles:,}" for each in tests]}
-    columns = {"No.": [str(each.number) for each in tests], **words, **figures}
-    columns |= {"Outcome": [OUTCOME_WORDS[e.result.outcome] if e.result else "in test" for e in tests], **cycles}
-    columns["Ended"] = [f"{each.ended_at.astimezone(UTC):%Y-%m-%d}" if each.ended_at else "–" for each in tests]
-    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    columns["Remarks, fracture site"] = [each.remarks for each in tests]
-    left = [index for index, heading in enumerate(columns) if heading not in ("No.", *figures, *cycles)]
-    note = (
-        f"Each level is a {plan.quantity}, and each load an amplitude. The applied level is calculated from the load "
-        f"that was set{' and the specimen’s own section' * plan.of_stress}. Dates are UTC."
+        return [Paragraph(_("No specimen has been mounted yet."))]
+    columns = (
+        _Column(_("No."), [str(each.number) for each in tests]),
+        _Column(_("Name"), [each.mounting.name for each in tests], words=True),
+        _Column(_("Station"), [record.name_of(each.station) for each in tests], words=True),
+        _Column(with_unit(_("Level"), plan.level_unit), [figure(each.level) for each in tests]),
+        _Column(with_unit(_("Applied"), plan.level_unit), [figure(each.mounting.stress) for each in tests]),
+        _sizes(plan, tests),
+        _loads(tests),
+        *_endings(tests),
     )
-    photographs = [
-        Picture(each.data, f"No. {each.specimen}, {tests[each.specimen - 1].mounting.name}: {each.name}")
+    if plan.of_stress:
+        applied = _("The applied level is calculated from the load that was set and the specimen’s own section.")
+    else:
+        applied = _("The applied level is calculated from the load that was set.")
+    note = joined(
+        ". ",
+        (
+            labelled(_("Levels"), plan.quantity),
+            sentences(_("Each load is an amplitude."), applied, _("Dates are UTC.")),
+        ),
+    )
+    photographs = (
+        Picture(
+            each.data,
+            _(
+                "No. {specimen}, {name}: {file}",
+                specimen=each.specimen,
+                name=tests[each.specimen - 1].mounting.name,
+                file=each.name,
+            ),
+        )
         for each in record.pictures
         if each.specimen
-    ]
-    listing = Table(list(columns), list(zip(*columns.values(), strict=True)), left, wide=True)
-    return [listing, Paragraph(note, "note"), *photographs]
+    )
+    return [_listing(columns, [each.remarks for each in tests]), Paragraph(note, "note"), *photographs]
+
+
+def _sizes(plan: Plan, tests: Sequence[Specimen]) -> _Column:
+    heading = _("Diameter") if list(plan.section.sizes) == ["diameter"] else _("Section")
+    cells = ["–" if each.imported else each.mounting.section.dimensions for each in tests]
+    return _Column(with_unit(heading, plan.section.unit), cells)
+
+
+def _loads(tests: Sequence[Specimen]) -> _Column:
+    """The loads that were set. Their unit heads the column if all have the same, and otherwise stands by each."""
+    units = [each.fixture.profile.load.unit for each in tests]
+    one_unit = len(set(units)) == 1
+    cells = []
+    for each, unit in zip(tests, units, strict=True):
+        setting = figure(each.mounting.setting, 6)
+        cells.append("–" if each.imported else setting if one_unit else f"{setting} {unit}")
+    return _Column(with_unit(tests[0].fixture.quantity, units[0]) if one_unit else _("Load"), cells)
+
+
+def _endings(tests: Sequence[Specimen]) -> Iterator[_Column]:
+    yield _Column(
+        _("Outcome"), [OUTCOME_WORDS[each.result.outcome] if each.result else _("in test") for each in tests], True
+    )
+    yield _Column(_("Cycles"), ["–" if each.cycles is None else f"{each.cycles:,}" for each in tests])
+    yield _Column(
+        _("Ended"), [f"{each.ended_at.astimezone(UTC):%Y-%m-%d}" if each.ended_at else "–" for each in tests], True
+    )
 
 
 def departure_blocks(record: Record) -> list[Block]:
-    rows, state = [], defaultdict[int, tuple[bool, bool]](lambda: (False, False))
+    """The log of whatever departed from the plan, less the planned holds for crack readings."""
     holds = _planned_holds(record)
-    for index, entry in enumerate(record.trail):
-        event = entry.event
-        testing, lost = state[event.station]
-        testing = isinstance(event, events.Mounted) or (testing and not isinstance(event, events.Ended))
-        back = isinstance(event, events.Connected) and (lost or event.gap is not None)
-        unwatched = testing and isinstance(event, events.ProgramEnded | events.Opened | events.StopAsked)
-        lost = isinstance(event, events.LinkLost) or (lost and not back)
-        state[event.station] = testing, lost
-        if (isinstance(event, _DEPARTURES) and index not in holds) or back or unwatched:
-            rows.append([f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}", entry.who, record.line(event)])
-    listing = Table(["Time, UTC", "By", "What happened"], rows, (0, 1, 2), wide=True)
-    planned = (
-        [Paragraph(f"Not listed: {counted(len(holds), 'planned hold')} to measure a crack.", "note")] if holds else []
+    rows = [
+        (f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}", who_text(entry.who), record.line(entry.event))
+        for index, entry in _departures(record)
+        if index not in holds
+    ]
+    listing = Table([_("Time, UTC"), _("By"), _("What happened")], rows, (0, 1, 2), wide=True)
+    not_listed = (
+        ngettext(
+            "Not listed: {count} planned hold to measure a crack.",
+            "Not listed: {count} planned holds to measure a crack.",
+            len(holds),
+        )
+        if holds
+        else ""
     )
-    return [listing if rows else Paragraph("None is recorded."), *planned]
+    return [listing or Paragraph(_("None is recorded.")), Paragraph(not_listed, "note")]
+
+
+def _departures(record: Record) -> Iterator[tuple[int, Entry]]:
+    """The entries that a reader of the report should know of, with their places in the trail."""
+    testing: set[int] = set()  # the stations that hold a specimen
+    unlinked: set[int] = set()
+    for index, entry in enumerate(record.trail):
+        event, station = entry.event, entry.event.station
+        link_is_back = isinstance(event, events.Connected) and (station in unlinked or event.gap is not None)
+        if link_is_back or isinstance(event, _DEPARTURES) or (station in testing and isinstance(event, _WHILE_TESTING)):
+            yield index, entry
+        match event:
+            case events.Mounted():
+                testing.add(station)
+            case events.Ended():
+                testing.discard(station)
+            case events.LinkLost():
+                unlinked.add(station)
+            case events.Connected():
+                unlinked.discard(station)
 
 
 def _planned_holds(record: Record) -> set[int]:
@@ -155,7 +168,7 @@ def _planned_holds(record: Record) -> set[int]:
     holds = set()
     for station in record.stations:
         own = [(index, each.event) for index, each in enumerate(record.trail) if each.event.station == station]
-        for (_, before), (index, event), (_, after) in zip(own, own[1:], own[2:], strict=False):
+        for (_place, before), (index, event), (_next, after) in zip(own, own[1:], own[2:], strict=False):
             asked = isinstance(before, events.StopAsked)
             if isinstance(event, events.Stopped) and isinstance(after, events.CrackMeasured) and not asked:
                 holds.add(index)
@@ -163,15 +176,22 @@ def _planned_holds(record: Record) -> set[int]:
 
 
 def table_blocks(read: SpecimenTable) -> list[Block]:
-    figures = {
-        "Row": [str(number) for number in read.table.numbers[:_MOST_LISTED]],
-        f"Stress\n{read.unit}".strip(): [figure(each, 7) if each else "" for each in read.stress[:_MOST_LISTED]],
-        "Cycles": ["" if each is None else f"{each:,.12g}" for each in read.cycles[:_MOST_LISTED]],
-    }
-    words = {"Name": read.names[:_MOST_LISTED], "Outcome": [OUTCOME_WORDS[e] for e in read.outcomes[:_MOST_LISTED]]}
-    shown = {heading: cells for heading, cells in (figures | words).items() if any(cells)}
-    shown["Remarks, fracture site"] = read.remarks[:_MOST_LISTED]
-    left = [index for index, heading in enumerate(shown) if heading not in figures]
-    more = f" The first {_MOST_LISTED:,} of {len(read.outcomes):,} are listed." * (len(read.outcomes) > _MOST_LISTED)
-    table = Table(list(shown), list(zip(*shown.values(), strict=True)), left, wide=True)
-    return [table, Paragraph(f"Read as {read.reading}.{more}", "note")]
+    """The specimens of a table, and how it was read."""
+    first = slice(_MOST_LISTED)
+    columns = (
+        _Column(_("Row"), [str(number) for number in read.table.numbers[first]]),
+        _Column(with_unit(_("Stress"), read.unit), [figure(each, 7) if each else "" for each in read.stress[first]]),
+        _Column(_("Cycles"), ["" if each is None else f"{each:,.12g}" for each in read.cycles[first]]),
+        _Column(_("Name"), read.names[first], words=True),
+        _Column(_("Outcome"), [OUTCOME_WORDS[each] for each in read.outcomes[first]], words=True),
+    )
+    count = len(read.outcomes)
+    cut = (
+        _("The first {most:,} of {count:,} are listed.", most=_MOST_LISTED, count=count)
+        if count > _MOST_LISTED
+        else None
+    )
+    return [
+        _listing(columns, read.remarks[first]),
+        Paragraph(joined(". ", (labelled(_("Read as"), read.reading), cut)), "note"),
+    ]

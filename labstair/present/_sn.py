@@ -1,13 +1,15 @@
 """The S-N curve, worded and plotted."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from labstair.analysis.life import MODELS, Lives, SnAnalysis
-from labstair.base import number, percent
-from labstair.present._chart import Chart, Mark, filled, trace
+from labstair.base import Code, Command, Hint, Message, Text, _, estimate_text, labelled, number, percent, sentences
+from labstair.present._chart import CYCLES, FAILURE, RUNOUT, Chart, Mark, filled, trace
 from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, warnings_part
 from labstair.present._life import marked, paper_plot
 from labstair.stats.life import Curve, Floats, PooledWeibull, Weibull
@@ -15,75 +17,144 @@ from labstair.stats.life import Curve, Floats, PooledWeibull, Weibull
 # How far past the tests the curves are drawn, as factors on the life and on the stress.
 _LIFE_ROOM, _STRESS_ROOM = 3, 1.03
 _DRAWN = 90
-Design = tuple[
-    float, float | None
-]  # the probability whose lower limit is drawn, and the assured strength below the knee
-_KEY = (
+
+
+class DesignLimit(NamedTuple):
+    """The lower limit that a report draws."""
+
+    probability: float  # of failure
+    assured: float | None = None  # the strength that the limit keeps to below the knee
+
+
+_KEY = _(
     "The first figures are best estimates. A lower limit allows for the number of specimens: with the confidence, at "
     "most that percentage fail by it. log is to base 10, and ln is the natural logarithm."
 )
-_KNEE = "Below the knee the lower limits follow the line. `labstair analyze` gives the strength that is assured there."
-_NAMES = {"s_d": "S_D (approximate)", "t_n": "T_N", "sigma": "standard deviation"}
+_KNEE = sentences(
+    _("Below the knee the lower limits follow the line."),
+    Hint(_("Another command gives the strength that is assured there."), Command("analyze", "FILE")),
+)
+_NAMES: dict[str, Text] = {
+    "s_d": _("S_D (approximate)"),
+    "t_n": "T_N",
+    "sigma": _("standard deviation"),
+    "intercept": _("intercept"),
+    "slope": _("slope"),
+}
 _MOST_LISTED = 60
 
 
-def sn_document(analysis: SnAnalysis, design: Design | None = None) -> Document:
-    series, fitted, sure = analysis.series, analysis.fitted, percent(analysis.confidence)
-    lines = list(fitted.formula) if fitted else [analysis.missing]
-    for name, test in (("Lack of fit", analysis.lack_of_fit), ("Curvature", analysis.curvature)):
-        if test:
-            verdict = "REJECTED" if test.p_value < 0.05 else "not rejected"
-            lines.append(f"{name}: F {number(test.f, 3)} against {number(test.critical, 3)}; the line is {verdict}")
+def sn_document(analysis: SnAnalysis, design: DesignLimit | None = None) -> Document:
+    series, fitted, confidence = analysis.series, analysis.fitted, percent(analysis.confidence)
     ends = [
-        [_NAMES.get(key, key), *map(number, pair)] for key, pair in analysis.intervals.items() if pair[0] != pair[1]
+        [_NAMES.get(key, key), *map(estimate_text, pair)]
+        for key, pair in analysis.intervals.items()
+        if pair[0] != pair[1]
     ]
+    # Without a fit, the answer itself says why.
+    warnings = [each for each in analysis.notices if fitted or each.code is not Code.NO_FIT]
+    keys = Paragraph(_KEY if fitted else "", "note"), Paragraph(_KNEE if analysis.uses else "", "note")
     parts = [
-        Part("answer", MODELS[analysis.model].title, *map(Paragraph, lines)),
-        warnings_part(analysis.notices, said=lines),
-        Part("charts", "Charts", sn_chart(analysis, design), _residual_plot(analysis)),
-        Part("lives", "Life at a stress, in cycles", _table(analysis, "life")),
-        Part("limits", f"Lower limits of life, with {sure} confidence", _table(analysis, "life", limits=True)),
-        Part("stresses", "Stress at a life", _table(analysis, "stress")),
-        Part("limits", f"Lower limits of stress, with {sure} confidence", _table(analysis, "stress", limits=True)),
-        Part("intervals", f"{sure} intervals of the constants", Table(["", "from", "to"], ends)),
-        Part("uses", "Which specimens went where", _uses(analysis)),
+        Part("answer", MODELS[analysis.model].title, *map(Paragraph, _answer(analysis))),
+        warnings_part(warnings),
+        Part("charts", _("Charts"), sn_chart(analysis, design), _residual_plot(analysis)),
+        Part("lives", _("Life at a stress, in cycles"), _lives(analysis, limits=False)),
         Part(
-            "key",
-            "How to read it",
-            *(Paragraph(each, "note") for each in (_KEY * bool(fitted), _KNEE * bool(analysis.uses))),
+            "limits",
+            _("Lower limits of life, with {confidence} confidence", confidence=confidence),
+            _lives(analysis, limits=True),
         ),
+        Part("stresses", _("Stress at a life"), _stresses(analysis, limits=False)),
+        Part(
+            "limits",
+            _("Lower limits of stress, with {confidence} confidence", confidence=confidence),
+            _stresses(analysis, limits=True),
+        ),
+        Part(
+            "intervals",
+            _("{confidence} intervals of the constants", confidence=confidence),
+            Table(["", _("from"), _("to")], ends),
+        ),
+        Part("uses", _("Which specimens went where"), _uses(analysis)),
+        Part("key", _("How to read it"), *keys),
     ]
     return document(series, series.counts, parts)
 
 
-def _table(analysis: SnAnalysis, sought: str, limits: bool = False) -> Table | None:
+def _answer(analysis: SnAnalysis) -> Iterator[Text]:
+    yield from analysis.fitted.formula if analysis.fitted else [analysis.missing]
+    for name, test in ((_("Lack of fit"), analysis.lack_of_fit), (_("Curvature"), analysis.curvature)):
+        if test:
+            found, critical = number(test.f, 3), number(test.critical, 3)
+            if test.p_value < 0.05:
+                yield labelled(
+                    name, _("F {ratio} against {critical}; the line is REJECTED", ratio=found, critical=critical)
+                )
+            else:
+                yield labelled(
+                    name, _("F {ratio} against {critical}; the line is not rejected", ratio=found, critical=critical)
+                )
+
+
+def _lives(analysis: SnAnalysis, limits: bool) -> Table | None:
+    """The life at each stress, or its lower limit."""
+    cells = [
+        (each.stress, marked(each.lower_bound if limits else each.life, each.extrapolated))
+        for each in analysis.lives_at
+    ]
+    return _table(analysis, analysis.series.unit or _("stress"), cells, limits)
+
+
+def _stresses(analysis: SnAnalysis, limits: bool) -> Table | None:
+    """The stress at each life, or its lower limit."""
+    cells = [
+        (each.life, marked(each.lower_bound if limits else each.stress, each.extrapolated))
+        for each in analysis.stresses_at
+    ]
+    return _table(analysis, CYCLES, cells, limits)
+
+
+def _table(analysis: SnAnalysis, corner: Text, cells: list[tuple[float, Text]], limits: bool) -> Table | None:
+    """A row for each given figure, and a column for each probability. Each cell comes with its row's figure."""
     if limits and not (analysis.fitted and analysis.fitted.limit):
         return None
-    points, width = analysis.lives_at if sought == "life" else analysis.stresses_at, len(analysis.probabilities)
-    cells = [marked(each.lower_bound if limits else getattr(each, sought), each.extrapolated) for each in points]
-    given = [number(each.stress if sought == "life" else each.life, 7) for each in points]
-    corner = (analysis.series.unit or "stress") if sought == "life" else "cycles"
-    rows = [[given[i], *cells[i : i + width]] for i in range(0, len(cells), width)]
-    return Table([corner, *(f"{percent(each)} fail" for each in analysis.probabilities)], rows)
+    width = len(analysis.probabilities)
+    rows = [
+        [number(cells[start][0], 7), *(cell for _given, cell in cells[start : start + width])]
+        for start in range(0, len(cells), width)
+    ]
+    return Table([corner, *map(_failing, analysis.probabilities)], rows)
+
+
+def _failing(probability: float) -> Message:
+    return _("{probability} fail", probability=percent(probability))
 
 
 def _uses(analysis: SnAnalysis) -> Facts:
-    titles = {(True, True): "Line and strength", (True, False): "Line alone", (False, True): "Strength alone"}
-    groups = defaultdict(list)
-    for specimen, *used in analysis.uses:
-        groups[titles.get((used[0], used[1]), "Neither")].append(specimen.name or str(specimen.number))
-    cut = {
-        title: ", ".join(each[:_MOST_LISTED]) + " ..." * (len(each) > _MOST_LISTED) for title, each in groups.items()
+    # By whether a specimen is in the line, and whether in the strength.
+    titles = {
+        (True, False): _("Line alone"),
+        (True, True): _("Line and strength"),
+        (False, False): _("Neither"),
+        (False, True): _("Strength alone"),
     }
-    return Facts([(f"{title} ({len(groups[title])})", cut[title]) for title in sorted(groups)], "wide")
+    groups = defaultdict(list)
+    for specimen, in_line, in_strength in analysis.uses:
+        groups[in_line, in_strength].append(specimen.name or str(specimen.number))
+    pairs = []
+    for use, title in titles.items():
+        if names := groups[use]:
+            shown = [*names[:_MOST_LISTED], "..."] if len(names) > _MOST_LISTED else names
+            pairs.append((sentences(title, f"({len(names)})"), ", ".join(shown)))
+    return Facts(pairs, "wide")
 
 
 def _residual_plot(analysis: SnAnalysis) -> Chart | None:
     if not analysis.fitted or not isinstance(curve := analysis.fitted.curve, PooledWeibull):
         return None
-    beyond, title = curve.residuals - curve.scatter.location, "The pooled residuals on Weibull paper"
+    beyond, title = curve.residuals - curve.scatter.location, _("The pooled residuals on Weibull paper")
     sample, fit = (beyond[beyond > 0], curve.failed[beyond > 0]), replace(curve.scatter, location=0.0)
-    return paper_plot(title, "log N less its median, less the location", Weibull, {"": sample}, {"Weibull": fit})
+    return paper_plot(title, _("log N less its median, less the location"), Weibull, {"": sample}, {"Weibull": fit})
 
 
 def framed(curve: Curve, probability: float, lives: Lives) -> tuple[Floats, Floats]:
@@ -94,8 +165,8 @@ def framed(curve: Curve, probability: float, lives: Lives) -> tuple[Floats, Floa
     return along, curve.stress(along, probability)
 
 
-def sn_chart(analysis: SnAnalysis, design: Design | None = None) -> Chart | None:
-    """With the specimens alone while there is no fit; none without specimens."""
+def sn_chart(analysis: SnAnalysis, design: DesignLimit | None = None) -> Chart | None:
+    """The S-N chart, which has the specimens alone while there is no fit. There is none without specimens."""
     lives, fitted = analysis.lives, analysis.fitted
     if not len(lives.cycles):
         return None
@@ -104,29 +175,38 @@ def sn_chart(analysis: SnAnalysis, design: Design | None = None) -> Chart | None
     curves = []
     if fitted and fitted.band:
         outline = np.clip(fitted.band[0], shortest, longest), np.clip(fitted.band[1], least, most)
-        curves.append(trace("band", f"{percent(analysis.confidence)} band", *outline))
+        curves.append(trace("band", _("{confidence} band", confidence=percent(analysis.confidence)), *outline))
     if fitted:
         for probability in analysis.probabilities:
             kind: Mark = "line" if probability == 0.5 or len(analysis.probabilities) == 1 else "dashed"
-            curves.append(trace(kind, f"{percent(probability)} fail", *framed(fitted.curve, probability, lives)))
+            curves.append(trace(kind, _failing(probability), *framed(fitted.curve, probability, lives)))
     if fitted and fitted.limit:
-        probability, floor = design or (analysis.probabilities[0], None)
+        probability, floor = design or DesignLimit(analysis.probabilities[0])
         cycles, stress = framed(fitted.limit, probability, lives)
         if floor and fitted.zones and len(cycles):
             cycles = np.geomspace(cycles[0], lives.cycles.max(), _DRAWN)
             stress = np.fmax(fitted.limit.stress(cycles, probability), floor)
         curves.append(
-            trace("dashed", f"limit: {percent(probability)} fail, {percent(analysis.confidence)} sure", cycles, stress)
+            trace(
+                "dashed",
+                _(
+                    "limit: {probability} fail, {confidence} sure",
+                    probability=percent(probability),
+                    confidence=percent(analysis.confidence),
+                ),
+                cycles,
+                stress,
+            )
         )
     return Chart(
-        title=MODELS[analysis.model].title if fitted else "S-N diagram, with no fit",
-        x_title="cycles",
+        title=MODELS[analysis.model].title if fitted else _("S-N diagram, with no fit"),
+        x_title=CYCLES,
         y_title=analysis.series.axis,
         log_x=True,
         log_y=MODELS[analysis.model].log_stress,
         traces=filled(
             *curves,
-            trace("runouts", "run-out", lives.cycles[~lives.failed], lives.stress[~lives.failed]),
-            trace("failures", "failure", lives.cycles[lives.failed], lives.stress[lives.failed]),
+            trace("runouts", RUNOUT, lives.cycles[~lives.failed], lives.stress[~lives.failed]),
+            trace("failures", FAILURE, lives.cycles[lives.failed], lives.stress[lives.failed]),
         ),
     )

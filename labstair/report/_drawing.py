@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from labstair.base import Text, _, render
 from labstair.present import Chart, Trace, axis_ticks, tick_text
 
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # it announces its first look at the fonts
 
 import matplotlib  # noqa: E402
+from matplotlib.artist import Artist  # noqa: E402
 from matplotlib.axes import Axes  # noqa: E402
 from matplotlib.axis import Axis  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator  # noqa: E402
 
-CHART_MARK = "a chart by labstair"
+CHART_MARK = "a chart by labstair"  # data
 _COLOURS = ("#17406b", "#a8560a", "#2d7a4f", "#6b4a93", "#5f6b76", "#b3261e", "#0f8a99")
 _MARKS = {
     "failures": ("x", "#b3261e"),
@@ -29,60 +31,73 @@ _MARKS = {
     "picked": ("D", "#a8560a"),
 }
 _DASHES = ((0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 1.5, 1.5, 1.5)))
-_LEGEND: dict[str, Any] = {"frameon": False, "borderaxespad": 0, "fontsize": 7.5, "columnspacing": 1.2}
+_LEGEND: dict[str, Any] = {
+    "loc": "lower left",  # data
+    "frameon": False,
+    "borderaxespad": 0,
+    "fontsize": 7.5,
+    "columnspacing": 1.2,
+}
+_METADATA = ("Date", "Creator", "Format", "Type")  # data
+_BESIDE = "offset points"  # data
 _MOST_POINTS = 1500
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_FONTS = "'Segoe UI', 'Helvetica Neue', Arial, sans-serif"
+_FONTS = "'Segoe UI', 'Helvetica Neue', Arial, sans-serif"  # data
 
 
 def svg_of(chart: Chart, name: str, *, simulated: bool) -> str:
-    """`name` keeps its ids apart from those of the page's other plots."""
-    svg = _picture(chart, name, simulated, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return svg[svg.index(b"<svg") :].decode().replace("'DejaVu Sans'", _FONTS)
+    """A chart as SVG within a page. `name` keeps its ids apart from those of the page's other plots."""
+    svg = _picture(chart, name, simulated, format="svg", metadata=dict.fromkeys(_METADATA))
+    return svg[svg.index(b"<svg") :].decode().replace("'DejaVu Sans'", _FONTS)  # data
 
 
 def chart_file(chart: Chart, kind: str, *, simulated: bool) -> bytes:
-    """As "svg" or "png", with its title, and with a mark by which labstair knows it again."""
+    """A chart as "svg" or "png", with its title, and with a mark by which labstair knows it again."""
     mark = {"Creator": CHART_MARK, "Date": None} if kind == "svg" else {"Software": CHART_MARK}
-    return _picture(replace(chart, small=False), "", simulated, chart.title, format=kind, metadata=mark, dpi=200)
+    return _picture(
+        replace(chart, small=False), "", simulated, render(chart.title), format=kind, metadata=mark, dpi=200
+    )
 
 
 def _picture(chart: Chart, name: str, simulated: bool, title: str = "", **saving: Any) -> bytes:
     with matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the reader's own fonts draw an SVG's text
+        # The reader's own fonts draw an SVG's text.
+        warnings.filterwarnings("ignore", "Glyph")  # data
         matplotlib.rcdefaults()  # the user's own settings are for other plots
         matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": name, "font.size": 8})
         matplotlib.rcParams.update({"text.parse_math": False, "axes.edgecolor": "#5f6b76", "axes.linewidth": 0.6})
         width, height = (3.4, 2.55) if chart.small else (7.0, 4.0 if title else 2.55)
         drawing = Figure((width, height))
         labels = len({each.label for each in chart.traces if each.label})
-        longest = max((len(each.label) for each in chart.traces), default=0)
+        longest = max((len(render(each.label)) for each in chart.traces), default=0)
         columns = 2 if chart.small else 6 if longest < 30 else 5 if labels > 5 else 3
         top = 0.1 + 0.17 * math.ceil(labels / columns) + 0.25 * bool(title)
         axes = drawing.add_axes((0.7 / width, 0.42 / height, 1 - 0.85 / width, 1 - (0.42 + top) / height))
-        _draw(axes, chart)
-        if labels:
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, **_LEGEND)
+        # Named outright, because matplotlib would leave out a series whose name begins with an underscore.
+        if legend := _draw(axes, chart):
+            axes.legend(legend.values(), map(render, legend), bbox_to_anchor=(0, 1), ncols=columns, **_LEGEND)
         if simulated:
-            drawing.text(0.985, 0.02, "SIMULATED", ha="right", color="#b3261e", fontsize=7)
+            drawing.text(0.985, 0.02, render(_("SIMULATED")), ha="right", color="#b3261e", fontsize=7)
         if title:
             drawing.text(0.7 / width, 0.985, title, va="top", fontweight="bold")
         drawing.savefig(data := io.BytesIO(), **saving)
     return data.getvalue()
 
 
-def _draw(axes: Axes, chart: Chart) -> None:
+def _draw(axes: Axes, chart: Chart) -> dict[Text, Artist]:
+    """Draw a chart. Returns what its legend shows: for each label, the first trace that has it."""
     axes.set_xscale("log" if chart.log_x else "linear")
     axes.set_yscale("log" if chart.log_y else "linear")
     labels = list(dict.fromkeys(each.label for each in chart.traces if each.label and each.kind not in _MARKS))
-    seen = set()
+    legend: dict[Text, Artist] = {}
     for trace in chart.traces:
-        _draw_trace(axes, trace, labels.index(trace.label) if trace.label in labels else -1, trace.label not in seen)
-        seen.add(trace.label)
+        drawn = _draw_trace(axes, trace, labels.index(trace.label) if trace.label in labels else -1)
+        if trace.label:
+            legend.setdefault(trace.label, drawn)
     axes.update_datalim(chart.reach)
     axes.margins(0.05, 0.08)
-    axes.set_xlabel(chart.x_title)
-    axes.set_ylabel(chart.y_title)
+    axes.set_xlabel(render(chart.x_title))
+    axes.set_ylabel(render(chart.y_title))
     whole = all(x == round(x) for each in chart.traces for x in each.x)
     short = whole and not chart.log_x and axes.get_xlim()[1] < 100
     _ticks(axes.xaxis, chart.log_x, 4 if chart.small else 24 if short else 10, whole)
@@ -93,34 +108,35 @@ def _draw(axes: Axes, chart: Chart) -> None:
     axes.grid(color="#dde2e7", linewidth=0.5)
     axes.set_axisbelow(True)
     axes.tick_params(length=2, width=0.5)
+    return legend
 
 
-def _draw_trace(axes: Axes, trace: Trace, number: int, named: bool) -> None:
-    colour, label = _COLOURS[number % len(_COLOURS)], trace.label if named else ""
+def _draw_trace(axes: Axes, trace: Trace, number: int) -> Artist:
+    """Draw a trace in the colour of that `number`, or with -1 in its kind's own."""
+    colour = _COLOURS[number % len(_COLOURS)]
     if trace.kind in ("points", *_MARKS):
         marker, usual = _MARKS.get(trace.kind, ("o", colour))
         colour = colour if number >= 0 else usual
         points, times = np.unique(np.column_stack([trace.x, trace.y]), axis=0, return_counts=True)
         if trace.kind == "runouts" and len(points) < 12:
             for point, count in zip(points[times > 1], times[times > 1], strict=True):
-                axes.annotate(f"×{count}", point, (5, -2.5), textcoords="offset points", color=colour, fontsize=7)
+                axes.annotate(f"×{count}", point, (5, -2.5), textcoords=_BESIDE, color=colour, fontsize=7)
         x, y = points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).astype(int))].T
         size = 5.5 if len(x) < 150 else 2.5
-        axes.plot(x, y, marker, color=colour, markersize=size, markerfacecolor="white", label=label)
-    elif trace.kind == "band":
-        axes.fill(trace.x, trace.y, color=colour, alpha=0.13, linewidth=0, label=label)
-    else:
-        style = _DASHES[number % len(_DASHES)] if trace.kind == "dashed" else "-"
-        weight, alpha = (0.7, 0.55) if trace.kind == "faint" else (1.2, 1)
-        axes.plot(trace.x, trace.y, color=colour, linestyle=style, linewidth=weight, alpha=alpha, label=label)
+        return axes.plot(x, y, marker, color=colour, markersize=size, markerfacecolor="white")[0]
+    if trace.kind == "band":
+        return axes.fill(trace.x, trace.y, color=colour, alpha=0.13, linewidth=0)[0]
+    style = _DASHES[number % len(_DASHES)] if trace.kind == "dashed" else "-"
+    weight, alpha = (0.7, 0.55) if trace.kind == "faint" else (1.2, 1)
+    return axes.plot(trace.x, trace.y, color=colour, linestyle=style, linewidth=weight, alpha=alpha)[0]
 
 
 def _ticks(axis: Axis, log: bool, most: int, whole: bool) -> None:
-    """Not matplotlib's own, whose log ticks are slow and bring in its typesetter."""
+    """Set an axis' ticks. matplotlib's own log ticks are slow, and bring in its typesetter."""
     low, high = np.log10(axis.get_view_interval()) if log else axis.get_view_interval()
     axis.set_minor_locator(NullLocator())
     axis.set_major_locator(FixedLocator(axis_ticks(low, high, log, most, least_step=whole)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _typeset(*tick_text(value).split("e"))))
+    axis.set_major_formatter(FuncFormatter(lambda value, __: _typeset(*tick_text(value).split("e"))))
 
 
 def _typeset(digits: str, exponent: str = "") -> str:

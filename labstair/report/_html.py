@@ -10,44 +10,88 @@ import jinja2
 from markupsafe import Markup
 
 from labstair import __version__
-from labstair.present import Block, Chart, Document, Part, Picture, Table
+from labstair.base import Message, Phrase, Spelling, _, as_keyword, labelled, render, wording
+from labstair.present import Block, Chart, Document, Part, Picture, Table, for_the_customer, marked_title
 from labstair.report._drawing import svg_of
 
 _STALE_MINUTES = 5  # a synchronised folder may take a few
 _NARROW = 60  # characters
+_AGE = "@"
 
 
 def report_page(report: Document) -> str:
-    heading = _css_string(f"{report.kicker[:60]}: {report.title[:50]}")
-    return _render("_page.html", report, running_title=heading, written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC")
+    """A document as a page for the customer, which has no hints and no notices for the operator."""
+    written = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+    words = {
+        "title": marked_title(labelled(report.kicker, report.title), report.simulated),
+        "simulated": _("SIMULATED data: not a test of any material"),
+        "watermark": _("SIMULATED"),
+        "logo": _("Logo"),
+        "origin": _(
+            "From {source}, written {written} by labstair {version}",
+            source=render(report.source),
+            written=written,
+            version=__version__,
+        ),
+        "signatures": _("Signatures"),
+        "scope": _("The results hold for the specimens that were tested, under the conditions stated."),
+    }
+    return _render(
+        "_page.html",
+        for_the_customer(report),
+        None,
+        words=words,
+        running_title=_css_string(f"{render(report.kicker)[:60]}: {render(report.title)[:50]}"),
+        running_mark=_css_string(render(_("SIMULATED DATA"))),
+        written=written,
+        signing=(_("Name"), _("Date"), _("Signature")),
+        signers=(_("Tested by"), _("Approved by"), _("Surveyor")),
+    )
 
 
 def status_page(shown: Document, now: datetime) -> str:
-    """It works out its own age in the reader's browser, since nothing rewrites it once its writer has stopped."""
-    times = {"written": f"{now.astimezone():%Y-%m-%d %H:%M %z}", "milliseconds": str(round(1000 * now.timestamp()))}
-    return _render("_status.html", shown, nonce=secrets.token_hex(8), stale_minutes=str(_STALE_MINUTES), **times)
+    """The status page. It works out its age in the browser, since nothing rewrites it once its writer has stopped."""
+    written = f"{now.astimezone():%Y-%m-%d %H:%M %z}"
+    # The page's script fills in the age.
+    words = {
+        "written": _(
+            "Written {written}. If that is over {minutes} minutes ago, this page is out of date.",
+            written=written,
+            minutes=_STALE_MINUTES,
+        ),
+        "fresh": _("This page is {age} old. It was written {written}.", age=_AGE, written=written),
+        "stale": _("STALE: This page is {age} old. It was written {written}.", age=_AGE, written=written),
+    }
+    times = {"milliseconds": round(1000 * now.timestamp()), "stale_minutes": _STALE_MINUTES, "age": _AGE}
+    return _render("_status.html", shown, None, words=words, nonce=secrets.token_hex(8), **times)
 
 
 def notebook_html(shown: Document) -> str:
-    return _render("_notebook.html", shown)
+    return _render("_notebook.html", shown, as_keyword, title=marked_title(shown.title, shown.simulated))
 
 
-def _render(template: str, shown: Document, **more: str) -> str:
+def _render(template: str, shown: Document, spelling: Spelling | None, **more: object) -> str:
     numbers = count(1)
 
-    def draw(chart: Chart) -> tuple[int, Markup]:
-        return (number := next(numbers)), Markup(svg_of(chart, str(number), simulated=shown.simulated))
+    def draw(chart: Chart) -> tuple[Message, Markup]:
+        number = next(numbers)
+        return _("Figure {number}.", number=number), Markup(svg_of(chart, str(number), simulated=shown.simulated))
+
+    def say(value: object) -> object:
+        return render(value, spelling) if isinstance(value, Phrase) else value
 
     loader = jinja2.PackageLoader("labstair.report", "")
-    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["data_url"] = _data_url
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=say
+    )
+    environment.filters |= {"data_url": _data_url, "say": say, "wording": wording}
     environment.globals |= {"rows_of": _rows_of, "kind_of": lambda block: type(block).__name__}
     return environment.get_template(template).render(shown=shown, draw=draw, version=__version__, **more)
 
 
 def _rows_of(blocks: Sequence[Block]) -> Iterator[list[Block]]:
-    """Small charts, and parts whose tables are narrow, go two abreast."""
-    for (_, narrow), group in groupby(blocks, lambda block: (type(block), _is_narrow(block))):
+    """The blocks in rows. Small charts, and parts whose tables are narrow, go two abreast."""
+    for (__, narrow), group in groupby(blocks, lambda block: (type(block), _is_narrow(block))):
         run, abreast = list(group), 2 if narrow else 1
         yield from (run[index : index + abreast] for index in range(0, len(run), abreast))
 
@@ -56,15 +100,18 @@ def _is_narrow(block: Block) -> bool:
     if not isinstance(block, Part):
         return isinstance(block, Picture) or (isinstance(block, Chart) and block.small)
     tables = [each for each in block.blocks if isinstance(each, Table)]
-    widths = [sum(2 + max(map(len, column)) for column in zip(t.heading, *t.rows, strict=True)) for t in tables]
+    widths = [
+        sum(2 + max(len(render(cell)) for cell in column) for column in zip(t.heading, *t.rows, strict=True))
+        for t in tables
+    ]
     return 0 < max(widths, default=0) <= _NARROW and sum(len(each.rows) for each in tables) < 24
 
 
 def _data_url(picture: bytes) -> str:
     kind = "png" if picture.startswith(b"\x89PNG") else "jpeg"
-    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"  # data
 
 
 def _css_string(text: str) -> Markup:
-    """Every character escaped, so that none can end the string or the style sheet."""
+    """A CSS string with every character escaped, so that none can end the string or the style sheet."""
     return Markup('"' + "".join(f"\\{ord(character):06x}" for character in text) + '"')

@@ -7,12 +7,12 @@ import threading
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import filelock
 
-from labstair.base import LabstairError
-from labstair.campaign import Entry, Sample, timestamp
+from labstair.base import Hint, LabstairError, Text, _, explanation, sentences
+from labstair.campaign import Cause, Entry, Reason, Sample, timestamp
 from labstair.store._copies import backup_folder, rescue_names
 from labstair.store._reading import (
     PASSING_ERRORS,
@@ -38,16 +38,17 @@ from labstair.store._writing import (
 
 
 class CampaignFile:
-    """The operating system drops the lock when the runner dies.
+    """A campaign file, locked for one writer. The operating system drops the lock when that writer dies.
 
-    If the file is meddled with, the whole record goes to a rescue file, and `path` becomes that. The stations' threads
-    share it, and one that decides on the record holds `lock` until that is written.
+    If another program changes the file, the whole record goes to a rescue file, and `path` becomes that. The stations'
+    threads share it, and one that decides on the record holds `lock` until that is written. An older format is
+    converted only by the first event that is written.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lock = threading.RLock()
-        self.rescues: list[str] = []  # for each, what happened
+        self.rescues: list[Reason] = []  # for each, what happened
         check_header(path)
         with contextlib.ExitStack() as undo, explained(path):
             connection = connect(path)
@@ -56,10 +57,7 @@ class CampaignFile:
             replay(connection, path)
             undo.enter_context(_runner_lock(path))
             self._use(connection)
-            if (version := connection.execute("PRAGMA user_version").fetchone()[0]) < FORMAT_VERSION:
-                with contextlib.suppress(StorageError):  # a machine may be running, and the change is all or nothing
-                    self.copy_to(backup_folder(path) / f"{path.stem}-format-{version}.db")
-            migrate(self._db)
+
             self.record = replay(connection, path)
             self._stamp = _stamp(path)
             self._undo = undo.pop_all()
@@ -70,9 +68,18 @@ class CampaignFile:
         self._db.execute("PRAGMA busy_timeout = 1500")
 
     def append(self, entries: Sequence[Entry]) -> None:
-        """All or none; on the disk when this returns."""
+        """Write all the entries or none. They are on the disk when this returns."""
         with self._writing():
+            self._convert()
             self.record = write_events(self._db, self.record, entries)
+
+    def _convert(self) -> None:
+        """Bring an older format up to date, and keep a copy that the older release can still open."""
+        version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        if version < FORMAT_VERSION:
+            with contextlib.suppress(StorageError):  # a machine may be running, and the change is all or nothing
+                self.copy_to(backup_folder(self.path) / f"{self.path.stem}-format-{version}.db")
+            migrate(self._db)
 
     def add_sample(self, specimen: int, at: datetime, sample: Sample) -> None:
         with self._writing():
@@ -84,7 +91,7 @@ class CampaignFile:
             self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 
     def check_untouched(self) -> None:
-        """Cheap while nothing has changed, so that meddling is found between writes too."""
+        """Rescue the record if another program has changed the file. It is cheap while nothing has changed."""
         if _stamp(self.path) != self._stamp:
             with self._writing():
                 pass
@@ -99,7 +106,7 @@ class CampaignFile:
             return last_count(self._db.conn, specimen)
 
     def copy_to(self, path: Path) -> None:
-        """A consistent copy, which appears whole or not at all."""
+        """Write a consistent copy, which appears whole or not at all."""
         draft = path.with_suffix(".part")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -112,7 +119,9 @@ class CampaignFile:
         except (sqlite3.Error, OSError) as error:
             with contextlib.suppress(OSError):
                 draft.unlink(missing_ok=True)
-            raise StorageError(f"Cannot write the backup {path}: {getattr(error, 'strerror', error)}.") from None
+            raise StorageError(
+                _("Cannot write the backup {path}: {cause}.", path=path, cause=str(getattr(error, "strerror", error)))
+            ) from None
 
     def close(self) -> None:
         self._undo.close()
@@ -120,12 +129,13 @@ class CampaignFile:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, *__: object) -> None:
         self.close()
 
-    def rescue(self, what_happened: str) -> None:
-        """Leave the file as it is, and go on in a new one."""
-        failure = None
+    def rescue(self, cause: Cause) -> None:
+        """Leave the file as it is, and go on in a new one. `cause` is what happened to it."""
+        what_happened = cause.of(name=self.path.name)
+        failure: Text = ""
         for path in rescue_names(self.path):
             try:
                 if path.parent != self.path.parent:
@@ -135,30 +145,20 @@ class CampaignFile:
                 old, connection = self._db, self._undo.enter_context(contextlib.closing(connect(path)))
                 self._use(connection)
             except (LabstairError, OSError, sqlite3.Error) as error:
-                failure = failure or error
+                failure = failure or (explanation(error) if isinstance(error, LabstairError) else str(error))
                 continue
             old.close()
-            self.rescues.append(f"{self.path.name} {what_happened}. The whole record is now in {path}: use that file.")
+            self.rescues.append(what_happened.then(Cause.RESCUED.of(path=path)))
             self.path, self._stamp = path, _stamp(path)
             return
-        raise StorageError(f"{self.path.name} {what_happened}, and no rescue file can be written. {failure}")
+        raise StorageError(sentences(what_happened, _("No rescue file can be written."), failure))
 
-    def _telemetry(self) -> list[Sequence[object]]:
-        """As much as the old file still has, if it is still this campaign's."""
-        rows: list[Sequence[object]] = []
-        with contextlib.suppress(sqlite3.Error):
-            if self._db.execute("SELECT at FROM events WHERE id = 1").fetchall() == [
-                (timestamp(self.record.trail[0].at),)
-            ]:
-                rows += self._db.execute(f"SELECT specimen, at, {SAMPLE_COLUMNS} FROM telemetry ORDER BY id")
-        return rows
-
-    def _meddling(self) -> str:
-        """What has happened to the file behind this runner's back, if anything has."""
+    def _outside_change(self) -> Cause | None:
+        """What another program has done to the file, or None if it still holds this record."""
         if not (stamp := _stamp(self.path)):
-            return "was deleted, renamed or moved"
-        if not self._stamp or stamp[0] != self._stamp[0]:
-            return "was replaced by another file"
+            return Cause.FILE_GONE
+        if not self._stamp or stamp.inode != self._stamp.inode:
+            return Cause.FILE_REPLACED
         try:
             count, last = len(self.record.trail), timestamp(self.record.trail[-1].at)
             same = self._db.execute("SELECT count(*), max(id), at FROM events").fetchall() == [(count, count, last)]
@@ -170,40 +170,61 @@ class CampaignFile:
         except sqlite3.Error as error:
             if error_code(error) in PASSING_ERRORS:
                 raise
-            return "was damaged"
+            return Cause.FILE_DAMAGED
         except (Damage, LabstairError, ValueError):
-            return "was damaged"
-        return "" if same else "was overwritten by another version"
+            return Cause.FILE_DAMAGED
+        return None if same else Cause.FILE_OVERWRITTEN
+
+    def _telemetry(self) -> list[Sequence[object]]:
+        """As many readings as the old file still has, if it is still this campaign's."""
+        rows: list[Sequence[object]] = []
+        with contextlib.suppress(sqlite3.Error):
+            if self._db.execute("SELECT at FROM events WHERE id = 1").fetchall() == [
+                (timestamp(self.record.trail[0].at),)
+            ]:
+                rows += self._db.execute(f"SELECT specimen, at, {SAMPLE_COLUMNS} FROM telemetry ORDER BY id")
+        return rows
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
         self.lock.acquire()
         try:
-            if what_happened := self._meddling():
-                self.rescue(what_happened)
+            if cause := self._outside_change():
+                self.rescue(cause)
             yield
             # The file that was checked, and not one that has taken its name since.
-            if (stamp := _stamp(self.path)) and self._stamp and stamp[0] == self._stamp[0]:
+            if (stamp := _stamp(self.path)) and self._stamp and stamp.inode == self._stamp.inode:
                 self._stamp = stamp
         except sqlite3.Error as error:
             with contextlib.suppress(sqlite3.Error):
                 self._db.rollback()
             if error_code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                self.rescue("was damaged")
+                self.rescue(Cause.FILE_DAMAGED)
             busy = error_code(error) == sqlite3.SQLITE_BUSY
-            hint = "Close the program that has it open." if busy else "Free some disk space, or make the file writable."
-            raise StorageError(f"Cannot write to {self.path.name}: {error}. {hint}") from None
+            advice = (
+                _("Close the program that has it open.")
+                if busy
+                else _("Free some disk space, or make the file writable.")
+            )
+            raise StorageError(
+                _("Cannot write to {name}: {error}.", name=self.path.name, error=str(error)), Hint(advice)
+            ) from None
         finally:
             self.lock.release()
 
 
-def _stamp(path: Path) -> tuple[int, int, int] | None:
-    """Which file has this name, and its size and time."""
+class _Stamp(NamedTuple):
+    inode: int  # which file has the name
+    size: int
+    changed_at: int
+
+
+def _stamp(path: Path) -> _Stamp | None:
     try:
         stat = path.stat()
     except OSError:
         return None
-    return stat.st_ino, stat.st_size, stat.st_mtime_ns
+    return _Stamp(stat.st_ino, stat.st_size, stat.st_mtime_ns)
 
 
 @contextlib.contextmanager
@@ -213,9 +234,13 @@ def _runner_lock(path: Path) -> Iterator[None]:
     try:
         lock.acquire(blocking=False)
     except filelock.Timeout:
-        raise LabstairError(f"Another labstair is already running {path}. Use that one, or close it first.") from None
+        raise LabstairError(
+            _("Another labstair is already running {path}. Use that one, or close it first.", path=path)
+        ) from None
     except OSError as error:
-        raise LabstairError(f"Cannot lock {path}: {error.strerror}. Move it to a folder you can write to.") from None
+        raise LabstairError(
+            _("Cannot lock {path}: {cause}. Move it to a folder you can write to.", path=path, cause=error.strerror)
+        ) from None
     try:
         yield
     finally:

@@ -16,7 +16,7 @@ from labstair.store._reading import read_quickly
 
 
 def first_name(path: Path) -> str:
-    """Of the file that this one is a rescue of, or else its own; without the ending."""
+    """The name, without its ending, of the file that this one is a rescue of; or else its own."""
     return re.sub(r"-rescue-[0-9]{8}-[0-9]{6}(-[0-9]+)?$", "", path.stem)
 
 
@@ -25,7 +25,7 @@ def backup_folder(path: Path) -> Path:
 
 
 def rescue_names(path: Path) -> Iterator[Path]:
-    """Beside it; or, should that folder be gone or full, among the user's own data."""
+    """Names for a rescue file: beside the campaign, and, should that folder be gone or full, in the user's own."""
     stem = f"{first_name(path)}-rescue-{datetime.now().astimezone():%Y%m%d-%H%M%S}"
     for folder in (path.parent, _own_folder()):
         names = (folder / f"{stem}{f'-{number}' if number else ''}.db" for number in range(1000))
@@ -33,7 +33,7 @@ def rescue_names(path: Path) -> Iterator[Path]:
 
 
 def copies_of(path: Path, backups: Path | None = None) -> list[Path]:
-    """By their names alone, so another campaign's may be among them."""
+    """A campaign's backups and rescue files. They are found by name, so another campaign's may be among them."""
     name = glob.escape(first_name(path))
     found = [*path.parent.glob(f"{name}.db")]
     for folder in (path.parent, _own_folder()):

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import msgspec
 
-from labstair.base import LabstairError, command_line, read_start
+from labstair import __version__
+from labstair.base import Command, Hint, LabstairError, Text, _, read_start, sentences
 from labstair.campaign import Entry, Event, Record, Sample, timestamp
 from labstair.machine import Profile
 from labstair.plan import Plan
@@ -29,11 +30,15 @@ _KINDS = {str(kind.__struct_config__.tag): kind for kind in Event.__subclasses__
 
 
 class Damage(Exception):
-    pass
+    """The file is a campaign's, and does not hold what it should."""
+
+    def __init__(self, finding: Text) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
 def checksum(*parts: object) -> int:
-    """SQLite checks its own structure but not what is in it, and a changed digit is a changed result."""
+    """The CRC-32 of a row. SQLite checks only its own structure, and a changed digit is a changed result."""
     return zlib.crc32("\n".join(map(str, parts)).encode())
 
 
@@ -42,7 +47,7 @@ def error_code(error: Exception) -> int:
 
 
 def holds(whole: Record, part: Record) -> bool:
-    """Whether the one has all the events of the other. Times are compared as the file keeps them."""
+    """Whether `whole` has all the events of `part`. Times are compared as the file keeps them."""
     first, second = (
         [(timestamp(e.at), e.who, e.event) for e in each.trail[: len(part.trail)]] for each in (whole, part)
     )
@@ -54,7 +59,7 @@ def is_database(path: Path) -> bool:
 
 
 def read_record(path: Path) -> Record:
-    """Safe beside a runner."""
+    """Read and check a campaign's whole record. It is safe while the campaign is running."""
     check_header(path)
     with explained(path), contextlib.closing(connect(path)) as connection:
         return replay(connection, path)
@@ -75,15 +80,25 @@ def last_count(connection: sqlite3.Connection, specimen: int) -> tuple[datetime,
 
 
 def check_header(path: Path) -> None:
-    """Before SQLite sees the file, since merely opening another program's database can change it."""
+    """Refuse another program's file before SQLite sees it, since merely opening a database can change it."""
     header = read_start(path, 100)
     if not header.startswith(_SQLITE) or int.from_bytes(header[68:72]) != APPLICATION_ID:
         raise LabstairError(
-            f"{path} is not a labstair campaign file, or its beginning is damaged. It was left untouched. "
-            "Check the name, create a campaign with `labstair new`, or try `labstair recover`."
+            _("{path} is not a labstair campaign file, or its beginning is damaged. It was left untouched.", path=path),
+            Hint(
+                _("Check the name, create a campaign, or try to recover this one."),
+                Command("new", "FILE"),
+                Command("recover", path),
+            ),
         )
     if int.from_bytes(header[60:64]) > FORMAT_VERSION:
         raise _newer(path)
+
+
+def last_release(connection: sqlite3.Connection) -> str | None:
+    """The release of labstair that wrote the file's last event. Formats 1 and 2 have no such table."""
+    rows = connection.execute("SELECT release FROM releases ORDER BY first_event DESC LIMIT 1").fetchall()
+    return str(rows[0][0]) if rows else None
 
 
 def connect(path: Path) -> sqlite3.Connection:
@@ -100,12 +115,21 @@ def explained(path: Path) -> Iterator[None]:
     except (sqlite3.Error, Damage, ValueError, msgspec.MsgspecError) as error:
         code = error_code(error)
         if code == sqlite3.SQLITE_BUSY:
-            raise LabstairError(f"Another program has {path} locked. Close it there and try again.") from None
+            raise LabstairError(
+                _("Another program has {path} locked. Close it there and try again.", path=path)
+            ) from None
         if code in PASSING_ERRORS:
-            raise LabstairError(f"Cannot use {path}: {error}. Check the disk and your right to write there.") from None
+            raise LabstairError(
+                _(
+                    "Cannot use {path}: {error}. Check the disk and your right to write there.",
+                    path=path,
+                    error=str(error),
+                )
+            ) from None
+        finding = error.finding if isinstance(error, Damage) else f"({error})"
         raise LabstairError(
-            f"{path} is damaged ({error}). It was left untouched. "
-            f"Save what it and its backups hold with: {command_line('recover', path)}"
+            sentences(_("{path} is damaged.", path=path), finding, _("It was left untouched.")),
+            Hint(_("Save what it and its backups hold."), Command("recover", path)),
         ) from None
 
 
@@ -115,7 +139,7 @@ def replay(connection: sqlite3.Connection, path: Path, thorough: bool = True) ->
     try:
         verdict = connection.execute("PRAGMA integrity_check(1)").fetchone()[0] if thorough else "ok"
         if verdict != "ok":
-            raise Damage(verdict.splitlines()[-1])
+            raise Damage(f"({verdict.splitlines()[-1]})")
         campaign = connection.execute("SELECT plan, profile, checksum FROM campaign").fetchone()
         rows = connection.execute("SELECT id, at, who, kind, data, checksum FROM events ORDER BY id").fetchall()
         listed = connection.execute("SELECT count(*), count(outcome) FROM specimens").fetchone()
@@ -123,7 +147,7 @@ def replay(connection: sqlite3.Connection, path: Path, thorough: bool = True) ->
     finally:
         connection.rollback()
     if not campaign or checksum(*campaign[:2]) != campaign[2]:
-        raise Damage("the plan does not match its checksum")
+        raise Damage(_("The plan does not match its checksum."))
     try:
         record = Record(msgspec.json.decode(campaign[0], type=Plan), msgspec.json.decode(campaign[1], type=Profile))
     except msgspec.ValidationError:
@@ -131,14 +155,14 @@ def replay(connection: sqlite3.Connection, path: Path, thorough: bool = True) ->
     entries = []
     for number, (stored_number, at, who, kind, data, stored_checksum) in enumerate(rows, 1):
         if stored_number != number or checksum(number, at, who, kind, data) != stored_checksum:
-            raise Damage(f"event {number} is missing or does not match its checksum")
+            raise Damage(_("Event {number} is missing or does not match its checksum.", number=number))
         if kind not in _KINDS:
             raise _newer(path)
         entries.append(entry_of(at, who, kind, data))
     record = record.after(*entries)
     ended = sum(specimen.result is not None for specimen in record.specimens)
     if not rows or listed[0] > len(record.specimens) or listed[1] > ended:
-        raise Damage("the last events are missing")
+        raise Damage(_("The last events are missing."))
     return record
 
 
@@ -147,4 +171,18 @@ def entry_of(at: str, who: str, kind: str, data: str) -> Entry:
 
 
 def _newer(path: Path) -> LabstairError:
-    return LabstairError(f"{path} was written by a newer labstair. It was left untouched. Update labstair to open it.")
+    release = None
+    # As an immutable file, so that SQLite neither locks nor mends what this release does not understand.
+    uri = f"{path.resolve().as_uri()}?immutable=1"
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(uri, uri=True)) as connection:
+        release = last_release(connection)
+    if release in (None, __version__):
+        newer = _("{path} was written by a newer labstair.", path=path)
+    else:
+        newer = _(
+            "{path} was written by the newer labstair {release}, and this is {version}.",
+            path=path,
+            release=str(release)[:20],
+            version=__version__,
+        )
+    return LabstairError(sentences(newer, _("It was left untouched. Update labstair to open it.")))

@@ -77,5 +77,7 @@ SPECIMEN_COLUMNS = re.findall(r"(?m)^ +(\w+)", _FIRST[2])
 FORMATS: tuple[tuple[str, ...], ...] = (
     _FIRST,
     tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _SECOND_COLUMNS),
+    # Every later format keeps this table as it is, so that an older release can say which one a file needs.
+    ("CREATE TABLE releases (first_event INTEGER PRIMARY KEY, release TEXT NOT NULL)",),
 )
 FORMAT_VERSION = len(FORMATS)

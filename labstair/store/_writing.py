@@ -12,11 +12,11 @@ import msgspec
 from sqlite_utils import Database, Migrations
 
 from labstair import __version__
-from labstair.base import LabstairError
+from labstair.base import LabstairError, _
 from labstair.campaign import Created, Entry, Event, Record, Sample, specimen_row, timestamp
 from labstair.machine import Profile
 from labstair.plan import Plan
-from labstair.store._reading import checksum, connect
+from labstair.store._reading import checksum, connect, last_release
 from labstair.store._schema import FORMATS
 
 SAMPLE_COLUMNS = ", ".join(Sample._fields)
@@ -29,9 +29,11 @@ class StorageError(LabstairError):
 
 def check_new(path: Path) -> None:
     if os.path.lexists(path):
-        raise LabstairError(f"{path} already exists, and labstair never overwrites a file. Choose another name.")
+        raise LabstairError(
+            _("{path} already exists, and labstair never overwrites a file. Choose another name.", path=path)
+        )
     if not os.path.isdir(path.parent):  # noqa: PTH112 - pathlib raises on a name that is too long
-        raise LabstairError(f"There is no folder {path.parent}. Create it, or choose another.")
+        raise LabstairError(_("There is no folder {parent}. Create it, or choose another.", parent=path.parent))
 
 
 def create(path: Path, plan: Plan, profile: Profile, *first: Event) -> None:
@@ -40,7 +42,7 @@ def create(path: Path, plan: Plan, profile: Profile, *first: Event) -> None:
 
 
 def write_whole(path: Path, record: Record, telemetry: Iterable[Sequence[object]] = ()) -> None:
-    """A new file, which appears whole or not at all. A row of `telemetry` is as ADD_SAMPLE takes it."""
+    """Write a new file, which appears whole or not at all. A row of `telemetry` is as ADD_SAMPLE takes it."""
     check_new(path)
     draft = path.with_name(f".labstair-{secrets.token_hex(4)}.new")
     try:
@@ -56,9 +58,13 @@ def write_whole(path: Path, record: Record, telemetry: Iterable[Sequence[object]
         check_new(path)
         draft.rename(path)
     except (sqlite3.Error, OSError) as error:
-        cause = getattr(error, "strerror", error)
+        cause = str(getattr(error, "strerror", error))
         raise LabstairError(
-            f"Cannot create {path}: {cause}. Choose a name and a folder that you can write to."
+            _(
+                "Cannot create {path}: {cause}. Choose a name and a folder that you can write to.",
+                path=path,
+                cause=cause,
+            )
         ) from None
     finally:
         draft.unlink(missing_ok=True)
@@ -88,6 +94,8 @@ def migrate(db: Database) -> None:
 def write_events(db: Database, before: Record, entries: Sequence[Entry]) -> Record:
     record = before.after(*entries)
     with db.atomic():
+        if entries and last_release(db.conn) != __version__:
+            db.execute("INSERT OR REPLACE INTO releases VALUES (?, ?)", [len(before.trail) + 1, __version__])
         for number, entry in enumerate(entries, len(before.trail) + 1):
             event = entry.event
             at, data = timestamp(entry.at), msgspec.json.encode(event).decode()

@@ -4,11 +4,10 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
 
-from textual.app import App
-
-from labstair.base import Field
+from labstair.base import Field, Text, _, labelled
 from labstair.campaign import Record, actions, events
 from labstair.control import StationRunner
+from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
 
 Fields = list[Field[Any]]
@@ -16,7 +15,7 @@ Make = Callable[[Record, actions.Values], events.Event | Sequence[events.Event]]
 
 
 class Actions:
-    def __init__(self, app: App[None], station: StationRunner) -> None:
+    def __init__(self, app: BaseApp[None], station: StationRunner) -> None:
         self._app = app
         self._station = station
 
@@ -24,18 +23,20 @@ class Actions:
     def _record(self) -> Record:
         return self._station.view.record
 
-    def _here(self, heading: str) -> str:
-        return f"Station {name}: {heading}" if (name := self._station.view.name) else heading
+    def _here(self, heading: Text) -> Text:
+        """A heading under the station's name, where there are several."""
+        name = self._station.view.name
+        return labelled(_("Station {name}", name=name), heading) if name else heading
 
-    async def _enter(self, heading: str, fields: Fields, make: Make, **settings: Any) -> bool:
-        """`settings` are the form's."""
+    async def _enter(self, heading: Text, fields: Fields, make: Make, **settings: Any) -> bool:
+        """Show a form with those `settings`, and record what `make` makes of its values. Returns whether it did."""
 
         def submit(typed: Values) -> Awaitable[None]:
             return asyncio.wrap_future(self._station.enter(lambda record: make(record, typed)))
 
         recorded = await self._app.push_screen_wait(Form(heading, [_row(each) for each in fields], submit, **settings))
         if recorded:
-            self._app.notify("Recorded.", timeout=2)
+            self._app.tell(_("Recorded."), seconds=2)
         return bool(recorded)
 
 

@@ -1,3 +1,5 @@
+"""What every app of labstair does: the stop key, the help, and keys that are acted on in order."""
+
 import asyncio
 import contextlib
 import time
@@ -5,32 +7,34 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from rich.text import Text
+from rich.text import Text as Styled
 from textual import events
 from textual.app import App, ScreenStackError
 from textual.binding import Binding
+from textual.notifications import SeverityLevel
+from textual.screen import Screen
 from textual.worker import WorkerFailed
 
-from labstair.base import internal_error
+from labstair.base import N_, Text, _, internal_error, sentences
+from labstair.tui._footer import STOP_KEY, TranslatedScreen
 from labstair.tui._help import Help
+from labstair.tui.panels import words
 
 T = TypeVar("T")
 _Typed = events.Key | events.Paste
 
-STOP_KEY = "f9"
+
 _SETTLE_SECONDS = 0.5
 _THREADS = 64
 
 
 class BaseApp(App[T]):
-    """What every app of labstair does."""
-
     TITLE = "labstair"
     CSS_PATH = "_style.tcss"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS = [
         # With priority it is taken before any dialog or field sees the key.
-        Binding(STOP_KEY, "stop", "STOP", key_display="F9", priority=True),
+        Binding(STOP_KEY, "stop", N_("STOP"), key_display="F9", priority=True),
         Binding("f1", "help", show=False, priority=True),
     ]
 
@@ -45,11 +49,15 @@ class BaseApp(App[T]):
         # On Windows each of Textual's timers holds a thread of this pool, and the usual few run out.
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
 
-    def notify(self, message: str, **settings: Any) -> None:
-        """Not again while it is shown, so that a key held down piles up no timers."""
+    def get_default_screen(self) -> Screen[Any]:
+        return TranslatedScreen(id="_default")
+
+    def tell(self, *said: Text, severity: SeverityLevel = "information", seconds: float = 5) -> None:
+        """Show sentences in a corner. They are not shown twice at once, so a key held down piles up no timers."""
+        message = words(sentences(*said))
         if time.monotonic() >= self._shown_until.get(message, 0):
-            self._shown_until[message] = time.monotonic() + settings.get("timeout", self.NOTIFICATION_TIMEOUT)
-            super().notify(message, **settings)
+            self._shown_until[message] = time.monotonic() + seconds
+            self.notify(message, severity=severity, timeout=seconds, markup=False)
 
     def clear_notifications(self) -> None:
         self._shown_until.clear()
@@ -75,7 +83,7 @@ class BaseApp(App[T]):
         # A key rises to the app, whose binding sends a message, which rises to the screen, which moves the focus.
         with contextlib.suppress(TimeoutError, ScreenStackError):
             async with asyncio.timeout(_SETTLE_SECONDS):
-                for _ in range(3):
+                for __ in range(3):
                     for node in (self, *(self.focused or self.screen).ancestors_with_self):
                         if node.call_later((reached := asyncio.Event()).set):
                             await reached.wait()
@@ -86,10 +94,12 @@ class BaseApp(App[T]):
     def _handle_exception(self, error: Exception) -> None:
         super()._handle_exception(error)
         # In place of Textual's own traceback, which would fill the terminal.
-        self._exit_renderables[:] = [Text(internal_error(error.error if isinstance(error, WorkerFailed) else error))]
+        self._exit_renderables[:] = [
+            Styled(words(internal_error(error.error if isinstance(error, WorkerFailed) else error)))
+        ]
 
     def action_stop(self) -> None:
-        self.notify("No machine is connected, so there is nothing to stop.")
+        self.tell(_("No machine is connected, so there is nothing to stop."))
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):

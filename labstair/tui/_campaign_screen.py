@@ -1,39 +1,44 @@
+"""The main screen: the status, the pages, and the keys that start each conversation."""
+
 import asyncio
 from collections.abc import Awaitable, Callable
 
 from textual.app import ComposeResult
 from textual.binding import ActiveBinding, Binding
 from textual.containers import Horizontal
-from textual.screen import Screen
+from textual.content import Content
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
 from labstair import present
 from labstair.analysis import SeriesData, series_of, strength
-from labstair.base import LabstairError, what_went_wrong
+from labstair.base import N_, LabstairError, _, explanation, what_went_wrong
 from labstair.campaign import Record, either_way
 from labstair.control import Runner, Stage, StationRunner
+from labstair.tui._base_app import BaseApp
+from labstair.tui._footer import STOP_BINDING, TranslatedScreen
 from labstair.tui._operator_actions import Drafts, OperatorActions
 from labstair.tui._plan_actions import PlanActions
-from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed
+from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed, words
 
 _REDRAW_SECONDS = 0.2
 
 
-class CampaignScreen(Screen[None]):
+class CampaignScreen(TranslatedScreen[None]):
+    app: BaseApp[None]
     AUTO_FOCUS = ""
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]
     BINDINGS = [
-        Binding("f9", "app.stop", "STOP", key_display="F9"),
+        STOP_BINDING,
         Binding("enter", "go_on", show=False, priority=True),
-        Binding("p,P", "do('pause')", "Pause"),
-        Binding("r,R", "do('result')", "Result"),
-        Binding("l,L", "do('override')", "Level"),
+        Binding("p,P", "do('pause')", N_("Pause")),
+        Binding("r,R", "do('result')", N_("Result")),
+        Binding("l,L", "do('override')", N_("Level")),
         Binding("k,K", "do('read_crack')", show=False),
-        Binding("n,N", "do('note')", "Note"),
-        Binding("c,C", "on_specimen('correct')", "Correct"),
-        Binding("e,E", "do('extend')", "Extend"),
-        Binding("tab", "station(1)", "Station", priority=True),
+        Binding("n,N", "do('note')", N_("Note")),
+        Binding("c,C", "on_specimen('correct')", N_("Correct")),
+        Binding("e,E", "do('extend')", N_("Extend")),
+        Binding("tab", "station(1)", N_("Station"), priority=True),
         Binding("shift+tab", "station(-1)", show=False, priority=True),
         Binding("a,A", "do('amend')", show=False),
         Binding("s,S", "do('station')", show=False),
@@ -42,8 +47,8 @@ class CampaignScreen(Screen[None]):
         Binding("t,T", "on_specimen('retest')", show=False),
         Binding("d,D", "do('describe')", show=False),
         Binding("b,B", "do('target')", show=False),
-        Binding("question_mark", "app.help", "Help"),
-        Binding("q,Q", "app.quit", "Quit"),
+        Binding("question_mark", "app.help", N_("Help")),
+        Binding("q,Q", "app.quit", N_("Quit")),
         *(Binding(digit, f"page('{digit}')", show=False) for digit in "1234567890"),
     ]
 
@@ -63,7 +68,7 @@ class CampaignScreen(Screen[None]):
 
     @property
     def _station(self) -> StationRunner:
-        """That the keys are for."""
+        """The station that the keys are for."""
         stations = self._runner.stations
         return next((each for each in stations if each.engine.link.station == self._picked), stations[0])
 
@@ -76,11 +81,11 @@ class CampaignScreen(Screen[None]):
         with Horizontal(id="title"):
             yield Static(markup=False)
             if record.simulated:
-                yield Static("SIMULATED", id="simulated")
+                yield Static(words(_("SIMULATED")), markup=False, id="simulated")
         yield StatusPanel()
         with TabbedContent():
             for page in self._pages.values():
-                yield TabPane(f"{page.key} {page.title}", id=page.id)
+                yield TabPane(Content(f"{page.key} {words(page.title)}"), id=page.id)
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
@@ -119,15 +124,15 @@ class CampaignScreen(Screen[None]):
                 panel.update_from(scene)
 
     def _work(self, job: Callable[[], Awaitable[None]]) -> None:
-        """One of each job at a time, on the latest record: a thread cannot be cancelled, and they would pile up."""
+        """Start a job, unless it is running: a thread cannot be cancelled, and they would pile up."""
 
         async def working() -> None:
             try:
                 await job()
             except Exception as error:
                 # A fault in a fit must not end a test that has run for days.
-                message = f"The analysis failed, and the test goes on. {what_went_wrong(error)}"
-                self.notify(message, severity="error", timeout=30, markup=False)
+                failed = _("The analysis failed, and the test goes on.")
+                self.app.tell(failed, what_went_wrong(error), severity="error", seconds=30)
             finally:
                 self._working.remove(job)
 
@@ -193,7 +198,7 @@ class CampaignScreen(Screen[None]):
             await self._actions.resume()
 
     def action_do(self, action: str) -> None:
-        """One of the OperatorActions that needs nothing more."""
+        """Start the conversation of that name, among the PlanActions or else the OperatorActions."""
         self._converse(getattr(self._changes if hasattr(self._changes, action) else self._actions, action))
 
     @property
@@ -213,13 +218,13 @@ class CampaignScreen(Screen[None]):
         self._converse(lambda: getattr(self._actions, action)(specimen))
 
     def _converse(self, dialogs: Callable[[], Awaitable[object]]) -> None:
-        """One conversation at a time, however fast the keys come."""
+        """Run some dialogs, unless others are open: there is one conversation at a time, however fast the keys come."""
 
         async def conversation() -> None:
             try:
                 await dialogs()
             except LabstairError as refusal:
-                self.notify(str(refusal), severity="error", timeout=12, markup=False)
+                self.app.tell(explanation(refusal), severity="error", seconds=12)
             finally:
                 self._busy = False
             # Never while a dialog is open or a key may be on its way, or it would reach another machine.
@@ -240,7 +245,7 @@ def _course(record: Record) -> object:
 
 
 def _prepare_results(record: Record) -> None:
-    """Work out both that each specimen can bring, so that the one it does bring is shown at once."""
+    """Analyse both results that each specimen can bring, so that the one it does bring is shown at once."""
     for specimen in record.running:
         for then in either_way(record.at(specimen.station)):
             analysed(series_of(then))

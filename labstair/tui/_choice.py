@@ -1,11 +1,29 @@
+"""A widget that picks one of a few words."""
+
 from collections.abc import Mapping
 
-from rich.text import Text
+from rich.text import Text as Styled
 from textual import events
 from textual.binding import Binding
 from textual.message import Message
 from textual.reactive import reactive
 from textual.widget import Widget
+
+from labstair.base import N_, Message as Sentence, Text, _
+from labstair.tui.panels import words
+
+# The words that fields offer, for Babel to find. Any other is a name or a unit, and is shown as it is.
+_WORDS = (
+    *(N_("yes"), N_("no"), N_("amplitude"), N_("maximum"), N_("range"), N_("strength"), N_("both"), N_("life")),
+    *(N_("staircase"), N_("adaptive"), N_("axial"), N_("cantilever"), N_("four-point"), N_("torsion"), N_("inch")),
+    *(N_("calibrated"), N_("centre"), N_("compact"), N_("constant"), N_("failure"), N_("runout"), N_("invalid")),
+    *(N_("from now on"), N_("a mistake"), N_("this one"), N_("a new one")),
+)
+
+
+def label_of(word: str) -> Text:
+    """What the screen calls one of the words that a field offers."""
+    return Sentence(word) if word in _WORDS else word
 
 
 class Choice(Widget, can_focus=True):
@@ -24,9 +42,9 @@ class Choice(Widget, can_focus=True):
     class Submitted(Message):
         pass
 
-    def __init__(self, options: Mapping[str, str], value: str, id: str) -> None:
+    def __init__(self, options: Mapping[str, Text], value: str, id: str) -> None:
         super().__init__(id=id)
-        self._options = options
+        self._options = {key: words(label) for key, label in options.items()}
         self.set_reactive(Choice.value, value if value in options else "")
 
     def watch_value(self) -> None:
@@ -57,10 +75,11 @@ class Choice(Widget, can_focus=True):
     def _fits(self) -> bool:
         return sum(len(label) + 6 for label in self._options.values()) - 2 <= self.size.width
 
-    def render(self) -> Text:
+    def render(self) -> Styled:
         if not self._fits:
-            return Text(f"< {self._options.get(self.value, 'choose with the arrow keys')} >")
-        return Text("  ").join(
-            Text.assemble(f"({'*' if key == self.value else ' '}) {label}", meta={"option": key})
+            label = self._options.get(self.value) or words(_("choose with the arrow keys"))
+            return Styled(f"< {label} >")
+        return Styled("  ").join(
+            Styled.assemble(f"({'*' if key == self.value else ' '}) {label}", meta={"option": key})
             for key, label in self._options.items()
         )

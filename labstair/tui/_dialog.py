@@ -14,26 +14,42 @@ from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widgets import Button, Footer, Input, Label, Static
 
-from labstair.base import Field, FieldError, LabstairError, YesNo
-from labstair.tui._choice import Choice
+from labstair.base import (
+    N_,
+    Command,
+    Field,
+    FieldError,
+    LabstairError,
+    Setting,
+    Text,
+    YesNo,
+    _,
+    explanation,
+    joined,
+    labelled,
+    render,
+)
+from labstair.tui._choice import Choice, label_of
+from labstair.tui._footer import STOP_BINDING, TranslatedScreen
+from labstair.tui.panels import flagged, words
 
 T = TypeVar("T")
 Values = dict[str, str]
+_SAVE = _("Save")
 
 
-class Dialog(ModalScreen[T | None]):
-    """Dismissed with None when cancelled."""
+class Dialog(ModalScreen[T | None], TranslatedScreen[T | None]):
+    """A framed screen over the others. It is dismissed with None when it is cancelled."""
 
-    # Repeats the app's stop key, because a modal screen's footer lists only its own.
-    BINDINGS = [Binding("f9", "app.stop", "STOP", key_display="F9"), Binding("escape", "cancel", "Back")]
+    BINDINGS = [STOP_BINDING, Binding("escape", "cancel", N_("Back"))]
 
-    def __init__(self, heading: str) -> None:
+    def __init__(self, heading: Text) -> None:
         super().__init__()
         self._heading = heading
 
     def compose(self) -> ComposeResult:
         with Vertical(id="frame") as frame:
-            frame.border_title = Content(f"{self.app.sub_title} {self._heading}".strip())
+            frame.border_title = Content(f"{self.app.sub_title} {words(self._heading)}".strip())
             yield from self.body()
         yield Footer(compact=True, show_command_palette=False)
 
@@ -49,7 +65,7 @@ class Dialog(ModalScreen[T | None]):
 
 
 class Question(Dialog[str]):
-    """Answered with a letter. Enter goes back, so that a key pressed once too often moves no machine."""
+    """A dialog answered with a letter. Enter goes back, so that a key pressed once too often moves no machine."""
 
     AUTO_FOCUS = "#back"
     BINDINGS = [
@@ -57,17 +73,17 @@ class Question(Dialog[str]):
         Binding("up,left", "app.focus_previous", show=False),
     ]
 
-    def __init__(self, heading: str, text: str, answers: Mapping[str, str]) -> None:
+    def __init__(self, heading: Text, text: Text, answers: Mapping[str, Text]) -> None:
         super().__init__(heading)
         self._text = text
         self._answers = answers
         self._asked_at = Message().time
 
     def body(self) -> ComposeResult:
-        yield Static(self._text, markup=False, id="intro")
+        yield Static(words(self._text), markup=False, id="intro")
         for key, label in self._answers.items():
-            yield Button(Content(f" {key}   {label}"), name=key, compact=True, classes="answer")
-        yield Button("Esc  Back", id="back", compact=True, classes="answer")
+            yield Button(Content(f" {key}   {words(label)}"), name=key, compact=True, classes="answer")
+        yield Button(Content(words(_("Esc  Back"))), id="back", compact=True, classes="answer")
 
     def on_key(self, event: events.Key) -> None:
         # A key that was typed before the question was asked is no answer to it.
@@ -81,38 +97,42 @@ class Question(Dialog[str]):
 
 @dataclass(frozen=True)
 class Row:
+    """One line of a form."""
+
     key: str
-    label: str
-    help: str = ""
-    options: Mapping[str, str] = field(default_factory=dict)  # value to label; without any, the row takes text
-    shown: Callable[[Values], bool] = lambda _: True
+    label: Text
+    help: Text = ""
+    options: Mapping[str, Text] = field(default_factory=dict)  # value to label; without any, the row takes text
+    shown: Callable[[Values], bool] = lambda __: True
 
     @classmethod
     def of(cls, field: Field[Any], **changes: Any) -> "Row":
-        words = ("no", "yes") if isinstance(field.kind, YesNo) else field.words
-        label = f"{field.label}, {field.unit}" if field.unit else field.label
-        return replace(cls(field.key, label, field.explained, {word: word for word in words}), **changes)
+        """The row for a field, with any of its attributes changed."""
+        offered = ("no", "yes") if isinstance(field.kind, YesNo) else field.words
+        label = joined(", ", (field.label, field.unit))
+        options = {word: label_of(word) for word in offered}
+        return replace(cls(field.key, label, field.explained(label_of), options), **changes)
 
 
 class Form(Dialog[Values]):
-    """It stays open, with everything typed, until `submit` takes the values without a refusal."""
+    """A dialog of rows. It stays open, with everything typed, until `submit` takes the values without a refusal."""
 
-    AUTO_FOCUS = "Input, Choice"
+    AUTO_FOCUS = "Input, Choice"  # data
     BINDINGS = [
-        Binding("down", "app.focus_next", "Next field", key_display="enter/↓", priority=True),
-        Binding("up", "app.focus_previous", "Previous", priority=True),
+        Binding("down", "app.focus_next", N_("Next field"), key_display="enter/↓", priority=True),
+        Binding("up", "app.focus_previous", N_("Previous"), priority=True),
     ]
 
     def __init__(
         self,
-        heading: str,
+        heading: Text,
         rows: Sequence[Row | Field[Any]],
         submit: Callable[[Values], Awaitable[object]],
         *,
         values: Mapping[str, str] | None = None,
-        intro: str = "",
-        verb: str = "Save",
-        preview: Callable[[Values], str] = lambda _: "",
+        intro: Text = "",
+        verb: Text = _SAVE,
+        preview: Callable[[Values], Text] = lambda __: "",
         slow: bool = False,
     ) -> None:
         """A `slow` preview is worked out on a thread."""
@@ -128,18 +148,18 @@ class Form(Dialog[Values]):
 
     def body(self) -> ComposeResult:
         if self._intro:
-            yield Static(self._intro, markup=False, id="intro")
+            yield Static(words(self._intro), markup=False, id="intro")
         with VerticalScroll(id="rows", can_focus=False):
             for row in self._rows:
                 value = self._first_values.get(row.key, "")
                 with Horizontal(id=f"row-{row.key}", classes="row"):
-                    yield Label(row.label, markup=False)
+                    yield Label(words(row.label), markup=False)
                     yield Choice(row.options, value, row.key) if row.options else Input(value, id=row.key, compact=True)
         yield Static(markup=False, id="preview")
         yield Static(markup=False, id="message")
         with Horizontal(id="buttons"):
-            yield Button(self._verb, id="submit", compact=True, variant="primary")
-            yield Button("Cancel", id="cancel", compact=True)
+            yield Button(Content(words(self._verb)), id="submit", compact=True, variant="primary")
+            yield Button(Content(words(_("Cancel"))), id="cancel", compact=True)
 
     def on_mount(self) -> None:
         self._update()
@@ -160,7 +180,7 @@ class Form(Dialog[Values]):
 
     @property
     def values(self) -> Values:
-        """Of the rows that are shown."""
+        """The values of the rows that are shown."""
         everything = self._everything
         return {row.key: everything[row.key] for row in self._rows if row.shown(everything)}
 
@@ -180,7 +200,7 @@ class Form(Dialog[Values]):
 
     def _previewing(self, values: Values) -> str:
         try:
-            return self._preview(values)
+            return self._words(self._preview(values))
         except LabstairError:
             return ""  # half typed; submitting says what is wrong
 
@@ -194,7 +214,18 @@ class Form(Dialog[Values]):
         if message.has_class("refused") and event.widget.has_class("refused"):
             return
         message.remove_class("refused")
-        message.update(next((row.help for row in self._rows if row.key == event.widget.id), ""))
+        message.update(self._words(next((row.help for row in self._rows if row.key == event.widget.id), "")))
+
+    def _words(self, text: Text) -> str:
+        """A text in which a setting is called by the label of its row, if it has one here."""
+
+        def spelling(way: Setting | Command) -> str:
+            row = next((row for row in self._rows if isinstance(way, Setting) and row.key == way.key), None)
+            if row and isinstance(way, Setting):
+                return words(labelled(row.label, way.value))
+            return words(way)
+
+        return render(text, spelling)
 
     @on(Input.Submitted)
     @on(Choice.Submitted)
@@ -220,7 +251,7 @@ class Form(Dialog[Values]):
             self.answer(None)
 
     async def _ask_to_discard(self) -> None:
-        question = Question("Discard?", "What is in this form has not been saved.", {"y": "Discard it"})
+        question = Question(_("Discard?"), _("What is in this form has not been saved."), {"y": _("Discard it")})
         if await self.app.push_screen_wait(question):
             self.answer(None)
 
@@ -242,7 +273,7 @@ class Form(Dialog[Values]):
     def _refuse(self, refusal: LabstairError, values: Values) -> None:
         self.query(".refused").remove_class("refused")
         message = self.query_one("#message", Static)
-        message.update(f"! {refusal}")
+        message.update(self._words(flagged(explanation(refusal))))
         message.add_class("refused")
         if isinstance(refusal, FieldError) and refusal.key in values:
             self.set_focus(self._field(refusal.key).add_class("refused"))

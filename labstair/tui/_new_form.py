@@ -1,3 +1,5 @@
+"""The form that creates a campaign."""
+
 import asyncio
 from collections.abc import Mapping
 from functools import partial
@@ -7,24 +9,34 @@ from typing import Any
 from textual.binding import Binding
 from textual.widgets import Input, Label
 
-from labstair.base import Field, FieldError, LabstairError, counted, duration, figure, shipped
+from labstair.base import (
+    N_,
+    Field,
+    FieldError,
+    LabstairError,
+    Text,
+    _,
+    duration,
+    figure,
+    ngettext,
+    sentences,
+    shipped,
+    wording,
+)
 from labstair.files import create_campaign
 from labstair.machine import load_profile
-from labstair.plan import MACHINE, PLAN_FIELDS, Draft, Fixture, login_name, make_plan, suggested_start
+from labstair.plan import MACHINE, PLAN_FIELDS, Draft, Fixture, in_units, login_name, make_plan, suggested_start
 from labstair.tui._dialog import Form, Row, Values
 from labstair.tui._planner import plan_by_simulation
+from labstair.tui.panels import words
 
 _OWN_FILE = "file"
-_WITH_UNITS = (
-    *("life_levels", "tensile_strength", "start", "step", "mean_stress"),
-    *("arm", "diameter", "bore", "width", "thickness"),
-)
 
 
 class NewForm(Form):
-    """Creates the campaign file. A row that holds a value is never hidden, so none is dropped unseen."""
+    """A form that creates the campaign file. A row that holds a value is never hidden, so none is dropped unseen."""
 
-    BINDINGS = [Binding("f3", "plan", "Planner", key_display="F3")]
+    BINDINGS = [Binding("f3", "plan", N_("Planner"), key_display="F3")]
 
     def __init__(self, path: Path, given: Mapping[str, object]) -> None:
         self._path, self._given = path, given
@@ -38,14 +50,19 @@ class NewForm(Form):
         elif values["machine"]:
             values |= {"machine": _OWN_FILE, "profile_file": values["machine"]}
         rows = [Row.of(each, shown=partial(self._is_shown, key)) for key, each in PLAN_FIELDS.items()]
-        machines = {name: name for name in self._profiles} | {_OWN_FILE: "own profile file"}
+        machines: dict[str, Text] = {**{name: name for name in self._profiles}, _OWN_FILE: _("own profile file")}
         place = list(PLAN_FIELDS).index(MACHINE.key)
         rows[place : place + 1] = [
-            Row.of(MACHINE, help="Arrow keys or a first letter choose.", options=machines),
-            Row("profile_file", "Profile file", "The path of your .toml profile.", shown=_has_own_file),
+            Row.of(MACHINE, help=_("Arrow keys or a first letter choose."), options=machines),
+            Row("profile_file", _("Profile file"), _("The path of your .toml profile."), shown=_has_own_file),
         ]
         super().__init__(
-            f"New campaign: {path.name}", rows, self._create, values=values, verb="Create", preview=self._outlook
+            _("New campaign: {name}", name=path.name),
+            rows,
+            self._create,
+            values=values,
+            verb=_("Create"),
+            preview=self._outlook,
         )
 
     @property
@@ -58,28 +75,36 @@ class NewForm(Form):
     def _is_shown(self, key: str, values: Values) -> bool:
         return values[key].strip() not in ("", PLAN_FIELDS[key].default) or not self._draft(values).unmet(key)
 
-    def _outlook(self, values: Values) -> str:
+    def _outlook(self, values: Values) -> Text:
+        """What the plan comes to, as far as it is filled in."""
         draft = self._draft(values)
-        suggestion = f"{figure(start)} ({PLAN_FIELDS['start'].otherwise})" if (start := suggested_start(draft)) else ""
-        for key in _WITH_UNITS:
-            label = (
-                Row.of(PLAN_FIELDS[key])
-                .label.replace("MPa", draft["level_unit"])
-                .replace(", mm", f", {draft['size_unit']}")
-            )
-            self.query_one(f"#row-{key} > Label", Label).update(label, layout=False)
-        self.query_one("#start", Input).placeholder = suggestion
+        self._show_units_and_start(draft)
         if not draft.profile:
-            return " ".join(each.text for each in draft.unused())
+            return sentences(*map(wording, draft.unused()))
         try:
             plan, notices = make_plan(_plan_values(values), draft.profile)
         except LabstairError:
             return f"{draft.profile.description}."
-        fixture = Fixture(plan, draft.profile)
-        first = fixture.brief(fixture.load_for(plan.life.levels[0] if plan.life else plan.start, plan.section))
-        takes = duration(plan.runout / plan.frequency)
-        outlook = f"{counted(plan.total, 'specimen')}. First load {first}. A run-out takes {takes}."
-        return " ".join([outlook, *(each.text for each in notices)])
+        fixture, count = Fixture(plan, draft.profile), plan.total
+        load = fixture.brief(fixture.load_for(plan.life.levels[0] if plan.life else plan.start, plan.section))
+        time = duration(plan.runout / plan.frequency)
+        outlook = ngettext(
+            "{count} specimen. First load {load}. A run-out takes {time}.",
+            "{count} specimens. First load {load}. A run-out takes {time}.",
+            count,
+            load=load,
+            time=time,
+        )
+        return sentences(outlook, *map(wording, notices))
+
+    def _show_units_and_start(self, draft: Draft) -> None:
+        for field in PLAN_FIELDS.values():
+            if field.unit:
+                label = Row.of(in_units(field, draft["level_unit"], draft["size_unit"])).label
+                self.query_one(f"#row-{field.key} > Label", Label).update(words(label), layout=False)  # data
+        start = suggested_start(draft)
+        suggestion = _("{start} (from the tensile strength)", start=figure(start)) if start else ""
+        self.query_one("#start", Input).placeholder = words(suggestion)
 
     def action_plan(self) -> None:
         self.run_worker(self._plan(), group="planner", exclusive=True)

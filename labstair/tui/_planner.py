@@ -11,9 +11,9 @@ from textual.widgets import DataTable, ProgressBar, Static
 
 from labstair import files, present
 from labstair.analysis import PLANNER_OPTIONS, strength
-from labstair.present import for_screen
+from labstair.base import N_, _
 from labstair.tui._dialog import Dialog, Form, Values
-from labstair.tui.panels import WORKING, Plot, refill
+from labstair.tui.panels import WORKING, Plot, drawn, refill, words
 
 _GUESSES = [
     each for each in PLANNER_OPTIONS if each.key not in ("batch_difference", "rules", "steps", "campaigns", "seed")
@@ -28,9 +28,9 @@ async def plan_by_simulation(app: App[object], guesses: Mapping[str, str]) -> Va
         like = await asyncio.to_thread(files.read_earlier, values["like"], simulated=True)
         studies.append(await asyncio.to_thread(lambda: strength.make_study(values, like)))
 
-    intro = "labstair simulates thousands of campaigns on a material like yours, and compares the plans."
+    intro = _("labstair simulates thousands of campaigns on a material like yours, and compares the plans.")
     while typed := await app.push_screen_wait(
-        Form("Planner", _GUESSES, check, values=guesses, intro=intro, verb="Simulate")
+        Form(_("Planner"), _GUESSES, check, values=guesses, intro=intro, verb=_("Simulate"))
     ):
         if taken := await app.push_screen_wait(Planner(studies[-1])):
             return {key: typed[key] for key in ("frequency", "runout", "like") if typed[key].strip()} | taken
@@ -41,22 +41,22 @@ async def plan_by_simulation(app: App[object], guesses: Mapping[str, str]) -> Va
 class Planner(Dialog[Values]):
     AUTO_FOCUS = "DataTable"
     BINDINGS = [
-        Binding("enter", "take", "Take this plan", priority=True),
-        Binding("k,K", "explain", "Key and assumptions"),
+        Binding("enter", "take", N_("Take this plan"), priority=True),
+        Binding("k,K", "explain", N_("Key and assumptions")),
     ]
 
     def __init__(self, study: "strength.Study") -> None:
-        super().__init__("SIMULATED plans")
+        super().__init__(_("SIMULATED plans"))
         self._study = study
         self._found = strength.PlanComparison(study, [])
 
     def body(self) -> ComposeResult:
-        yield Static("Simulating...", markup=False, id="verdict")
+        yield Static(words(_("Simulating...")), markup=False, id="verdict")
         yield ProgressBar(len(self._study.plans), show_eta=False)
         with Horizontal(id="findings"):
             yield Plot()
             with VerticalScroll(id="key"):
-                yield Static(WORKING)
+                yield Static(words(WORKING), markup=False)
             yield DataTable(cursor_type="row")
 
     def on_mount(self) -> None:
@@ -72,8 +72,8 @@ class Planner(Dialog[Values]):
             self._plot()
         self.query_one(ProgressBar).display = False
         whole = present.planner_document(self._found)
-        self.query_one("#verdict", Static).update(for_screen(whole.blocks("answer")))
-        self.query_one("#key > Static", Static).update(for_screen(whole.blocks("key")))
+        self.query_one("#verdict", Static).update(drawn(whole.blocks("answer")))
+        self.query_one("#key > Static", Static).update(drawn(whole.blocks("key")))
         self.call_after_refresh(table.move_cursor, row=self._found.outlooks.index(self._found.nearest))
         self.call_after_refresh(self._plot)
 

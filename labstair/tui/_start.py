@@ -10,23 +10,25 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
 from textual.content import Content
-from textual.screen import Screen
 from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
 from labstair import __version__, store
-from labstair.base import Field, FieldError, LabstairError, Words, printable
+from labstair.base import N_, Field, FieldError, LabstairError, Text, Words, _, explanation, printable
 from labstair.machine import host
+from labstair.present import marked_title
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
+from labstair.tui._footer import STOP_BINDING, TranslatedScreen
+from labstair.tui.panels import flagged, words
 
-_FILE = Field("file", "The file's name", Words(240))
+_FILE = Field("file", _("The file's name"), Words(240))
 _LISTED = 30
-_STAIRS = "    X       X\n  O   X   O   X\nO       O       O"
+_STAIRS = "    X       X\n  O   X   O   X\nO       O       O"  # data
 _CHOICES = {
-    "new": "n  New    Plan a campaign and start it",
-    "open": "o  Open   Carry on a campaign, by its file's name",
-    "demo": "d  Demo   Watch a simulated campaign; no machine is needed",
+    "new": _("n  New    Plan a campaign and start it"),
+    "open": _("o  Open   Carry on a campaign, by its file's name"),
+    "demo": _("d  Demo   Watch a simulated campaign; no machine is needed"),
 }
 
 
@@ -38,7 +40,7 @@ class Start:
 
 
 class StartApp(BaseApp[Start]):
-    """Ends with what was chosen, or with None."""
+    """The start screen's app. It ends with what was chosen, or with None."""
 
     def __init__(self, folder: Path, refused: tuple[Start, LabstairError] | None = None) -> None:
         """`refused` is the last choice and why it did not work."""
@@ -52,14 +54,14 @@ class StartApp(BaseApp[Start]):
         self.exit()
 
 
-class StartScreen(Screen[None]):
+class StartScreen(TranslatedScreen[None]):
     BINDINGS = [
-        Binding("f9", "app.stop", "STOP", key_display="F9"),
-        Binding("n,N", "choose('new')", "New"),
-        Binding("o,O", "choose('open')", "Open"),
-        Binding("d,D", "choose('demo')", "Demo"),
-        Binding("question_mark", "app.help", "Help"),
-        Binding("q,Q", "app.quit", "Quit"),
+        STOP_BINDING,
+        Binding("n,N", "choose('new')", N_("New")),
+        Binding("o,O", "choose('open')", N_("Open")),
+        Binding("d,D", "choose('demo')", N_("Demo")),
+        Binding("question_mark", "app.help", N_("Help")),
+        Binding("q,Q", "app.quit", N_("Quit")),
     ]
 
     def __init__(self, folder: Path, refused: tuple[Start, LabstairError] | None) -> None:
@@ -69,24 +71,26 @@ class StartScreen(Screen[None]):
 
     def compose(self) -> ComposeResult:
         with Vertical(id="card") as card:
-            card.border_title = f"labstair {__version__}"
+            card.border_title = f"labstair {__version__}"  # data
             yield Static(_STAIRS, id="stairs")
-            yield Static("Run, record and analyse staircase fatigue tests.", id="motto")
-            yield OptionList(*(Option(text, key) for key, text in _CHOICES.items()), markup=False, compact=True)
+            yield Static(words(_("Run, record and analyse staircase fatigue tests.")), markup=False, id="motto")
+            yield OptionList(*(Option(words(text), key) for key, text in _CHOICES.items()), markup=False, compact=True)
             if self._refused:
-                yield Static(f"! {self._refused[1]}", markup=False, id="problem")
+                yield Static(words(flagged(explanation(self._refused[1]))), markup=False, id="problem")
             else:
-                yield Static("For a spreadsheet, quit and type: labstair analyze FILE", id="hint")
+                yield Static(
+                    words(_("For a spreadsheet, quit and type: labstair analyze FILE")), markup=False, id="hint"
+                )
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
         self.call_after_refresh(self.run_worker, self._list_campaigns)
         if self._refused and isinstance(self._refused[1], host.NoPortError):
-            self._ask_to_open(self._refused[0].path, "This campaign needs its machine's port.")
+            self._ask_to_open(self._refused[0].path, _("This campaign needs its machine's port."))
 
     async def _list_campaigns(self) -> None:
         if found := await asyncio.to_thread(_campaigns_in, self._folder):
-            heading = Option("\nCampaigns in this folder", disabled=True)
+            heading = Option("\n" + words(_("Campaigns in this folder")), disabled=True)
             options = [Option(Content(line), f"file:{path}") for path, line in found]
             self.query_one(OptionList).add_options([heading, *options])
 
@@ -99,20 +103,26 @@ class StartScreen(Screen[None]):
         if choice == "demo":
             self.app.exit(Start("demo"))
         elif choice == "new":
-            row = Row("file", "File", "A name such as steel-42. The whole campaign is kept in this one file.")
-            self.app.push_screen(Form("New campaign", [row], self._new, intro=f"In {self._folder}", verb="Next"))
+            row = Row("file", _("File"), _("A name such as steel-42. The whole campaign is kept in this one file."))
+            self.app.push_screen(
+                Form(_("New campaign"), [row], self._new, intro=_("In {folder}", folder=self._folder), verb=_("Next"))
+            )
         elif choice == "open":
-            self._ask_to_open(None, f"In {self._folder}")
+            self._ask_to_open(None, _("In {folder}", folder=self._folder))
         else:
             self.app.exit(Start("open", Path(choice.removeprefix("file:"))))
 
-    def _ask_to_open(self, path: Path | None, intro: str) -> None:
+    def _ask_to_open(self, path: Path | None, intro: Text) -> None:
         rows = [
-            Row("file", "File", "The campaign's name in this folder, or its whole path."),
-            Row("port", "Port", "Such as COM3. Leave it empty for the last one used, or for a machine worked by hand."),
+            Row("file", _("File"), _("The campaign's name in this folder, or its whole path.")),
+            Row(
+                "port",
+                _("Port"),
+                _("Such as COM3. Leave it empty for the last one used, or for a machine worked by hand."),
+            ),
         ]
         values = {"file": str(path or "")}
-        self.app.push_screen(Form("Open a campaign", rows, self._open, values=values, intro=intro, verb="Open"))
+        self.app.push_screen(Form(_("Open a campaign"), rows, self._open, values=values, intro=intro, verb=_("Open")))
 
     def _path(self, values: Values) -> Path:
         # Explorer's "Copy as path" puts quotes round it.
@@ -127,7 +137,7 @@ class StartScreen(Screen[None]):
         try:
             store.check_header(path := self._path(values))
         except LabstairError as error:
-            raise FieldError("file", str(error)) from None
+            raise FieldError("file", explanation(error)) from None
         self.app.exit(Start("open", path, values["port"].strip() or None))
 
 
@@ -138,7 +148,7 @@ def _is_file(path: Path) -> bool:
 
 
 def _campaigns_in(folder: Path) -> list[tuple[Path, str]]:
-    """The latest first, each with its line in the list."""
+    """The campaigns in a folder, the latest first, each with its line in the list."""
     changed, found = {}, []
     for path in folder.glob("*.db"):
         with contextlib.suppress(OSError):
@@ -146,7 +156,8 @@ def _campaigns_in(folder: Path) -> list[tuple[Path, str]]:
     for path in sorted(changed, key=changed.__getitem__, reverse=True)[:_LISTED]:
         with contextlib.suppress(LabstairError):  # another program's, perhaps
             record = store.read_record(path)
-            state = "complete" if record.complete else f"{len(record.valid)} of {record.planned}"
-            mark = "SIMULATED " if record.simulated else ""
-            found.append((path, f"   {printable(path.name):<24} {state:<10} {mark}{record.plan.material}"))
+            progress = _("{done} of {planned}", done=len(record.valid), planned=record.planned)
+            state = words(_("complete") if record.complete else progress)
+            material = words(marked_title(record.plan.material, record.simulated))
+            found.append((path, f"   {printable(path.name):<24} {state:<10} {material}"))
     return found

@@ -1,42 +1,83 @@
 """A doubtful table as a grid, on which the user points at what its columns and rows mean."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rich.text import Text
+from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.widgets import DataTable, Footer, Static
 
-from labstair.analysis import TABLE_DOUBTS
-from labstair.base import LabstairError, printable, spans_of
+from labstair.base import (
+    N_,
+    Command,
+    Gravity,
+    LabstairError,
+    Setting,
+    Text,
+    _,
+    as_option,
+    explanation,
+    joined,
+    labelled,
+    printable,
+    render,
+    sentences,
+    spans_of,
+    wording,
+)
 from labstair.campaign import OUTCOME_WORDS
 from labstair.files import Source, read_source
-from labstair.files.reading import TABLE_FIELDS, UserTable, letter, open_table, table_options, with_setting
+from labstair.files.reading import (
+    TABLE_FIELDS,
+    SpecimenTable,
+    StopAt,
+    TableError,
+    UserTable,
+    letter,
+    open_table,
+    table_options,
+    with_setting,
+)
 from labstair.tui._base_app import BaseApp
+from labstair.tui._choice import label_of
 from labstair.tui._dialog import Form, Row, Values
+from labstair.tui.panels import flagged, lines, words
 
 Options = dict[str, Any]
 _MOST_ROWS, _MOST_COLUMNS, _WIDEST = 500, 60, 18
-_KEYS = (
-    "This column: s stress, c cycles, o outcome, n name, i does not matter. This cell's word: f failure, r run-out, "
-    "v invalid, w only such rows. Space: this row in or out."
+_KEYS = _(
+    "This column: s stress, c cycles, o outcome, n name, i does not matter. This cell's word: f failure, r run-out, v "
+    "invalid, w only such rows. Space: this row in or out."
 )
+_ROLES = {
+    "stress": _("stress"),
+    "cycles": _("cycles"),
+    "outcome": _("outcome"),
+    "specimen": _("specimen"),
+    "ignore": _("ignore"),
+}
+_KEYS_FOR = {"columns": "s c o n i", "outcomes": "f r v", "where": "w", "rows": "Space"}  # data
+_STRUCK = "dim strike"  # data
 _TYPED = ("stress_is", "units", "runout", "one_means", "decimal", "layout", "encoding")
 
 
-def table_screen(path: Path, options: Mapping[str, Any], line: Callable[[Options], str]) -> "TableApp | None":
-    """None if the file has no grid to show. `line` gives the command line for some options."""
+def table_screen(
+    path: Path, options: Mapping[str, Any], stop_at: StopAt, line: Callable[[Options], str]
+) -> "TableApp | None":
+    """The screen for a table; None if the file has no grid to show.
+
+    Doubts from `stop_at` on must be settled there. `line` gives the command line for some options.
+    """
     try:
-        return TableApp(path, dict(options), line)
+        return TableApp(path, dict(options), stop_at, line)
     except LabstairError:
         return None
 
 
 class TableApp(BaseApp[Options]):
-    """Ends with the options that were chosen, or with None."""
+    """The table's screen. It ends with the options that were chosen, or with None."""
 
     BINDINGS = [
         Binding("f9", "stop", show=False, priority=True),
@@ -50,79 +91,87 @@ class TableApp(BaseApp[Options]):
         ),
         Binding("w", "where", show=False),
         Binding("space", "row", show=False),
-        Binding("m", "more", "Units and more"),
-        Binding("u", "undo", "Undo"),
-        Binding("y", "accept", "Read it so"),
-        Binding("escape,q", "quit", "Cancel"),
+        Binding("m", "more", N_("Units and more")),
+        Binding("u", "undo", N_("Undo")),
+        Binding("y", "accept", N_("Read it so")),
+        Binding("escape,q", "quit", N_("Cancel")),
     ]
 
-    def __init__(self, path: Path, options: Options, line: Callable[[Options], str]) -> None:
+    def __init__(self, path: Path, options: Options, stop_at: StopAt, line: Callable[[Options], str]) -> None:
         super().__init__()
+        self._stop_at = stop_at
         self._path, self._line, self._history = path, line, [options]
         self._table = self._open(options)
-        self._refusal = ""
+        self._settled = False
 
     def _open(self, options: Options) -> UserTable:
-        return open_table(self._path, replace(table_options(options), strict=False))
+        return open_table(self._path, table_options(options))
 
     def compose(self) -> ComposeResult:
         yield Static(markup=False, id="reading")
         yield DataTable(header_height=3)
         yield Static(markup=False, id="command")
-        yield Static(_KEYS, id="pointing")
+        yield Static(words(_KEYS), markup=False, id="pointing")
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
         self._show()
 
-    def _read(self) -> tuple[Source | None, list[str]]:
-        options, self._refusal = table_options(self._history[-1]), ""
+    def _read(self, stop_at: StopAt) -> Source | Text:
+        """The table as the options read it now, or else why they do not."""
         try:
-            source = read_source(self._path, replace(options, strict=False))
+            return read_source(self._path, table_options(self._history[-1], stop_at))
         except LabstairError as error:
-            self._refusal = str(error).removeprefix(str(self._path)).lstrip(":, ")
-            return None, [self._refusal]
-        doubts = [each.text for each in source.series.notes if each.code in TABLE_DOUBTS]
-        self._refusal = doubts[0] if doubts and options.strict else ""
-        return source, doubts
+            return error.within_the_file if isinstance(error, TableError) else explanation(error)
 
     def _show(self) -> None:
-        (source, problems), table, grid = self._read(), self._table, self.query_one(DataTable)
-        read, cursor = source and source.table, grid.cursor_coordinate
+        source = self._read(StopAt.NO_DOUBT)
+        self._settled = isinstance(self._read(self._stop_at), Source)
+        if isinstance(source, Source):
+            read = source.table
+            doubts = [wording(each) for each in source.series.notes if each.code.gravity is Gravity.DOUBT]
+            first, more = self._summary(source), doubts[0] if doubts else ""
+        else:
+            read, first, more = None, source, ""
+        head = lines(labelled(printable(self._path.name), first), flagged(more))
+        self.query_one("#reading", Static).update(render(head, _as_table_key))
+        self.query_one("#command", Static).update(self._line(self._history[-1]))
+        self._fill_grid(read)
+
+    def _summary(self, source: Source) -> Text:
+        if not source.table:
+            return source.series.counts
+        left_out = len(set(self._table.numbers) - set(source.table.table.numbers))
+        counts = joined(", ", (source.series.counts, _("{count} left out", count=left_out)))
+        return joined("; ", (counts, labelled(_("each level"), label_of(source.table.measure))))
+
+    def _fill_grid(self, read: SpecimenTable | None) -> None:
+        table, grid = self._table, self.query_one(DataTable)
+        cursor, columns = grid.cursor_coordinate, range(min(table.width, _MOST_COLUMNS))
+        roles, unused = self._roles(read), _("not used") if read else "?"
+        headings = [
+            f"{letter(column)}\n{table.heading(column)[:_WIDEST]}\n[{words(roles.get(letter(column), unused))}]"
+            for column in columns
+        ]
+        grid.clear(columns=True).add_columns(*map(Styled, headings))
+        outcomes = dict(zip(read.table.numbers, read.outcomes, strict=True)) if read else {}
+        for number, *cells in list(zip(table.numbers, *map(table.texts, columns), strict=True))[:_MOST_ROWS]:
+            left_out = read is not None and number not in outcomes
+            result = _("left out") if left_out else OUTCOME_WORDS[outcomes[number]] if read else ""
+            shown = (Styled(printable(each)[:_WIDEST], _STRUCK if left_out else "") for each in cells)
+            grid.add_row(*shown, label=Styled(f"{number} {words(result)}"))
+        grid.move_cursor(row=cursor.row, column=cursor.column)
+
+    def _roles(self, read: SpecimenTable | None) -> dict[str, Text]:
+        """What each column is taken for, by its letter: as the user has said, or as it was read."""
         said = table_options(self._history[-1]).columns
         roles = {name: role for role, names in said.items() for name in names.split("+")}
-        results: dict[int, str] = {}
-        if read and source:
-            own = {
-                "stress": [read.columns.stress],
-                "cycles": [read.columns.cycles],
-                "specimen": [read.columns.specimen],
-            }
-            roles |= {
-                letter(e): role
-                for role, each in (own | {"outcome": list(read.columns.outcome)}).items()
-                for e in each
-                if e is not None
-            }
-            results = {
-                number: OUTCOME_WORDS[each] for number, each in zip(read.table.numbers, read.outcomes, strict=True)
-            }
-            left_out = len(set(table.numbers) - set(results))
-            problems.insert(0, f"{source.series.counts}, {left_out} left out; each level is its {read.measure}.")
-        head = [f"{printable(self._path.name)}: {problems[0]}", *(f"! {each}" for each in problems[1:2])]
-        self.query_one("#reading", Static).update("\n".join(head))
-        self.query_one("#command", Static).update(self._line(self._history[-1]))
-        columns = range(min(table.width, _MOST_COLUMNS))
-        labels = (
-            f"{letter(e)}\n{table.heading(e)[:_WIDEST]}\n[{roles.get(letter(e), 'not used' if read else '?')}]"
-            for e in columns
-        )
-        grid.clear(columns=True).add_columns(*map(Text, labels))
-        for number, *cells in list(zip(table.numbers, *map(table.texts, columns), strict=True))[:_MOST_ROWS]:
-            result = results.get(number, "left out" if read else "")
-            style = "dim strike" if result == "left out" else ""
-            grid.add_row(*(Text(printable(each)[:_WIDEST], style) for each in cells), label=Text(f"{number} {result}"))
-        grid.move_cursor(row=cursor.row, column=cursor.column)
+        if read:
+            found = read.columns
+            single = {"stress": found.stress, "cycles": found.cycles, "specimen": found.specimen}
+            roles |= {letter(column): role for role, column in single.items() if column is not None}
+            roles |= {letter(column): "outcome" for column in found.outcome}
+        return {name: _ROLES.get(role, role) for name, role in roles.items()}
 
     @property
     def _picked(self) -> tuple[str, str]:
@@ -139,7 +188,7 @@ class TableApp(BaseApp[Options]):
         try:
             self._change(with_setting(options or self._history[-1], key, value))
         except LabstairError as error:
-            self.notify(str(error), markup=False)
+            self.tell(explanation(error))
 
     def action_role(self, role: str) -> None:
         column, said = self._picked[0], table_options(self._history[-1]).columns
@@ -164,9 +213,9 @@ class TableApp(BaseApp[Options]):
             self._change(self._history[-1] | dict(values))
 
         fields = [each for key in _TYPED for each in TABLE_FIELDS if each.key == key]
-        rows = [Row(each.key, each.label, f"{each.help} {', '.join(each.words)}") for each in fields]
+        rows = [Row(each.key, each.label, sentences(each.help, ", ".join(each.words))) for each in fields]
         values = {key: str(self._history[-1].get(key) or "") for key in _TYPED}
-        self.push_screen(Form("What the table does not say", rows, submit, values=values))
+        self.push_screen(Form(_("What the table does not say"), rows, submit, values=values))
 
     def action_undo(self) -> None:
         if len(self._history) > 1:
@@ -174,10 +223,16 @@ class TableApp(BaseApp[Options]):
             self._change(self._history.pop())
 
     def action_accept(self) -> None:
-        if self._refusal:
-            self.notify("Settle what the first lines ask, or cancel with Esc.")
+        if not self._settled:
+            self.tell(_("Settle what the first lines ask, or cancel with Esc."))
         else:
             self.exit(self._history[-1])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return len(self.screen_stack) < 2 or action in ("stop", "help", "focus_next", "focus_previous")
+
+
+def _as_table_key(way: Setting | Command) -> str:
+    """This screen's spelling of a setting: the keys that change it."""
+    keys = _KEYS_FOR.get(way.key, "m" if way.key in _TYPED else "") if isinstance(way, Setting) else ""
+    return render(_("key {key}", key=keys)) if keys else as_option(way)

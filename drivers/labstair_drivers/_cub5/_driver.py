@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from labstair.base import TomlTable
+from labstair.base import TomlTable, _
 from labstair.machine import Identity, Job, LinkError, MachineError, Profile, State, Status, driver_options
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._transport import Transport, usual_lines
@@ -40,7 +40,11 @@ class Cub5Driver:
         speed = float(self._if_there("Z") or 0)
         self._simulated = bool(speed)
         return Identity(
-            model="Red Lion CUB5", simulated=self._simulated, speed=speed or 1.0, self_stopping=True, hand_started=True
+            model="Red Lion CUB5",  # data
+            simulated=self._simulated,
+            speed=speed or 1.0,
+            self_stopping=True,
+            hand_started=True,
         )
 
     def status(self, job: Job | None) -> Status:
@@ -70,7 +74,7 @@ class Cub5Driver:
 
     def prepare(self, job: Job) -> None:
         if job.preset * self._options.pulses_per_cycle > LARGEST:
-            raise MachineError(f"The counter ends at {LARGEST:,} pulses. Lower the run-out count.")
+            raise MachineError(_("The counter ends at {largest:,} pulses. Lower the run-out count.", largest=LARGEST))
         # Held off while the count is zeroed, which would otherwise release the relay.
         self.stop()
         if self._simulated:
@@ -109,14 +113,19 @@ class Cub5Driver:
 
     def _write(self, command: str, register: str, expected: int, tries: int = 3) -> None:
         """A write gets no reply, so only reading it back shows that it arrived."""
-        for _ in range(tries):
+        for __ in range(tries):
             self._transport.send(self._request(command))
             self._transport.pause(_WRITE_SECONDS)
             if (held := self._digits(register)) == expected:
                 return
         raise MachineError(
-            f"The counter's {MNEMONICS[register]} is {held} after being set to {expected}. "
-            "Check its set-point card, and that it resets to zero."
+            _(
+                "The counter's {register} is {held} after being set to {expected}. Check its set-point card, and that "
+                "it resets to zero.",
+                register=MNEMONICS[register],
+                held=held,
+                expected=expected,
+            )
         )
 
     def _digits(self, register: str) -> int:
@@ -126,10 +135,14 @@ class Cub5Driver:
     def _read(self, register: str, tries: int = 3) -> str:
         node = f"[ 0]?{self._options.node}" if self._options.node else "  "
         # Exactly twelve characters of value, so that a lost digit is a bad reply and not a smaller number.
-        shape = re.compile(rf"{node} {MNEMONICS[register]}(?=[^\r\n]{{12}}\r\n)([ *]) *(-?\d+(?:\.\d+)?)\r\n".encode())
+        shape = re.compile(
+            rf"{node} {MNEMONICS[register]}(?=[^\r\n]{{12}}\r\n)([ *]) *(-?\d+(?:\.\d+)?)\r\n".encode()
+        )
         reply = self._transport.ask(
             self._request(f"T{register}"), lambda received: shape.search(received.replace(b"\0", b"")), tries=tries
         )
         if reply[1] == b"*":
-            raise MachineError(f"The counter's {MNEMONICS[register]} has overflowed. Reset it at its front panel.")
+            raise MachineError(
+                _("The counter's {register} has overflowed. Reset it at its front panel.", register=MNEMONICS[register])
+            )
         return reply[2].decode()

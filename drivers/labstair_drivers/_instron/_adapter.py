@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from labstair.base import Positive, TomlTable
+from labstair.base import Positive, TomlTable, _
 from labstair.machine import LinkError
 from labstair_drivers._transport import Transport
 
@@ -40,14 +40,14 @@ class Adapter:
         # An AR488 restarts when the port is opened.
         version = self._transport.ask(b"\n++ver\n", _VERSION.search, tries=3)[1].decode()
         eos = ("crlf", "cr", "lf", "none").index(self._options.terminator)
-        setup: tuple[str, ...] = ("mode 1", f"addr {self._options.address}", "auto 0", "eoi 1", f"eos {eos}")
+        setup: tuple[str, ...] = ("mode 1", f"addr {self._options.address}", "auto 0", "eoi 1", f"eos {eos}")  # data
         # A reply may end with EOI alone, so the adapter adds a line end.
         setup += ("eot_enable 1", "eot_char 10", f"read_tmo_ms {1000 * _READ_SECONDS}")
         self._transport.send("".join(f"++{line}\n" for line in setup).encode())
         return version
 
     def query(self, query: str) -> float:
-        request = f"{query}\n++read eoi\n".encode()
+        request = f"{query}\n++read eoi\n".encode()  # data
         reply = self._transport.ask(
             request,
             lambda got: _NUMBER.fullmatch(got.replace(request, b"").strip(b"\0")),
@@ -55,7 +55,7 @@ class Adapter:
             timeout=_READ_SECONDS + 0.2,
         )
         if not math.isfinite(value := float(reply[1])):
-            raise LinkError(f"The answer to {query} is not a number. Check the GPIB cable.")
+            raise LinkError(_("The answer to {query} is not a number. Check the GPIB cable.", query=query))
         return value
 
     def command(self, *commands: str, urgent: bool = False) -> None:

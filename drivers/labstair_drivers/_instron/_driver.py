@@ -1,6 +1,6 @@
 import math
 
-from labstair.base import LabstairError, figure
+from labstair.base import English, Hint, LabstairError, Text, _, figure, labelled, sentences
 from labstair.machine import Identity, Job, MachineError, Profile, State, Status, driver_options
 from labstair_drivers._instron._adapter import EMULATOR_MARK, Adapter, InstronOptions
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
@@ -9,27 +9,29 @@ from labstair_drivers._transport import Transport
 LOAD = 2  # the channel
 ACTUATOR_OFF, TRAVEL_LIMIT = 1 << 3, 1
 FAULTS = {
-    TRAVEL_LIMIT: "travel limit",
-    2: "amplifier hot",
-    3: "emergency stop",
-    6: "emergency stop",
-    7: "oil hot",
-    8: "oil low",
-    9: "motor hot",
-    10: "pressure high",
-    11: "pressure low",
-    12: "blocked",
-    13: "oil falling",
-    14: "manifold pressure low",
+    TRAVEL_LIMIT: _("The travel limit is reached."),
+    2: _("The amplifier is hot."),
+    3: _("The emergency stop is pressed."),
+    6: _("The emergency stop is pressed."),
+    7: _("The oil is hot."),
+    8: _("The oil is low."),
+    9: _("The motor is hot."),
+    10: _("The pressure is high."),
+    11: _("The pressure is low."),
+    12: _("The frame reports a blockage."),
+    13: _("The oil is falling."),
+    14: _("The manifold pressure is low."),
 }
 _AT_REST, _FINISHING = (0, 2, 4, 5), 3  # of the generator; whatever else it says is taken for motion
 _ARMING_SECONDS = 1.0
 _LEAST_POLL = 0.2
 _UNKNOWNS = {
-    "amplitude_means": 'set a small amplitude with C203, and see whether the panel shows it as "half" or "full" range',
-    "full_scale": "the load cell's full scale in kN, as the panel shows it",
-    "limits_set": "true, once the frame's own load and travel limits are set and tried",
-    "travel_limit_is_break": "true if only a broken specimen can reach the travel limit, else false",
+    "amplitude_means": _(
+        'Set a small amplitude with C203, and see whether the panel shows it as "half" or "full" range.'
+    ),
+    "full_scale": _("Give the load cell's full scale in kN, as the panel shows it."),
+    "limits_set": _("Make it true, once the frame's own load and travel limits are set and tried."),
+    "travel_limit_is_break": _("Make it true if only a broken specimen can reach the travel limit, and else false."),
 }
 
 
@@ -40,8 +42,12 @@ class InstronDriver:
         self._options = driver_options(profile, InstronOptions)
         if profile.line.poll < _LEAST_POLL or profile.rotating or profile.load.set_by != "machine":
             raise LabstairError(
-                f"Profile {profile.name}: an Instron is a servo-hydraulic frame that sets its own load, and "
-                f"`line.poll` must be {_LEAST_POLL} s or more. Correct `kind`, `load.set_by` or `line.poll`."
+                _(
+                    "Profile {name}: an Instron is a servo-hydraulic frame that sets its own load, and `line.poll` "
+                    "must be {least_poll} s or more. Correct `kind`, `load.set_by` or `line.poll`.",
+                    name=profile.name,
+                    least_poll=_LEAST_POLL,
+                )
             )
         self._profile = profile
         self._transport = Transport(profile, port, gap=0.005)
@@ -56,11 +62,11 @@ class InstronDriver:
         version = self._frame.connect()
         self._simulated = EMULATOR_MARK in version
         return Identity(
-            model=f"Instron through {version}",
+            model=f"Instron through {version}",  # data
             simulated=self._simulated,
             speed=float(version.partition(EMULATOR_MARK)[2]) if self._simulated else 1.0,
             self_stopping=True,
-            obstacles=(*self._unsettled(), *self._unready()),
+            obstacles=tuple(map(English, (*self._unsettled(), *self._unready()))),
         )
 
     def status(self, job: Job | None) -> Status:
@@ -88,10 +94,10 @@ class InstronDriver:
         if self._simulated:
             tell_emulator(self._transport, job)
         if trouble := _trouble(int(frame.query("Q22"))):
-            raise MachineError(f"The frame is not ready: {trouble}. Clear that at its panel.")
+            raise MachineError(sentences(_("The frame is not ready."), trouble), Hint(_("Clear that at its panel.")))
         scale = self._full_scale()
         if job.amplitude + abs(job.mean) > scale:
-            raise MachineError("The peak load is beyond the load cell's full scale. Correct `limits.max_load`.")
+            raise MachineError(_("The peak load is beyond the load cell's full scale. Correct `limits.max_load`."))
         amplitude = job.amplitude / scale * (2 if self._options.amplitude_means == "full" else 1)
         frame.command(f"C2,{LOAD},0")
         frame.command("C200,0")
@@ -103,7 +109,7 @@ class InstronDriver:
             frame.command(command)
         self._transport.pause(_ARMING_SECONDS)
         if frame.query("Q212") != 2 or frame.query("Q210"):
-            raise MachineError("The count detector did not arm at zero. Reset the count at the panel.")
+            raise MachineError(_("The count detector did not arm at zero. Reset the count at the panel."))
 
     def start(self, job: Job) -> None:
         # Going to the mean load is motion, so it is here and not in prepare().
@@ -111,13 +117,13 @@ class InstronDriver:
         self._set(f"4,{LOAD}", job.mean / self._full_scale())
         self._set(f"86,{LOAD}", self._options.ramp_seconds)
         self._frame.command("C1,1")
-        for _ in range(3):
+        for __ in range(3):
             self._transport.pause(self._options.ramp_seconds * (0.01 if self._simulated else 1.1))
             if self._frame.query("Q1") == 0:
                 self._frame.command(f"C2,{LOAD},0")
                 self._frame.command("C200,1")
                 return
-        raise MachineError("The ramp to the mean load did not finish. Check the frame.")
+        raise MachineError(_("The ramp to the mean load did not finish. Check the frame."))
 
     def stop(self) -> None:
         self._frame.command("C200,4", "C1,0", f"C2,{LOAD},3", urgent=True)
@@ -135,12 +141,16 @@ class InstronDriver:
 
     def _full_scale(self) -> float:
         """N. Read twice, because no reply has a checksum and every load is a fraction of this."""
-        first, second = (self._frame.query(f"Q308,{LOAD}") for _ in range(2))
+        first, second = (self._frame.query(f"Q308,{LOAD}") for __ in range(2))
         stated = self._options.full_scale
         if first != second or first <= 0 or (stated and not math.isclose(first, 1000 * stated, rel_tol=0.01)):
             raise MachineError(
-                f"The frame gives its full scale as {figure(first)} N, and the profile as {figure(stated or 0)} kN. "
-                "Check which load cell is fitted, and `options.full_scale`."
+                _(
+                    "The frame gives its full scale as {first} N, and the profile as {stated} kN. Check which load "
+                    "cell is fitted, and `options.full_scale`.",
+                    first=figure(first),
+                    stated=figure(stated or 0),
+                )
             )
         return first
 
@@ -149,26 +159,37 @@ class InstronDriver:
         held = self._frame.query(f"Q{setting}")
         if not (held == value if isinstance(value, int) else math.isclose(held, value, rel_tol=1e-3, abs_tol=5e-5)):
             raise MachineError(
-                f"The frame answers Q{setting} with {held:g} after being sent {value:g}. Check its limits at the panel."
+                _(
+                    "The frame answers Q{setting} with {held:g} after being sent {value:g}. Check its limits at the "
+                    "panel.",
+                    setting=setting,
+                    held=held,
+                    value=value,
+                )
             )
 
-    def _unsettled(self) -> list[str]:
+    def _unsettled(self) -> list[Text]:
         unset = [key for key in _UNKNOWNS if getattr(self._options, key) is None]
         unset += [] if self._options.limits_set else ["limits_set"]
         if not unset or self._profile.simulated:  # a dry run moves no frame
             return []
-        asks = "; ".join(f"`options.{key}`: {_UNKNOWNS[key]}" for key in unset)
-        return [f"Profile {self._profile.name} will not start a frame until its owner has settled, in a copy, {asks}."]
+        asks = (labelled(f"`options.{key}`", _UNKNOWNS[key]) for key in unset)
+        unsettled = _(
+            "Profile {name} will not start a frame until its owner has settled these in a copy of it.",
+            name=self._profile.name,
+        )
+        return [sentences(unsettled, *asks)]
 
-    def _unready(self) -> list[str]:
+    def _unready(self) -> list[Text]:
         # Never switched from here: load control with no specimen gripped sends the actuator to its end.
         if self._frame.query("Q300") != LOAD:
-            return ["The frame is not in load control. Grip the specimen, then change to load control at its panel."]
+            return [_("The frame is not in load control. Grip the specimen, then change to load control at its panel.")]
         return []
 
 
 def _trouble(frame: int) -> str:
+    """What the frame's status word says is wrong, as a Status gives it; empty if nothing is."""
     fault = frame >> 9 & 15
     if fault not in (0, 15):
-        return FAULTS.get(fault, f"status {fault}")
-    return "the actuator is off" if frame & ACTUATOR_OFF else ""
+        return English(FAULTS.get(fault, _("The frame reports status {fault}.", fault=fault)))
+    return English(_("The actuator is off.")) if frame & ACTUATOR_OFF else ""

@@ -3,10 +3,13 @@ import math
 
 from labstair.machine import Profile, Simulation, State, driver_options
 from labstair_drivers._instron._adapter import EMULATOR_MARK, InstronOptions
-from labstair_drivers._instron._driver import ACTUATOR_OFF, FAULTS, LOAD, TRAVEL_LIMIT
+from labstair_drivers._instron._driver import ACTUATOR_OFF, LOAD, TRAVEL_LIMIT
 from labstair_drivers._simulator._emulator import Emulator
 
 _ON_CHANNEL = (2, 4, 86, 201, 202, 203)
+
+
+_INTERLOCKS = {"travel limit": TRAVEL_LIMIT, "amplifier hot": 2, "emergency stop": 3, "oil hot": 7, "oil low": 8}
 
 
 class InstronEmulator(Emulator):
@@ -59,7 +62,7 @@ class InstronEmulator(Emulator):
         if number == 22:
             if rig.broken:
                 return TRAVEL_LIMIT << 9 | ACTUATOR_OFF
-            fault = next((code for code, name in FAULTS.items() if name == rig.reason), 0)
+            fault = _INTERLOCKS.get(rig.reason, 0)
             return fault << 9 | ACTUATOR_OFF if rig.state is State.TRIPPED else 0
         if number == 200:
             codes = {State.STARTING: 1, State.RUNNING: 1, State.REACHED: 2, State.STOPPING: 3}

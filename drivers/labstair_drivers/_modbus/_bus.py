@@ -1,12 +1,18 @@
 import struct
 from collections.abc import Iterable
 
+from labstair.base import Hint, _, sentences
 from labstair.machine import MachineError
 from labstair_drivers._modbus._framing import Framing, frame, messages_in
 from labstair_drivers._modbus._map import READ_FUNCTION, Area, Register
 from labstair_drivers._transport import Transport
 
-_EXCEPTIONS = {1: "an unknown function", 2: "an unknown address", 3: "a value out of range", 4: "a device fault"}
+_EXCEPTIONS = {
+    1: _("It reports an unknown function."),
+    2: _("It reports an unknown address."),
+    3: _("It reports a value out of range."),
+    4: _("It reports a device fault."),
+}
 
 
 class Bus:
@@ -66,9 +72,12 @@ class Bus:
 
         reply = self._transport.ask(sent, find, tries=tries, urgent=urgent)
         if reply.startswith(refusal):
-            why = _EXCEPTIONS.get(reply[2], f"exception {reply[2]}")
-            raise MachineError(
-                f"Modbus unit {request[0]} refused function {request[1]} at 0x{request[2:4].hex().upper()}: {why}. "
-                "Check the profile's register map against the device."
+            refused = _(
+                "Modbus unit {unit} refused function {function} at 0x{address}.",
+                unit=request[0],
+                function=request[1],
+                address=request[2:4].hex().upper(),
             )
+            why = _EXCEPTIONS.get(reply[2], _("It reports exception {code}.", code=reply[2]))
+            raise MachineError(sentences(refused, why), Hint(_("Check the profile's register map against the device.")))
         return reply

@@ -1,9 +1,11 @@
 import contextlib
 import struct
 from collections.abc import Iterator
+from typing import Literal
 
 from msgspec.structs import replace
 
+from labstair.base import English, Hint, Message, Text, _, labelled, prefixed, sentences
 from labstair.machine import Identity, Job, LinkError, MachineError, Profile, State, Status, driver_options
 from labstair.machine.host import NoAnswerError, UncountedError
 from labstair_drivers._modbus._bus import Bus
@@ -11,6 +13,7 @@ from labstair_drivers._modbus._map import EMULATOR_ADDRESS, EMULATOR_MARK, Modbu
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._transport import Transport, usual_lines
 
+_Device = Literal["drive", "counter"]
 _GAP = 0.01
 _RESET_SECONDS = 0.1
 _AT_SPEED, _SLOWING = 0.98, 0.9  # of the planned frequency
@@ -29,7 +32,7 @@ class ModbusDriver:
     def connect(self) -> Identity:
         self._transport.open()
         with self._talking_to("drive"):
-            obstacles = self._obstacles()
+            obstacles = tuple(map(English, self._obstacles()))
             # All that it will be asked, so that another make refuses now, before it is sent any command.
             self._found_tripped = bool(self._motor()[self._drive.fault])
         with self._talking_to("counter"):
@@ -53,31 +56,16 @@ class ModbusDriver:
             )
             # After the count, which another campaign zeroes only once it has written its own mark.
             marks = self._bus.read(counter.unit, filter(None, [counter.mark])) if self._has_mark and job else {}
-        cycles, reason, fault = self._cycles(held), "", motor[drive.fault]
+        cycles, fault = self._cycles(held), motor[drive.fault]
         frequency = motor[drive.output_frequency] * drive.frequency_unit / drive.hertz_per_rev
-        # The output frequency has the last word, because the state bits differ between series of one make.
-        if motor[drive.state] in drive.slowing and (not job or frequency < _SLOWING * job.frequency):
-            state = State.STOPPING
-        elif frequency or motor[drive.state] not in (*drive.stopped, *drive.standby):
-            state = State.STARTING if job and frequency < _AT_SPEED * job.frequency and not cycles else State.RUNNING
-        elif broken:
-            state = State.BROKEN
-        elif job and cycles >= job.preset:
-            state = State.REACHED
-        elif fault and self._found_tripped:
-            state = State.TRIPPED
-            reason = f"the drive stopped while the link to it was lost, as it is set to do. Its code is {fault}"
-        elif fault:
-            state, reason = State.TRIPPED, f"the drive shows fault {fault}"
-        else:
-            state = State.STOPPED
+        state = self._motion(job, motor[drive.state], frequency, cycles) or _at_rest(job, cycles, broken, fault)
         ours = all(held[point] == value for point, value in programme.items() if point in held)
         return Status(
             state=state,
             cycles=cycles,
             token=None if ours else "",
             frequency=frequency,
-            reason=reason,
+            reason=English(self._trip(fault)) if state is State.TRIPPED else "",
             break_switch=broken,
             mark=next(iter(marks.values()), None),
             resolution=counter.scale_of_one // max(1, held[counter.scale]) or 1 if counter.scale else 1,
@@ -89,7 +77,7 @@ class ModbusDriver:
             raise MachineError(obstacle)
         frequency = round(job.frequency * drive.hertz_per_rev / drive.frequency_unit)
         if frequency > 0xFFFF:
-            raise MachineError("The drive cannot be set to that frequency. Check `hertz_per_rev` in the profile.")
+            raise MachineError(_("The drive cannot be set to that frequency. Check `hertz_per_rev` in the profile."))
         # Resetting the counter closes the drive's enable, so no run command may be left standing.
         self.stop()
         if self._simulated:
@@ -115,25 +103,31 @@ class ModbusDriver:
         self._read_back("counter", counter.unit, programme)
         status = self.status(job)
         if status.break_switch:
-            raise MachineError("The break switch is open. Check the specimen and the switch.")
+            raise MachineError(_("The break switch is open. Check the specimen and the switch."))
         if opened and job.done:
             # Where that input counts pulses, its reset has just hidden a switch that may still be open.
-            raise MachineError("The break switch has opened since the last start. If it is closed now, resume again.")
+            raise MachineError(
+                _("The break switch has opened since the last start. If it is closed now, resume again.")
+            )
         if status.state is not State.STOPPED or status.cycles:
-            found = status.reason or f"it is {status.state} with a count of {status.cycles:,}"
-            raise MachineError(f"The rig is not ready: {found}. Check the guard, the drive and the counter.")
+            found = status.reason or _(
+                "It is {state} with a count of {cycles:,}.", state=status.state.value, cycles=status.cycles
+            )
+            raise MachineError(
+                sentences(_("The rig is not ready."), found), Hint(_("Check the guard, the drive and the counter."))
+            )
 
     def start(self, job: Job) -> None:
         self._bus.write(self._drive.unit, self._drive.run, self._drive.run.value, tries=1)
         # With its enable open, the drive would keep the command until a hand closed the switch.
-        for _ in range(_START_LOOKS):
+        for __ in range(_START_LOOKS):
             status = self.status(job)
             if status.frequency or status.cycles:
                 return
             self._transport.pause(_START_SECONDS / _START_LOOKS)
         self.stop()
         raise MachineError(
-            "The drive did not start, so its run command is withdrawn. Check the break switch and the guard."
+            _("The drive did not start, so its run command is withdrawn. Check the break switch and the guard.")
         )
 
     def stop(self) -> None:
@@ -156,6 +150,24 @@ class ModbusDriver:
     def _motor(self) -> dict[Register, int]:
         return self._bus.read(self._drive.unit, [self._drive.fault, self._drive.state, self._drive.output_frequency])
 
+    def _motion(self, job: Job | None, state_bits: int, frequency: float, cycles: int) -> State | None:
+        """How the motor is moving, or None if it is at rest."""
+        drive = self._drive
+        # The output frequency has the last word, because the state bits differ between series of one make.
+        if state_bits in drive.slowing and (not job or frequency < _SLOWING * job.frequency):
+            return State.STOPPING
+        if not frequency and state_bits in (*drive.stopped, *drive.standby):
+            return None
+        spinning_up = job and frequency < _AT_SPEED * job.frequency and not cycles
+        return State.STARTING if spinning_up else State.RUNNING
+
+    def _trip(self, fault: int) -> Message:
+        if self._found_tripped:
+            return _(
+                "The drive stopped while the link to it was lost, as it is set to do. Its code is {fault}.", fault=fault
+            )
+        return _("The drive shows fault {fault}.", fault=fault)
+
     def _if_there(self, unit: int, point: Register | None) -> int | None:
         with contextlib.suppress(LinkError, MachineError):
             return self._bus.read(unit, [point])[point] if point else None
@@ -170,12 +182,16 @@ class ModbusDriver:
             return max(whole, count) if count >= held[counter.preset] else whole + count
         return count * counter.scale_of_one // max(1, held[counter.scale]) if counter.scale else count
 
-    def _obstacles(self) -> tuple[str, ...]:
+    def _obstacles(self) -> tuple[Text, ...]:
         drive = self._drive
         held = self._bus.read(drive.unit, [drive.bus_loss, drive.bus_timeout])
         if held[drive.bus_loss] in drive.bus_loss_stops and held[drive.bus_timeout]:
             return ()
-        return (f"The drive's stop on bus loss is off, so it would run on if the PC failed. {drive.bus_loss_cure}",)
+        return (
+            sentences(
+                _("The drive's stop on bus loss is off, so it would run on if the PC failed."), drive.bus_loss_cure
+            ),
+        )
 
     def _emulator_speed(self) -> float | None:
         # Asked of the counter, because a drive may count an unknown address as a bus fault.
@@ -185,19 +201,37 @@ class ModbusDriver:
             return None
         return struct.unpack(">f", data[4:])[0] if data.startswith(EMULATOR_MARK) else None
 
-    def _read_back(self, device: str, unit: int, written: dict[Register, int]) -> None:
-        for point, value in self._bus.read(unit, written).items():
-            if value != written[point]:
+    def _read_back(self, device: _Device, unit: int, written: dict[Register, int]) -> None:
+        for register, held in self._bus.read(unit, written).items():
+            if held != written[register]:
+                differs = _(
+                    "It holds {held} at 0x{address} after being sent {sent}.",
+                    held=held,
+                    address=format(register.address, "04X"),
+                    sent=written[register],
+                )
                 raise MachineError(
-                    f"The {device} holds {value} at 0x{point.address:04X} after being sent {written[point]}. "
-                    "Check its limits, and that it takes settings from the line."
+                    labelled(self._name_of(device), differs),
+                    Hint(_("Check its limits, and that it takes settings from the line.")),
                 )
 
+    def _name_of(self, device: _Device) -> Message:
+        if device == "drive":
+            return _("The drive (Modbus unit {unit})", unit=self._drive.unit)
+        return _("The counter (Modbus unit {unit})", unit=self._counter.unit)
+
     @contextlib.contextmanager
-    def _talking_to(self, device: str) -> Iterator[None]:
+    def _talking_to(self, device: _Device) -> Iterator[None]:
         try:
             yield
         except (LinkError, MachineError) as error:
-            text = f"The {device} (Modbus unit {(self._drive if device == 'drive' else self._counter).unit}): {error}"
             uncounted = device == "counter" and isinstance(error, NoAnswerError | MachineError)
-            raise (UncountedError if uncounted else type(error))(text) from None
+            raise (UncountedError if uncounted else type(error))(*prefixed(self._name_of(device), error)) from None
+
+
+def _at_rest(job: Job | None, cycles: int, broken: bool, fault: int) -> State:
+    if broken:
+        return State.BROKEN
+    if job and cycles >= job.preset:
+        return State.REACHED
+    return State.TRIPPED if fault else State.STOPPED

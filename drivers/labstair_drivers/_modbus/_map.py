@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from labstair.base import Positive, TomlTable
+from labstair.base import Positive, TomlTable, _
 from labstair.machine import MachineError
 from labstair_drivers._modbus._framing import Framing
 
@@ -100,7 +100,7 @@ class Counter(TomlTable, frozen=True, kw_only=True):
             unit = next(n for n in range(least, self.scale_of_one + 1) if self.scale_of_one % n == 0)
             return {self.preset: math.ceil(cycles / unit), self.scale: self.scale_of_one // unit}
         if least > 1:
-            raise MachineError(f"The counter cannot be preset to {cycles:,}. Lower the run-out count.")
+            raise MachineError(_("The counter cannot be preset to {cycles:,}. Lower the run-out count.", cycles=cycles))
         return {self.preset: cycles}
 
 

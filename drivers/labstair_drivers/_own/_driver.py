@@ -2,17 +2,17 @@ import math
 import secrets
 from collections.abc import Iterator, Mapping
 
-from labstair.base import figure
+from labstair.base import _, figure, sentences
 from labstair.machine import Identity, Job, LinkError, MachineError, Profile, State, Status
 from labstair_drivers._own._frames import REPLY, REQUEST, VERSION, Frame, about, frames_in
 from labstair_drivers._transport import Transport, usual_lines
 
 _REFUSALS = {
-    "moving": "it is moving. Stop it first.",
-    "limit": "a setting is outside its own limits. Check the profile's limits against the machine.",
-    "job": "it no longer holds this job. Resume to set it up again.",
-    "tripped": "an interlock is open. Clear it at the machine, then resume.",
-    "broken": "its break switch is open. Check the specimen and the switch.",
+    "moving": _("It is moving. Stop it first."),
+    "limit": _("A setting is outside its own limits. Check the profile's limits against the machine."),
+    "job": _("It no longer holds this job. Resume to set it up again."),
+    "tripped": _("An interlock is open. Clear it at the machine, then resume."),
+    "broken": _("Its break switch is open. Check the specimen and the switch."),
 }
 # Opening the port resets an Arduino, which then takes about two seconds to answer.
 _BOOT_SECONDS = 3.0
@@ -32,13 +32,22 @@ class OwnDriver:
         fields = self._ask("ID", tries=max(3, math.ceil(_BOOT_SECONDS / self._profile.line.timeout)))
         if fields.get("protocol") != str(VERSION):
             raise MachineError(
-                f"The machine speaks version {fields.get('protocol')} of the protocol and labstair version {VERSION}. "
-                "Update whichever is older."
+                _(
+                    "The machine speaks version {theirs} of the protocol and labstair version {ours}. Update "
+                    "whichever is older.",
+                    theirs=fields.get("protocol"),
+                    ours=VERSION,
+                )
             )
         if fields.get("kind") != self._profile.kind:
             raise MachineError(
-                f"The machine on {self._transport.name} is {fields.get('kind')}, but profile {self._profile.name} "
-                f"is {self._profile.kind}. Check the port."
+                _(
+                    "The machine on {port} is {found}, but profile {name} is {kind}. Check the port.",
+                    port=self._transport.name,
+                    found=fields.get("kind"),
+                    name=self._profile.name,
+                    kind=self._profile.kind,
+                )
             )
         return Identity(
             model=fields.get("model", ""),
@@ -65,7 +74,7 @@ class OwnDriver:
             )
         except (KeyError, ValueError) as error:
             raise LinkError(
-                f"The machine's status does not follow the protocol ({error}). Check its firmware."
+                _("The machine's status does not follow the protocol ({error}). Check its firmware.", error=str(error))
             ) from None
 
     def prepare(self, job: Job) -> None:
@@ -78,8 +87,13 @@ class OwnDriver:
         if wrong or held.get("job") != job.token:
             key = wrong[0] if wrong else "job"
             raise MachineError(
-                f"The machine holds {key}={held.get(key, 'nothing')} after being sent {settings.get(key, job.token)}. "
-                "It was not started. Check its limits and firmware."
+                _(
+                    "The machine holds {key}={held} after being sent {sent}. It was not started. Check its limits and "
+                    "firmware.",
+                    key=key,
+                    held=held.get(key, "?"),
+                    sent=settings.get(key, job.token),
+                )
             )
 
     def start(self, job: Job) -> None:
@@ -104,7 +118,12 @@ class OwnDriver:
         )
         if reply.word != "OK":
             why = reply.fields.get("why", "")
-            raise MachineError(f"The machine refused {word}: " + _REFUSALS.get(why, f"'{why}'. Check its firmware."))
+            raise MachineError(
+                sentences(
+                    _("The machine refused {word}.", word=word),
+                    _REFUSALS.get(why, _("It says '{why}'. Check its firmware.", why=why)),
+                )
+            )
         return reply.fields
 
 

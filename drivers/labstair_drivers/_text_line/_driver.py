@@ -1,7 +1,7 @@
 import math
 import re
 
-from labstair.base import LabstairError, figure
+from labstair.base import English, LabstairError, _, figure
 from labstair.machine import Identity, Job, MachineError, Profile, State, Status, driver_options
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._text_line._options import EMULATOR_MARK, TextLineOptions, fields_of, filled, pattern_of
@@ -19,8 +19,11 @@ class TextLineDriver:
         sent = {name for line in options.prepare for name in fields_of(line)}
         if profile.load.set_by == "machine" and "amplitude" not in sent:
             raise LabstairError(
-                f"Profile {profile.name}: nothing sets the load. Send <amplitude> in `options.prepare`, or make "
-                '`load.set_by` "operator".'
+                _(
+                    "Profile {name}: nothing sets the load. Send <amplitude> in `options.prepare`, or make "
+                    '`load.set_by` "operator".',
+                    name=profile.name,
+                )
             )
         self._sent = sent
         self._profile = profile
@@ -66,14 +69,14 @@ class TextLineDriver:
             load_min=loads.get("load_min"),
             displacement_max=numbers.get("displacement_max"),
             displacement_min=numbers.get("displacement_min"),
-            reason=f"it says {fields['state']}" if state is State.TRIPPED else "",
+            reason=English(_("The rig says {state}.", state=fields["state"])) if state is State.TRIPPED else "",
             mark=int(numbers["set_mark"]) if "set_mark" in numbers else None,
         )
 
     def prepare(self, job: Job) -> None:
         if self._profile.load.set_by == "machine" and job.mean and "mean" not in self._sent:
             raise MachineError(
-                "The profile cannot set a mean load. Send <mean> in `options.prepare`, or test at R = -1."
+                _("The profile cannot set a mean load. Send <mean> in `options.prepare`, or test at R = -1.")
             )
         if self._speed:
             tell_emulator(self._transport, job)
@@ -89,12 +92,20 @@ class TextLineDriver:
                 float(held[f"set_{name}"]), settings[name], rel_tol=0 if name in ("preset", "mark") else 0.002
             ):
                 raise MachineError(
-                    f"The rig holds {name} {held[f'set_{name}']} after being sent {figure(settings[name], 6)}. "
-                    "Check its limits and `options.prepare`."
+                    _(
+                        "The rig holds {name} {held} after being sent {sent}. Check its limits and `options.prepare`.",
+                        name=name,
+                        held=held["set_" + name],
+                        sent=figure(settings[name], 6),
+                    )
                 )
         if int(held["count"]) or self._states[held["state"]] not in (State.READY, State.STOPPED):
             raise MachineError(
-                f"The rig is not ready: it says {held['state']} with a count of {held['count']}. Check its switches."
+                _(
+                    "The rig is not ready: it says {state} with a count of {count}. Check its switches.",
+                    state=held["state"],
+                    count=held["count"],
+                )
             )
 
     def start(self, job: Job) -> None:

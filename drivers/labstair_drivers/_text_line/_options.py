@@ -49,7 +49,14 @@ class TextLineOptions(TomlTable, frozen=True, kw_only=True):
     command_seconds: Annotated[float, Meta(ge=0, le=10)] = 0.1
 
     def __post_init__(self) -> None:
-        printed, sent = fields_of(self.status), [name for line in self.prepare for name in fields_of(line)]
+        printed = fields_of(self.status)
+        sent = [name for line in self.prepare for name in fields_of(line)]
+        self._check_fields(printed, sent)
+        self._check_commands()
+        if self.stops_itself and "preset" not in sent:
+            raise ValueError("`stops_itself` needs <preset> in `prepare`")
+
+    def _check_fields(self, printed: list[str], sent: list[str]) -> None:
         for key, names, known in (("status", printed, (*READINGS, *READ_BACKS, "_")), ("prepare", sent, SETTINGS)):
             for name in set(names) - set(known):
                 raise ValueError(f"`{key}` cannot hold <{name}>; use {', '.join(f'<{each}>' for each in known)}")
@@ -61,6 +68,8 @@ class TextLineOptions(TomlTable, frozen=True, kw_only=True):
         for name in set(sent):
             if f"set_{name}" not in printed:
                 raise ValueError(f"`prepare` sends <{name}>, so `status` needs <set_{name}> to read it back")
+
+    def _check_commands(self) -> None:
         if not (self.start and self.stop and self.prepare) or self.start in (self.stop, self.poll, *self.prepare):
             raise ValueError("`prepare`, `start` and `stop` are all needed, and `start` must differ from the others")
         if any(map(fields_of, (self.start, self.stop, self.poll))):
@@ -68,5 +77,3 @@ class TextLineOptions(TomlTable, frozen=True, kw_only=True):
         words = [word for group in self.states.values() for word in group]
         if not (self.states.get(State.RUNNING) and self.states.get(State.STOPPED)) or len(words) != len(set(words)):
             raise ValueError("`states` needs `running` and `stopped`, and no word twice")
-        if self.stops_itself and "preset" not in sent:
-            raise ValueError("`stops_itself` needs <preset> in `prepare`")

@@ -8,10 +8,25 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from labstair.analysis import COMPARE_OPTIONS, SeriesData, count_notices
+from labstair.analysis import SeriesData, count_notices
 from labstair.analysis.life import Lives, cautions_for_lives, lives_of, zones_of
 from labstair.analysis.strength import StrengthAnalysis, analyse_strength
-from labstair.base import LabstairError, Notice, NoticeList, listed, printable, read_fields
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    NoticeList,
+    Setting,
+    Text,
+    _,
+    about,
+    joined,
+    labelled,
+    listed,
+    printable,
+    sentences,
+)
 from labstair.stats.life import Figure, NoFit, TwoSeries, exp, two_series
 from labstair.stats.strength import Scaled, Step, mean_difference, scatters_differ, working_step
 
@@ -33,7 +48,7 @@ class Member:
 
     @cached_property
     def scaled(self) -> Scaled | None:
-        """None unless it shows a fatigue strength."""
+        """The series' tests in steps; None unless it shows a fatigue strength."""
         if not self.strength or not (measured := self.strength.measured):
             return None
         step = working_step(self.strength.trials, self.strength.step or Step(_USUAL_STEP * measured.mean))
@@ -45,7 +60,7 @@ class Member:
 
     @cached_property
     def lives(self) -> Lives | None:
-        """Those that lie on one line. None for a staircase alone, whose failures are its weak specimens."""
+        """The lives that lie on one line. None for a staircase alone, whose failures are its weak specimens."""
         zones, found, series = zones_of(self.series, self.all_lives), self.strength, self.series
         if zones.show_a_limit:
             return zones.finite
@@ -87,16 +102,18 @@ class Comparison:
     notices: tuple[Notice, ...]
 
 
-def compare(all_series: Sequence[SeriesData], **options: object) -> Comparison:
-    """With the COMPARE_OPTIONS."""
-    confidence = read_fields(COMPARE_OPTIONS, options)["confidence"]
+def compare(all_series: Sequence[SeriesData], confidence: float = 0.95) -> Comparison:
+    """Compare each later series with the first. The intervals are two-sided, at that confidence."""
     if not 2 <= len(all_series) <= MOST_SERIES:
         raise LabstairError(
-            f"A comparison takes 2 to {MOST_SERIES} series, and has {len(all_series)}. "
-            "Give each as a file, or split one table with ⟦by=COLUMN⟧."
+            _("A comparison takes 2 to {most} series, and has {count}.", most=MOST_SERIES, count=len(all_series)),
+            Hint(_("Give each as a file, or split one table by a column."), Setting("by", "COLUMN")),
         )
     if len(units := sorted({each.unit for each in all_series} - {""})) > 1:
-        raise LabstairError(f"The series are in {listed(units)}. Bring the tables to one unit with ⟦level_unit⟧.")
+        raise LabstairError(
+            _("The series are in {units}.", units=listed(units)),
+            Hint(_("Bring the tables to one unit."), Setting("level_unit")),
+        )
     names = [printable(each.name) for each in all_series]
     names = [name if names.count(name) == 1 else f"{name} ({place})" for place, name in enumerate(names, 1)]
     members, notices = tuple(map(Member, names, all_series)), NoticeList()
@@ -104,79 +121,125 @@ def compare(all_series: Sequence[SeriesData], **options: object) -> Comparison:
     pairs = tuple(_pair(members[0], each, confidence, notices) for each in members[1:])
     for member in members:
         own = [*cautions_for_lives(member.series, member.all_lives), *count_notices(member.series)]
-        notices += [replace(e, text=f"{member.name}: {e.text}") for e in own if member.lives or e.code != "no_cycles"]
-    readings = "; ".join(dict.fromkeys(each.reading for each in all_series if each.reading))
+        notices += [about(member.name, each) for each in own if member.lives or each.code is not Code.NO_CYCLES]
+    readings = joined("; ", dict.fromkeys(each.reading for each in all_series))
     simulated, unit = any(each.simulated for each in all_series), "".join(units)
     lead = replace(all_series[0], name="", simulated=simulated, unit=unit, reading=readings)
     return Comparison(lead, members, pairs, confidence, tuple(notices))
 
 
 def _unlike(first: Member, second: Member) -> Iterator[Notice]:
-    def facts(member: Member) -> dict[str, str]:
-        series, count = member.series, f"{member.runout:,.0f}" if member.runout else ""
-        return {"load cycles": series.cycle, "quantities": series.quantity, "run-out counts": count}
-
-    for (what, one), other in zip(facts(first).items(), facts(second).values(), strict=True):
-        near = (
-            what == "run-out counts"
-            and one
-            and other
-            and math.isclose(first.runout or 0, second.runout or 0, rel_tol=0.1)
+    """Notices of whatever, besides their treatment, could make two series differ."""
+    names, one, other = (first.name, second.name), first.series, second.series
+    differences: list[tuple[Text, Text, Text]] = [
+        (_("{first} and {second} have unlike load cycles", first=names[0], second=names[1]), one.cycle, other.cycle),
+        (
+            _("{first} and {second} have unlike quantities", first=names[0], second=names[1]),
+            one.quantity,
+            other.quantity,
+        ),
+    ]
+    if first.runout and second.runout and not math.isclose(first.runout, second.runout, rel_tol=0.1):
+        counts = f"{first.runout:,.0f}", f"{second.runout:,.0f}"
+        differences.append(
+            (_("{first} and {second} have unlike run-out counts", first=names[0], second=names[1]), *counts)
         )
-        if one and other and one != other and not near:
-            text = f"{first.name} and {second.name} have unlike {what}: {one} and {other}."
-            yield Notice("unlike_conditions", f"{text} That alone can make a difference between them.")
-    if first.series.observations == second.series.observations:
-        yield Notice("unlike_conditions", f"{first.name} and {second.name} hold the same specimens.")
+    for what, first_has, second_has in differences:
+        if first_has and second_has and first_has != second_has:
+            unlike = labelled(what, joined(" / ", (first_has, second_has)))
+            yield Notice(
+                Code.UNLIKE_CONDITIONS, joined(". ", (unlike, _("That alone can make a difference between them.")))
+            )
+    if one.observations == other.observations:
+        yield Notice(
+            Code.UNLIKE_CONDITIONS, _("{first} and {second} hold the same specimens.", first=names[0], second=names[1])
+        )
 
 
 def _pair(first: Member, second: Member, confidence: float, notices: NoticeList) -> Pair:
-    both, lives, difference, scatter_p, counts = f"{first.name} and {second.name}", None, None, None, []
+    """Compare two series. What is missing or doubtful is added to the notices."""
+    lives = difference = scatter_p = None
+    needed = []
     try:
-        if not first.lives or not second.lives:
-            raise NoFit("a staircase alone has no finite-life levels")
-        one, other = ((each.stress, each.cycles, each.failed) for each in (first.lives, second.lives))
-        stress = np.append(one[0], other[0])
-        lives = two_series(one, other, confidence, bool(len(stress)) and stress.max() <= _ONE_LEVEL * stress.min())
-    except NoFit as reason:
-        notices.add("no_life_ratio", f"There is no ratio of lives for {both}: {reason}.")
+        lives, specimens = _two_lines(first, second, confidence)
+    except NoFit as refusal:
+        no_ratio = _(
+            "The ratio of lives of {first} and {second} cannot be calculated.", first=first.name, second=second.name
+        )
+        notices.add(Code.NO_LIFE_RATIO, sentences(no_ratio, refusal.reason))
     else:
-        counts.append(_needed(lives.life, len(stress) / 2, confidence))
-        notices += _doubts(both, lives)
+        needed.append(_needed(lives.life, specimens / 2, confidence))
+        notices += _doubts(first.name, second.name, lives)
     if first.scaled and second.scaled:
         means = [each.strength.measured.mean for each in (first, second) if each.strength and each.strength.measured]
-        (low, high), estimate = mean_difference(first.scaled, second.scaled, confidence), means[1] - means[0]
-        difference, scatter_p = (
-            (estimate, min(low, estimate), max(high, estimate)),
-            scatters_differ(first.scaled, second.scaled),
-        )
-        counts.append(_needed(difference, (first.scaled.data.pieces + second.scaled.data.pieces) / 2, confidence))
+        estimate = means[1] - means[0]
+        low, high = mean_difference(first.scaled, second.scaled, confidence)
+        difference = estimate, min(low, estimate), max(high, estimate)
+        scatter_p = scatters_differ(first.scaled, second.scaled)
+        needed.append(_needed(difference, (first.scaled.data.pieces + second.scaled.data.pieces) / 2, confidence))
     else:
-        lacking = listed(each.name for each in (first, second) if not each.scaled)
-        text = f"There is no difference of fatigue strengths: failures and run-outs do not show one in {lacking}."
-        notices.add("no_strength_difference", text)
-    needed = min(counts, default=0) or None
+        names = listed(each.name for each in (first, second) if not each.scaled)
+        notices.add(
+            Code.NO_STRENGTH_DIFFERENCE,
+            _(
+                "The difference of fatigue strengths cannot be calculated, because the failures and run-outs of "
+                "{names} show no fatigue strength.",
+                names=names,
+            ),
+        )
     return Pair(
-        first=first, second=second, lives=lives, strength=difference, strength_scatter_p=scatter_p, needed=needed
+        first=first,
+        second=second,
+        lives=lives,
+        strength=difference,
+        strength_scatter_p=scatter_p,
+        needed=min(needed, default=0) or None,
     )
 
 
-def _doubts(both: str, lives: TwoSeries) -> Iterator[Notice]:
+def _two_lines(first: Member, second: Member, confidence: float) -> tuple[TwoSeries, int]:
+    """Parallel lines through the lives of two series, and how many specimens they rest on."""
+    if not first.lives or not second.lives:
+        raise NoFit(_("A staircase alone has no finite-life levels."))
+    one, other = ((each.stress, each.cycles, each.failed) for each in (first.lives, second.lives))
+    stress = np.append(first.lives.stress, second.lives.stress)
+    one_level = bool(len(stress)) and stress.max() <= _ONE_LEVEL * stress.min()
+    return two_series(one, other, confidence, one_level), len(stress)
+
+
+def _doubts(first: str, second: str, lives: TwoSeries) -> Iterator[Notice]:
     if lives.apart:
-        text = f"{both} share no level, so the ratio of lives is extrapolated. The stress for the same life says more."
-        yield Notice("extrapolated", text)
+        yield Notice(
+            Code.EXTRAPOLATED,
+            _(
+                "{first} and {second} share no level, so the ratio of lives is extrapolated. The stress for the same "
+                "life says more.",
+                first=first,
+                second=second,
+            ),
+        )
     if lives.slopes_p is not None and lives.slopes_p < 0.05:
         yield Notice(
-            "slopes_differ", f"The slopes of {both} differ, so the ratio of lives is only a mean over the levels."
+            Code.SLOPES_DIFFER,
+            _(
+                "The slopes of {first} and {second} differ, so the ratio of lives is only a mean over the levels.",
+                first=first,
+                second=second,
+            ),
         )
     if lives.scatter_p is not None and lives.scatter_p < 0.05:
         yield Notice(
-            "scatters_differ", f"The lives of {both} scatter differently, so the short lives have another ratio."
+            Code.SCATTERS_DIFFER,
+            _(
+                "The lives of {first} and {second} scatter differently, so the short lives have another ratio.",
+                first=first,
+                second=second,
+            ),
         )
 
 
 def _needed(figure: Figure, specimens: float, confidence: float) -> int:
-    """0 if the interval leaves out zero already."""
+    """How many specimens of each series would show a difference of this size; 0 if these show it already."""
     estimate, low, high = figure
     if low > 0 or high < 0:
         return 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from labstair.analysis.crack._setup import CrackSetup
 from labstair.analysis.life import LevelLives, Lives, level_lives
-from labstair.base import significant
+from labstair.base import Text, _, significant
 from labstair.campaign import CrackCurve
 from labstair.stats import crack as stats
 from labstair.stats.life import Distribution, Flags, Floats, Lognormal, NoFit, fit_distribution
@@ -23,7 +23,7 @@ _STEPS = 30
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """One specimen."""
+    """The growth of one specimen's crack."""
 
     curve: CrackCurve
     cycles: Floats  # of the readings that rise
@@ -31,7 +31,7 @@ class Growth:
     stress_range: float | None
     rates: stats.Rates
     paris: stats.Paris | None
-    no_paris: str
+    no_paris: Text  # why there is no fit, where one was tried
 
     def lives(self, lengths: Floats) -> Floats:
         return stats.cycles_to(lengths, self.cycles, self.lengths)
@@ -52,7 +52,7 @@ class Growth:
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """Of the specimens' lives to one length, or of their rates there."""
+    """The scatter of the specimens' lives to one length, or of their rates there."""
 
     count: int
     censored: int  # not yet that long when last measured
@@ -72,7 +72,7 @@ class Initiation:
 
 @dataclass(frozen=True, eq=False)
 class Predicted:
-    """Cycles from the first of `lengths`."""
+    """Predicted growth, in cycles from the first of `lengths`."""
 
     lengths: Floats
     cycles: dict[stats.Way, Floats]  # a row for each of PREDICTED_PROBABILITIES
@@ -80,7 +80,7 @@ class Predicted:
     measured: tuple[float, float] | None  # the same, of the specimens; one that never got there is censored
 
     def width(self, way: stats.Way) -> Literal["wide", "narrow", "like"] | None:
-        """Against the tests."""
+        """How a prediction's scatter compares with that of the tests."""
         if not self.measured or way not in self.log_life:
             return None
         std, seen = self.log_life[way][1], self.measured[1]
@@ -98,7 +98,7 @@ class CrackLevel:
     fracture: Scatter | None  # a campaign's own lives
     constants: stats.Constants | None
     predicted: Predicted | None
-    no_prediction: str
+    no_prediction: Text  # why there is none, where one was tried
 
 
 def growth_of(curve: CrackCurve, setup: CrackSetup) -> Growth:
@@ -107,12 +107,13 @@ def growth_of(curve: CrackCurve, setup: CrackSetup) -> Growth:
     kept = stats.growing(measured)
     cycles, lengths = np.array(curve.cycles, dtype=float)[kept], np.array(measured)[kept]
     rates = stats.growth_rates(cycles, lengths, setup.geometry.tips if setup.geometry else 1, setup.units)
-    stress, paris, reason = setup.range_for(curve.stress), None, ""
+    stress, paris = setup.range_for(curve.stress), None
+    reason: Text = ""
     if setup.geometry and stress:
         try:
             paris = stats.fit_paris(rates, setup.geometry, stress, setup.units, setup.window)
         except NoFit as refusal:
-            reason = str(refusal)
+            reason = refusal.reason
     return Growth(curve, cycles, lengths, stress, rates, paris, reason)
 
 
@@ -135,7 +136,8 @@ def crack_level(
     lengths = np.append(sorted(set(setup.at)) or lengths[lengths < length], length)
     cycles, reached = _lives_to(growths, lengths)
     rates = np.array([each.rates.at(lengths) for each in growths])
-    constants, predicted, reason = None, None, ""
+    constants = predicted = None
+    reason: Text = ""
     stress_range = setup.range_for(stress)
     try:
         if setup.geometry and stress_range:
@@ -144,7 +146,7 @@ def crack_level(
             constants = stats.across([each.paris for each in growths if each.paris])
             predicted = predicted or predict_growth(constants, growths, setup, stress_range, start, length)
     except NoFit as refusal:
-        reason = "" if predicted else str(refusal)
+        reason = "" if predicted else refusal.reason
     counts = cycles[:, -1] > 0
     return CrackLevel(
         stress=stress,
@@ -173,7 +175,10 @@ def _initiation(growths: list[Growth], setup: CrackSetup, depth: float) -> Initi
 
 
 def _lives_to(growths: list[Growth], lengths: Floats) -> tuple[Floats, Flags]:
-    """A crack that is still shorter is censored at its last reading; one first seen longer has no life (nan)."""
+    """Each specimen's cycles to each length, and whether it got there.
+
+    A crack that is still shorter is censored at its last reading; one first seen longer has no life (nan).
+    """
     cycles = np.array([each.lives(lengths) for each in growths])
     shorter = np.array([each.lengths[-1] for each in growths])[:, None] < lengths
     return np.where(shorter, np.array([each.curve.cycles[-1] for each in growths])[:, None], cycles), ~shorter
@@ -205,9 +210,9 @@ def predict_growth(
             for dk, mm in zip(dks, (start, end), strict=True)
         )
     if end <= start * (1 + 1e-9):
-        raise NoFit("the cracks start at or past the length, or the dK, at which it is to end")
+        raise NoFit(_("The cracks start at or past the length, or the dK, at which the prediction is to end."))
     if setup.threshold and geometry.intensity(start, stress, units) <= setup.threshold:
-        raise NoFit("dK at the start is not above the threshold, so no crack would grow")
+        raise NoFit(_("dK at the start is not above the threshold, so no crack would grow."))
     lengths, cycles, log_life = np.geomspace(start, end, _STEPS + 1), {}, {}
     for way in stats.WAYS if math.isfinite(constants.ln_b) else stats.WAYS[2:]:
         histories = stats.simulate_growth(constants, way, geometry, lengths, stress, units, setup.histories)

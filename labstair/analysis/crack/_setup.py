@@ -1,13 +1,12 @@
 """What the crack analysis needs to know besides the readings."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from labstair.analysis import CRACK_OPTIONS, SeriesData
-from labstair.base import LabstairError, Notice, no_effect, read_fields
-from labstair.plan import CrackPlan
+from labstair.analysis import CrackOptions, SeriesData
+from labstair.base import Hint, LabstairError, Notice, Setting, _, no_effect, sentences
+from labstair.plan import CrackPlan, Plan
 from labstair.stats.crack import MPA_PER_UNIT, Constants, Geometry, Shape, Units, opening_range
 
 _RANGES = {"range": 1.0, "amplitude": 2.0}  # for each unit of a table's stress
@@ -38,80 +37,122 @@ class CrackSetup:
         return stress * self.range_per_stress if stress and self.range_per_stress else None
 
 
-def crack_setup(series: SeriesData, options: Mapping[str, object]) -> CrackSetup:
-    """The CRACK_OPTIONS, over a campaign's plan. Stress intensities use the nominal width."""
-    given, plan = read_fields(CRACK_OPTIONS, options), series.record.plan if series.record else None
-    planned = plan.crack if plan and plan.crack else CrackPlan(every=0)
-    if given["stress_is"] and plan:
-        raise LabstairError("⟦stress_is⟧ is for a table, and a campaign knows its stresses. Leave it out.")
-    if given["stress_range"] and given["stress_is"]:
-        raise LabstairError("⟦stress_range⟧ and ⟦stress_is⟧ each give the stress range. Use one of them.")
-    # A campaign's own readings of a centre crack are from tip to tip.
-    usual = {
-        "geometry": planned.shape,
-        "width": plan and plan.section.in_mm(plan.section.width),
-        "lengths": plan and "2a",
-    }
-    geometry = _geometry(given | {key: given[key] or each for key, each in usual.items()}, planned.factor)
-    radius, notch = given["notch_radius"] or planned.radius, given["notch"] or planned.notch
-    unused = {
-        "width": (not geometry or geometry.shape == "constant", "only the centre and compact geometries have one"),
-        "lengths": (not geometry or geometry.shape != "centre", "it is for the centre geometry"),
-        "initiation": (not notch, "it is measured from the ⟦notch⟧"),
-        **dict.fromkeys(("threshold", "critical", "m"), (not geometry, "predictions need a geometry")),
-        **dict.fromkeys(("dk_min", "dk_max"), (not geometry, "dK needs a geometry")),
-    }
-    window = given["dk_min"] or 0, given["dk_max"] or math.inf
-    if window[0] >= window[1]:
-        raise LabstairError("⟦dk_min⟧ is not below ⟦dk_max⟧. Change one of them.")
+def crack_setup(series: SeriesData, options: CrackOptions) -> CrackSetup:
+    """What the options say, and a campaign's plan where they are silent. Stress intensities use the nominal width."""
+    plan = series.record.plan if series.record else None
+    _check(options, plan)
+    known = _with_the_plan(options, plan) if plan else options
+    geometry = _geometry(known, options.factor)
     return CrackSetup(
         geometry=geometry,
-        stress_range=given["stress_range"] and given["stress_range"] * MPA_PER_UNIT[given["k_units"]],
-        range_per_stress=opening_range(1, plan.stress_ratio) if plan else _RANGES.get(given["stress_is"]),
-        notch=notch,
-        window=window,
-        at=given["at"] or (),
-        initiation=sorted(set(given["initiation"] or _INITIATION)) if notch else (),
-        constants=_constants(given),
-        radius=radius,
-        length=given["length"],
-        units=given["k_units"],
-        threshold=given["threshold"],
-        critical=given["critical"],
-        notices=tuple(n for key, (idle, why) in unused.items() if idle and given[key] for n in no_effect([key], why)),
+        stress_range=options.stress_range and options.stress_range * MPA_PER_UNIT[options.k_units],
+        range_per_stress=opening_range(1, plan.stress_ratio) if plan else _RANGES.get(options.stress_is or ""),
+        notch=known.notch,
+        window=(options.dk_min or 0, options.dk_max or math.inf),
+        at=options.at,
+        initiation=sorted(set(options.initiation or _INITIATION)) if known.notch else (),
+        constants=_constants(options),
+        radius=known.notch_radius,
+        length=options.length,
+        units=options.k_units,
+        threshold=options.threshold,
+        critical=options.critical,
+        notices=tuple(_unused(options, geometry, known.notch)),
     )
 
 
-def _constants(given: Mapping[str, Any]) -> Constants | None:
-    m, m_std, c, factor, a, b = (given[key] for key in ("m", "m_std", "c", "c_factor", "tie_a", "tie_b"))
-    if not any((m, m_std, c, factor, a, b)):
+def _check(options: CrackOptions, plan: Plan | None) -> None:
+    if options.stress_is and plan:
+        raise LabstairError(
+            _("A campaign knows what its stresses are."),
+            Hint(_("Leave out what is meant for a table."), Setting("stress_is")),
+        )
+    if options.stress_range and options.stress_is:
+        raise LabstairError(
+            _("The stress range is given in two ways."),
+            Hint(_("Use one of them."), Setting("stress_range"), Setting("stress_is")),
+        )
+    if (options.dk_min or 0) >= (options.dk_max or math.inf):
+        raise LabstairError(
+            _("The least dK is not below the greatest."),
+            Hint(_("Change one of them."), Setting("dk_min"), Setting("dk_max")),
+        )
+
+
+def _with_the_plan(options: CrackOptions, plan: Plan) -> CrackOptions:
+    planned = plan.crack or CrackPlan(every=0)
+    return replace(
+        options,
+        geometry=options.geometry or planned.shape,
+        width=options.width or plan.section.in_mm(plan.section.width),
+        lengths=options.lengths or "2a",  # as a campaign keeps a centre crack
+        factor=options.factor or planned.factor,
+        notch=options.notch or planned.notch,
+        notch_radius=options.notch_radius or planned.radius,
+    )
+
+
+def _unused(options: CrackOptions, geometry: Geometry | None, notch: float | None) -> Iterator[Notice]:
+    shape = geometry.shape if geometry else None
+    if options.width and shape in (None, "constant"):
+        yield from no_effect(["width"], _("Only the centre and compact geometries have a width."))
+    if options.lengths and shape != "centre":
+        yield from no_effect(["lengths"], _("It is for the centre geometry."))
+    if options.initiation and not notch:
+        yield from no_effect(
+            ["initiation"],
+            sentences(_("It is measured from the notch."), Hint(_("Give the notch's length."), Setting("notch"))),
+        )
+    if not geometry:
+        for_predictions = {"threshold": options.threshold, "critical": options.critical, "m": options.m}
+        yield from no_effect(
+            (key for key, given in for_predictions.items() if given), _("Predictions need a geometry.")
+        )
+        window = {"dk_min": options.dk_min, "dk_max": options.dk_max}
+        yield from no_effect((key for key, given in window.items() if given), _("dK needs a geometry."))
+
+
+def _constants(options: CrackOptions) -> Constants | None:
+    """Paris' constants, if they were typed."""
+    m, m_std, c, a, b = options.m, options.m_std or 0, options.c, options.tie_a, options.tie_b
+    if not any((m, m_std, c, options.c_factor, a, b)):
         return None
     if not m or bool(a) != bool(b) or not (c or a):
         raise LabstairError(
-            "Typed constants need ⟦m⟧, and either ⟦c⟧ or both ⟦tie_a⟧ and ⟦tie_b⟧. Add what is missing."
+            _("Typed constants need m, and either C or both A and B."),
+            Hint(_("Add what is missing."), *map(Setting, ("m", "c", "tie_a", "tie_b"))),
         )
     ln_a, ln_b = (math.log(each) if each else math.nan for each in (a, b))
-    ln_c_std = math.log(factor) if factor else -ln_b * (m_std or 0) if b else 0
-    return Constants(m, m_std or 0, math.log(c) if c else ln_a + m * ln_b, ln_c_std, ln_a, ln_b)
+    ln_c = math.log(c) if c else ln_a + m * ln_b
+    tied_std = -ln_b * m_std if b else 0
+    return Constants(m, m_std, ln_c, math.log(options.c_factor) if options.c_factor else tied_std, ln_a, ln_b)
 
 
-def _geometry(given: Mapping[str, Any], planned_factor: float | None) -> Geometry | None:
-    shape = given["geometry"]
-    if given["factor"] and shape != "constant":
-        raise LabstairError("⟦factor⟧ is for the constant geometry. Add ⟦geometry=constant⟧, or leave it out.")
+def _geometry(known: CrackOptions, typed_factor: float | None) -> Geometry | None:
+    shape = known.geometry
+    if typed_factor and shape != "constant":
+        raise LabstairError(
+            _("A factor is for the constant geometry."),
+            Hint(_("Choose that geometry, or leave the factor out."), Setting("geometry", "constant")),
+        )
+    if shape is None:
+        return None
     if shape == "constant":
-        if not (factor := given["factor"] or planned_factor):
-            raise LabstairError("The constant geometry needs its factor. Give it, such as ⟦factor=1.12⟧.")
-        return Geometry("constant", factor=factor)
-    if shape and not given["width"]:
-        raise LabstairError(f"The {shape} geometry needs the specimen's width. Give it in mm with ⟦width⟧.")
-    return Geometry(shape, given["width"], half_lengths=halved(shape, given["lengths"])) if shape else None
+        if not known.factor:
+            raise LabstairError(
+                _("The constant geometry needs its factor."), Hint(_("Give it."), Setting("factor", "1.12"))
+            )
+        return Geometry("constant", factor=known.factor)
+    if not known.width:
+        raise LabstairError(_("That geometry needs the specimen's width."), Hint(_("Give it in mm."), Setting("width")))
+    return Geometry(shape, known.width, half_lengths=halved(shape, known.lengths))
 
 
 def halved(shape: Shape, lengths: str | None) -> bool:
     """Whether lengths are of one side of a centre crack."""
     if shape == "centre" and not lengths:
         raise LabstairError(
-            "A centre crack is measured from tip to tip or from the middle. Say which with ⟦lengths=2a⟧ or ⟦lengths=a⟧."
+            _("A centre crack is measured from tip to tip or from the middle."),
+            Hint(_("Say which."), Setting("lengths", "2a"), Setting("lengths", "a")),
         )
     return shape == "centre" and lengths == "a"

@@ -1,21 +1,41 @@
 """Life distributions, level by level, computed once for every face."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from labstair.analysis import LIFE_OPTIONS, SeriesData
+from labstair.analysis import LifeOptions, SeriesData
 from labstair.analysis.life._lives import cautions_for_lives, lives_of
-from labstair.base import LabstairError, Notice, NoticeList, figure, listed, read_fields
+from labstair.base import (
+    Code,
+    Command,
+    Hint,
+    LabstairError,
+    Message,
+    Notice,
+    NoticeList,
+    Text,
+    _,
+    about,
+    figure,
+    listed,
+    sentences,
+)
 from labstair.stats import life as stats
 
 B_LIVES = (0.01, 0.1, 0.5)
 MAX_LEVELS = 100
-FAMILY_NAMES: dict[stats.Family, str] = {
-    "lognormal": "lognormal",
-    "weibull2": "2-parameter Weibull",
-    "weibull3": "3-parameter Weibull",
+FAMILY_NAMES: dict[stats.Family, Message] = {
+    "lognormal": _("lognormal"),
+    "weibull2": _("2-parameter Weibull"),
+    "weibull3": _("3-parameter Weibull"),
+}
+_NO_FIT = {
+    "lognormal": _("There is no lognormal fit."),
+    "weibull2": _("There is no 2-parameter Weibull fit."),
+    "weibull3": _("There is no 3-parameter Weibull fit."),
 }
 # The 12Cr paper's number at each level.
 _FEW = 6
@@ -51,7 +71,7 @@ class LevelLives:
     lives: stats.Floats  # of the specimens that have cycles, in order
     failed: stats.Flags
     fits: dict[stats.Family, LifeFit]
-    missing: dict[stats.Family, str]
+    missing: dict[stats.Family, Text]  # why each of the others has no fit
     best: stats.Family | None
 
     @property
@@ -84,15 +104,15 @@ class LifeAnalysis:
     notices: tuple[Notice, ...]
 
 
-def analyse_lives(series: SeriesData, **options: object) -> LifeAnalysis:
-    """With the LIFE_OPTIONS."""
-    given = read_fields(LIFE_OPTIONS, options)
-    method, confidence, probabilities = given["method"], given["confidence"], given["probability"] or B_LIVES
+def analyse_lives(series: SeriesData, options: LifeOptions = LifeOptions()) -> LifeAnalysis:
+    """Fit each distribution to the lives at each level."""
+    method, confidence = options.method, options.confidence
+    probabilities = options.probability or B_LIVES
     lives = lives_of(series)
     if (count := int((np.bincount(lives.levels, lives.failed) > 1).sum())) > MAX_LEVELS:
         raise LabstairError(
-            f"There are {count} levels with several failures, and the limit is {MAX_LEVELS}. "
-            "Round the stresses to their planned levels, or use `labstair sn`."
+            _("There are {count} levels with several failures, and the limit is {most}.", count=count, most=MAX_LEVELS),
+            Hint(_("Round the stresses to their planned levels, or fit an S-N curve."), Command("sn", "FILE")),
         )
     levels = [
         level_lives(stress, level.cycles, level.failed, method, confidence, probabilities)
@@ -101,9 +121,9 @@ def analyse_lives(series: SeriesData, **options: object) -> LifeAnalysis:
     levels.sort(key=lambda level: -(level.stress or 0))
     notices = NoticeList([*cautions_for_lives(series, lives), *lives.merged, *level_notices(levels, series.unit)])
     if not levels:
-        notices.add("no_results", "No specimen has a valid result yet.")
+        notices.add(Code.NO_RESULTS, _("No specimen has a valid result yet."))
     elif len(levels) > 1 and levels[-1].stress is None:
-        notices.add("no_stress", "The specimens with no stress are taken together, as a level of their own.")
+        notices.add(Code.NO_STRESS, _("The specimens with no stress are taken together, as a level of their own."))
     return LifeAnalysis(series, method, confidence, tuple(levels), tuple(notices))
 
 
@@ -121,8 +141,8 @@ def level_lives(
     for family in stats.FAMILIES:
         try:
             fits[family] = _fit(lives, failed, family, method, confidence, np.unique(probabilities))
-        except stats.NoFit as reason:
-            missing[family] = str(reason)
+        except stats.NoFit as refusal:
+            missing[family] = refusal.reason
     return LevelLives(
         stress=stress,
         failures=int(outcomes.sum()),
@@ -163,44 +183,64 @@ def _fit(
     )
 
 
-def level_notices(levels: Sequence[LevelLives], unit: str, subject: str = "") -> list[Notice]:
-    """Each doubt once, with the levels that it holds at."""
-    places: dict[tuple[str, str], list[float | None]] = {}
+def level_notices(levels: Sequence[LevelLives], unit: str) -> list[Notice]:
+    """Each doubt once, with the levels that it holds at if there are several."""
+    places: dict[Notice, list[float | None]] = defaultdict(list)
     for level in levels:
         for doubt in _doubts(level):
-            places.setdefault(doubt, []).append(level.stress)
-    found = NoticeList()
-    for (code, words), stresses in places.items():
-        where = f"at {listed(figure(each) if each else 'no stress' for each in stresses)} {unit}".strip()
-        text = subject + (f"{where}, {words}." if len(levels) > 1 else f"{words}.")
-        found.add(code, text[0].upper() + text[1:])
+            places[doubt].append(level.stress)
+    if len(levels) < 2:
+        return list(places)
+    found = []
+    for doubt, stresses in places.items():
+        where = f"{listed(figure(each) if each else '-' for each in stresses)} {unit}".strip()
+        found.append(about(_("At {levels}", levels=where), doubt))
     return found
 
 
-def _doubts(level: LevelLives) -> Iterator[tuple[str, str]]:
+def _doubts(level: LevelLives) -> Iterator[Notice]:
     if not level.fits:
-        yield "no_fit", f"no distribution can be fitted: {level.missing['lognormal']}"
+        yield Notice(Code.NO_FIT, sentences(_("No distribution can be fitted."), level.missing["lognormal"]))
         return
-    yield from (("no_fit", f"there is no {FAMILY_NAMES[family]} fit: {why}") for family, why in level.missing.items())
+    for family, reason in level.missing.items():
+        yield Notice(Code.NO_FIT, sentences(_NO_FIT[family], reason))
     failures = int(level.failed.sum())
     if (three := level.fits.get("weibull3")) and three.distribution.location == 0:
-        yield "no_location", "the best Weibull location is 0, so the 3-parameter fit is the 2-parameter one"
-    if not level.best:
-        yield "few_specimens", "no distribution is tested or chosen, which needs 3 failures; fits to 2 say very little"
+        yield Notice(
+            Code.NO_LOCATION, _("The best Weibull location is 0, so the 3-parameter fit is the 2-parameter one.")
+        )
+    if level.best:
+        yield from _doubts_of_the_choice(level, level.fits[level.best], failures)
     else:
-        best = level.fits[level.best]
-        if len(level.plausible) > 1:
-            yield (
-                "laws_alike",
-                "the lives cannot tell the distributions apart, so the shortest B-life is the one to use",
-            )
-        if best.ks_p_value is not None and best.ks_p_value < 0.05:
-            yield "poor_fit", "Kolmogorov-Smirnov rejects even the best distribution, so do not trust its B-lives"
-        if any(fit.ks_p_value is None for fit in level.fits.values()):
-            yield "no_test", "a Kolmogorov-Smirnov p-value is missing: too few simulated samples could be fitted"
-        if failures < _FEW:
-            yield "few_specimens", f"there are fewer than {_FEW} failures, so the figures can still change a lot"
+        yield Notice(
+            Code.FEW_SPECIMENS,
+            _("No distribution is tested or chosen, which needs 3 failures. Fits to 2 say very little."),
+        )
     if 2 * failures <= len(level.lives):
-        yield "many_runouts", "half or more ran out; the fits assume that all would fail in the end, but some may not"
+        yield Notice(
+            Code.MANY_RUNOUTS,
+            _("Half or more ran out. The fits assume that all would fail in the end, but some may not."),
+        )
     if any(not np.isfinite(each.upper) for fit in level.fits.values() for each in fit.b_lives):
-        yield "open_interval", "the data set no upper limit to some B-lives"
+        yield Notice(Code.OPEN_INTERVAL, _("The data set no upper limit to some B-lives."))
+
+
+def _doubts_of_the_choice(level: LevelLives, best: LifeFit, failures: int) -> Iterator[Notice]:
+    if len(level.plausible) > 1:
+        yield Notice(
+            Code.LAWS_ALIKE,
+            _("The lives cannot tell the distributions apart, so the shortest B-life is the one to use."),
+        )
+    if best.ks_p_value is not None and best.ks_p_value < 0.05:
+        yield Notice(
+            Code.POOR_FIT, _("Kolmogorov-Smirnov rejects even the best distribution, so do not trust its B-lives.")
+        )
+    if any(fit.ks_p_value is None for fit in level.fits.values()):
+        yield Notice(
+            Code.NO_TEST, _("A Kolmogorov-Smirnov p-value is missing: too few simulated samples could be fitted.")
+        )
+    if failures < _FEW:
+        yield Notice(
+            Code.FEW_SPECIMENS,
+            _("There are fewer than {few} failures, so the figures can still change a lot.", few=_FEW),
+        )

@@ -6,8 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from labstair.analysis import Observation, SeriesData
-from labstair.base import LabstairError, Notice, NoticeList, counted, figure, listed, significant
+from labstair.analysis import Observation, SeriesData, outcome_counts
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    NoticeList,
+    _,
+    figure,
+    joined,
+    labelled,
+    listed,
+    ngettext,
+    significant,
+)
 from labstair.stats.life import Flags, Floats, level_numbers
 
 # A specimen counts at its planned level if the stress really applied lies this near.
@@ -42,21 +55,32 @@ class Lives:
 
     @property
     def left_out(self) -> list[Notice]:
+        """A notice of the specimens that have no cycle count, if there are any."""
         untimed = np.isnan(self.cycles)
-        counts = {"failure": int((untimed & self.failed).sum()), "run-out": int((untimed & ~self.failed).sum())}
-        named = [counted(count, noun) for noun, count in counts.items() if count]
-        text = f"Left out: no cycle count for {' and '.join(named)}. That can bias every figure: fill in the cycles."
-        return [Notice("no_cycles", text)] if named else []
+        if not untimed.any():
+            return []
+        counts = outcome_counts(int((untimed & self.failed).sum()), int((untimed & ~self.failed).sum()))
+        left_out = joined(
+            ". ", (labelled(_("Left out, with no cycle count"), counts), _("That can bias every figure."))
+        )
+        return [Notice(Code.NO_CYCLES, left_out, Hint(_("Fill in the cycles.")))]
 
     @property
     def merged(self) -> list[Notice]:
+        """A notice of the levels that hold several stresses, if there are any."""
         spans = [
-            f"{figure(level.stress.min())} to {figure(level.stress.max())}"
+            f"{figure(level.stress.min())}-{figure(level.stress.max())}"
             for stress, level in self.by_level()
             if stress and np.ptp(level.stress) > 0.005 * stress
         ]
-        text = "Stresses that lie close together count as one level"
-        return [Notice("levels_merged", f"{text}: {listed(spans)}.")] if spans else []
+        if not spans:
+            return []
+        return [
+            Notice(
+                Code.LEVELS_MERGED,
+                _("Stresses that lie close together count as one level: {spans}.", spans=listed(spans)),
+            )
+        ]
 
 
 def lives_of(series: SeriesData) -> Lives:
@@ -78,18 +102,27 @@ def lives_of(series: SeriesData) -> Lives:
 
 
 def cautions_for_lives(series: SeriesData, lives: Lives) -> NoticeList:
+    found = series.cautions
     pieces = [each.piece for each in series.observations if each.piece is not None]
-    again = len(pieces) - len(set(pieces))
-    used = f"Used pieces, tested again after a run-out, gave {counted(again, 'result')}: a new piece's life may differ."
-    return NoticeList([*series.cautions, *([Notice("retested", used)] if again else []), *lives.left_out])
+    if again := len(pieces) - len(set(pieces)):
+        found.add(
+            Code.RETESTED,
+            ngettext(
+                "Used pieces, tested again after a run-out, gave {count} result: a new piece's life may differ.",
+                "Used pieces, tested again after a run-out, gave {count} results: a new piece's life may differ.",
+                again,
+            ),
+        )
+    found += lives.left_out
+    return found
 
 
 def check_filled(series: SeriesData, *, stress: bool) -> None:
     """Refuse a table that lacks a column altogether; a few gaps are for the analysis to report."""
     if series.failures and not any(each.cycles for each in series.observations if each.failed):
-        raise LabstairError("No failure has its cycles, and a life needs them. Fill in the cycles column.")
+        raise LabstairError(_("No failure has its cycles, and a life needs them. Fill in the cycles column."))
     if stress and series.observations and not any(each.stress for each in series.observations):
-        raise LabstairError("No specimen has a stress, and an S-N curve needs it. Fill in the stress column.")
+        raise LabstairError(_("No specimen has a stress, and an S-N curve needs it. Fill in the stress column."))
 
 
 def _positive(value: float | None) -> float:

@@ -1,16 +1,27 @@
 """The Monte Carlo life with its sweeps, computed once for every face."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from labstair.analysis import PREDICT_OPTIONS, SeriesData
+from labstair.analysis import PredictOptions, SeriesData, SnOptions
 from labstair.analysis.life._sn import PROBABILITIES, analyse_sn
-from labstair.base import LabstairError, Notice, figure, no_effect, percent, read_fields, significant
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    Setting,
+    _,
+    figure,
+    no_effect,
+    percent,
+    sentences,
+    significant,
+)
 from labstair.stats.life import VARIABLES, Floats, LifeModel, SemiLogCurve, Variable, deviates, log_of_mean
 
 COV = 0.1
@@ -36,7 +47,7 @@ class Run:
 @dataclass(frozen=True, eq=False)
 class Sweep:
     variable: Variable
-    of_cov: bool  # or else of the mean
+    of_cov: bool  # True if the variable's CV changes, and false if its mean does
     runs: dict[float, Run]
 
 
@@ -66,69 +77,116 @@ class _Line:
     usual_stress: float | None = None
 
 
-def _line(series: SeriesData, given: Mapping[str, Any]) -> _Line:
-    if given["intercept"]:
-        unused = no_effect(["runouts_as_failures"], "the line is given") if given["runouts_as_failures"] else []
-        return _Line(given["intercept"], given["slope"], series.cautions + unused)
-    analysis = analyse_sn(series, model="semilog", runouts_as_failures=given["runouts_as_failures"])
+def _line(series: SeriesData, options: PredictOptions) -> _Line:
+    if options.intercept and options.slope:
+        unused = no_effect(["runouts_as_failures"], _("The line is given.")) if options.runouts_as_failures else []
+        return _Line(options.intercept, options.slope, series.cautions + unused)
+    analysis = analyse_sn(series, SnOptions(model="semilog", runouts_as_failures=options.runouts_as_failures))
     if not analysis.fitted or not isinstance(curve := analysis.fitted.curve, SemiLogCurve):
-        raise LabstairError(f"The Monte Carlo life needs a semi-log line. {analysis.missing}")
+        raise LabstairError(sentences(_("The Monte Carlo life needs a semi-log line."), analysis.missing))
     lives, line = analysis.lives, curve.line
     middle = int(np.quantile(lives.levels[lives.failed], 0.5, method="higher")) if lives.failed.any() else 0
     tested = float(lives.stress.min()), float(lives.stress.max())
     return _Line(line.intercept, line.slope, analysis.fit_notices, line.sigma, tested, lives.level_stress[middle])
 
 
-def predict(series: SeriesData, **options: object) -> Prediction:
-    """With the PREDICT_OPTIONS. The line is fitted to the series, unless its intercept and slope are given."""
-    given = read_fields(PREDICT_OPTIONS, options)
-    line, draws, seed = _line(series, given), given["draws"], given["seed"]
-    if not (stress := given["stress"] or line.usual_stress):
-        raise LabstairError("The life needs a stress. Give it with ⟦stress⟧.")
-    means = {each: given[each] for each in VARIABLES}
-    means["stress"], means["intercept"] = stress, line.intercept
-    own = {each: given[f"cov_{each}"] for each in VARIABLES if given[f"cov_{each}"] is not None}
-    model = LifeModel(line.slope, means, dict.fromkeys(VARIABLES, COV if given["cov"] is None else given["cov"]) | own)
-    if model.mean <= 0 or model.mean > 100:
-        raise LabstairError(
-            f"At {figure(stress)} the line S = {figure(line.intercept)} - {figure(-line.slope)} log N gives "
-            f"{'less than one cycle' if model.mean <= 0 else 'no countable life'}. Check the stress and the units."
-        )
-    probabilities, drawn = tuple(sorted(set(given["probability"] or PROBABILITIES))), deviates(draws, seed)
+def predict(series: SeriesData, options: PredictOptions = PredictOptions()) -> Prediction:
+    """The Monte Carlo life. Its line is fitted to the series, unless the options give the intercept and the slope."""
+    line, own_covs = _line(series, options), _own_covs(options)
+    model = _model(line, options, own_covs)
+    probabilities = tuple(sorted(set(options.probability or PROBABILITIES)))
+    drawn = deviates(options.draws, options.seed)
 
     def simulated(model: LifeModel) -> Run:
         logs = model.log_lives(drawn)
         asked, plotted = np.split(np.quantile(logs, [*probabilities, *PLOTTED]), [len(probabilities)])
         return Run(model, float(logs.mean()), float(logs.std(ddof=1)), log_of_mean(logs), asked, plotted)
 
-    sweeps = [Sweep(each, True, {cov: simulated(model.with_cov(each, cov)) for cov in _COVS}) for each in VARIABLES]
-    for each in VARIABLES:
-        values = [model.means[each] * factor for factor in (_STRESS_FACTORS if each == "stress" else _MEAN_FACTORS)]
-        sweeps.append(
-            Sweep(each, False, {significant(value, 10): simulated(model.with_mean(each, value)) for value in values})
-        )
-    run, ranked = simulated(model), sorted(VARIABLES, key=model.variance_fraction, reverse=True)
-    shown = dict.fromkeys(VARIABLES, 0.0) | {VARIABLES[-1]: (line.sigma or 0) / line.intercept}
+    run = simulated(model)
+    as_tested = dict.fromkeys(VARIABLES, 0.0) | {VARIABLES[-1]: (line.sigma or 0) / line.intercept}
+    ranked = sorted(VARIABLES, key=model.variance_fraction, reverse=True)
+    doubts = *_assumed(line, options.cov, len(own_covs)), *_doubts(line, run, probabilities, options.draws)
     return Prediction(
         run=run,
-        observed=simulated(replace(model, covs=shown)) if line.sigma else None,
-        assumed=given["cov"] is None and not own,
+        observed=simulated(replace(model, covs=as_tested)) if line.sigma else None,
+        assumed=options.cov is None and not own_covs,
         probabilities=probabilities,
         ranking={each: model.variance_fraction(each) for each in ranked},
-        sweeps=tuple(sweeps),
-        draws=draws,
-        seed=seed,
+        sweeps=tuple(_sweeps(model, simulated)),
+        draws=options.draws,
+        seed=options.seed,
         series=series,
-        notices=(*line.notices, *_assumed(line, given["cov"], len(own)), *_doubts(line, run, probabilities, draws)),
+        notices=(*line.notices, *doubts),
     )
+
+
+def _own_covs(options: PredictOptions) -> dict[Variable, float]:
+    """The coefficients of variation that were given for single variables."""
+    given: dict[Variable, float | None] = {
+        "stress": options.cov_stress,
+        "damage": options.cov_damage,
+        "uncertainty": options.cov_uncertainty,
+        "intercept": options.cov_intercept,
+    }
+    return {variable: cov for variable, cov in given.items() if cov is not None}
+
+
+def _model(line: _Line, options: PredictOptions, own_covs: dict[Variable, float]) -> LifeModel:
+    if not (stress := options.stress or line.usual_stress):
+        raise LabstairError(_("The life needs a stress."), Hint(_("Give it."), Setting("stress")))
+    means: dict[Variable, float] = {
+        "stress": stress,
+        "damage": options.damage,
+        "uncertainty": options.uncertainty,
+        "intercept": line.intercept,
+    }
+    covs = dict.fromkeys(VARIABLES, COV if options.cov is None else options.cov) | own_covs
+    model = LifeModel(line.slope, means, covs)
+    formula = f"S = {figure(line.intercept)} - {figure(-line.slope)} log N"
+    if model.mean <= 0:
+        raise LabstairError(
+            _(
+                "At {stress} the line {formula} gives less than one cycle. Check the stress and the units.",
+                stress=figure(stress),
+                formula=formula,
+            )
+        )
+    if model.mean > 100:
+        raise LabstairError(
+            _(
+                "At {stress} the line {formula} gives no countable life. Check the stress and the units.",
+                stress=figure(stress),
+                formula=formula,
+            )
+        )
+    return model
+
+
+def _sweeps(model: LifeModel, simulated: Callable[[LifeModel], Run]) -> Iterator[Sweep]:
+    """Runs in which one thing changes: first each variable's scatter, then each one's mean."""
+    for variable in VARIABLES:
+        yield Sweep(variable, True, {cov: simulated(model.with_cov(variable, cov)) for cov in _COVS})
+    for variable in VARIABLES:
+        means = [
+            model.means[variable] * factor for factor in (_STRESS_FACTORS if variable == "stress" else _MEAN_FACTORS)
+        ]
+        yield Sweep(
+            variable, False, {significant(mean, 10): simulated(model.with_mean(variable, mean)) for mean in means}
+        )
 
 
 def _assumed(line: _Line, common: float | None, own: int) -> list[Notice]:
     if own == len(VARIABLES):
-        return [] if common is None else no_effect(["cov"], "each variable has a CV of its own")
-    seen = f" The tests' own scatter matches a CV of A of {line.sigma / line.intercept:.3f}." if line.sigma else ""
-    text = f"A CV that was not given is assumed to be {COV}, as in the paper. The draws rest on that.{seen}"
-    return [Notice("cv_assumed", text)] if common is None else []
+        return [] if common is None else no_effect(["cov"], _("Each variable has a CV of its own."))
+    if common is not None:
+        return []
+    assumed = _("A CV that was not given is assumed to be {cov}, as in the paper. The draws rest on that.", cov=COV)
+    seen = (
+        _("The tests' own scatter matches a CV of A of {cov:.3f}.", cov=line.sigma / line.intercept)
+        if line.sigma
+        else None
+    )
+    return [Notice(Code.CV_ASSUMED, sentences(assumed, seen))]
 
 
 def _doubts(line: _Line, run: Run, probabilities: Sequence[float], draws: int) -> Iterator[Notice]:
@@ -136,10 +194,25 @@ def _doubts(line: _Line, run: Run, probabilities: Sequence[float], draws: int) -
     if line.tested and not line.tested[0] / 1.005 <= stress <= line.tested[1] * 1.005:
         low, high = map(figure, line.tested)
         yield Notice(
-            "extrapolated", f"Extrapolated: {figure(stress)} lies outside the stresses tested, {low} to {high}."
+            Code.EXTRAPOLATED,
+            _(
+                "Extrapolated: {stress} lies outside the stresses tested, {low} to {high}.",
+                stress=figure(stress),
+                low=low,
+                high=high,
+            ),
         )
     if run.plotted[0] < 0:
-        yield Notice("below_one_cycle", "Some lives are below one cycle: the scatter is too large for this S-N line.")
+        yield Notice(
+            Code.BELOW_ONE_CYCLE, _("Some lives are below one cycle: the scatter is too large for this S-N line.")
+        )
     if (rarest := min(probabilities[0], 1 - probabilities[-1])) * draws < 10:
         needed = math.ceil(10 / rarest - 1e-6)
-        yield Notice("few_draws", f"Fewer than 10 draws lie in a tail of {percent(rarest)}. It takes {needed:,} draws.")
+        yield Notice(
+            Code.FEW_DRAWS,
+            _(
+                "Fewer than 10 draws lie in a tail of {rarest}. It takes {needed:,} draws.",
+                rarest=percent(rarest),
+                needed=needed,
+            ),
+        )

@@ -1,6 +1,5 @@
 """S-N and P-S-N curves, computed once for every face."""
 
-import contextlib
 import math
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,10 +9,10 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from labstair.analysis import SN_OPTIONS, Observation, SeriesData, count_notices
+from labstair.analysis import Observation, SeriesData, SnOptions, count_notices
 from labstair.analysis.life._lives import Lives, cautions_for_lives, lives_of
-from labstair.analysis.life._sn_models import MODELS, Fitted, Task
-from labstair.base import Notice, counted, no_effect, read_fields, spelt
+from labstair.analysis.life._sn_models import MODELS, Fitted, Model, Task
+from labstair.base import Code, Hint, Notice, NoticeList, Setting, Text, _, labelled, ngettext, no_effect, sentences
 from labstair.plan import CONFIDENCE
 from labstair.stats.life import Floats, LackOfFit, NoFit, basquin, curvature, lack_of_fit
 
@@ -42,7 +41,7 @@ class SnAnalysis:
     probabilities: tuple[float, ...]
     confidence: float
     fitted: Fitted | None = None
-    missing: str = ""
+    missing: Text = ""  # why there is no fit
     lack_of_fit: LackOfFit | None = None
     curvature: LackOfFit | None = None  # in its place, where stresses do not repeat
     asked: tuple[Sequence[float], Sequence[float]] = ((), ())  # stresses, and lives
@@ -84,57 +83,94 @@ class SnAnalysis:
         return [(each, place in line, id(each) in strength) for place, each in enumerate(self.series.observations)]
 
 
-def analyse_sn(series: SeriesData, **options: object) -> SnAnalysis:
-    """With the SN_OPTIONS. With neither stresses nor lives, it answers for the levels and the decades tested."""
-    given, everything = read_fields(SN_OPTIONS, options), lives_of(series)
-    lives, probabilities = everything.complete, tuple(sorted(set(given["probability"] or PROBABILITIES)))
-    task = Task(series, everything, probabilities, CONFIDENCE.of(given), given["slope"])
+def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalysis:
+    """Fit an S-N curve. With neither stresses nor lives asked for, it answers for the levels and the decades tested."""
+    everything = lives_of(series)
     notices = cautions_for_lives(series, everything)
-    if given["runouts_as_failures"] and not lives.failed.all():
-        notices.add("runouts_as_failures", "Run-outs are counted as failures, as asked. Long lives come out too short.")
-        all_failed = replace(
-            series, observations=tuple(replace(e, failed=True) for e in series.observations), runout=None
+    probabilities = tuple(sorted(set(options.probability or PROBABILITIES)))
+    task = Task(series, everything, probabilities, CONFIDENCE.read(options.confidence), options.slope)
+    if options.runouts_as_failures and not everything.complete.failed.all():
+        notices.add(
+            Code.RUNOUTS_AS_FAILURES, _("Run-outs are counted as failures, as asked. Long lives come out too short.")
         )
-        task = replace(task, series=all_failed, everything=lives_of(all_failed))
-    model = given["model"] or ("woehler" if task.slope or task.zones.show_a_limit else "basquin")
-    if model == "woehler" and not (given["model"] or task.slope):
-        text = "The run-outs show a fatigue limit, so this is the Woehler curve. ⟦model=basquin⟧ fits one line to all."
-        notices.add("model_chosen", text)
-    kind = MODELS[model]
-    blank = SnAnalysis(series=series, lives=lives, model=model, probabilities=probabilities, confidence=task.confidence)
-    if given["confidence"] and kind.by_level:
-        notices += no_effect(["confidence"], f"the {model} model gives no interval")
-    if task.slope and model != "woehler":
-        notices += no_effect(["slope"], "it is for the woehler model")
+        task = _with_all_failed(task)
+    model = options.model or ("woehler" if task.slope or task.zones.show_a_limit else "basquin")
+    notices += _notices_of_the_choice(model, options)
     if unplaced := int(np.isnan(everything.stress).sum()):
-        notices.add("no_stress", f"Left out: no stress for {counted(unplaced, 'specimen')}.")
+        notices.add(
+            Code.NO_STRESS,
+            ngettext(
+                "Left out: no stress for {count} specimen.", "Left out: no stress for {count} specimens.", unplaced
+            ),
+        )
+    blank = SnAnalysis(
+        series=series, lives=everything.complete, model=model, probabilities=probabilities, confidence=task.confidence
+    )
     try:
-        fitted = kind.fit(task)
-    except NoFit as reason:
-        missing = spelt(f"The {model} model has no fit: {reason}.")
-        return replace(blank, missing=missing, fit_notices=(*notices, Notice("no_fit", missing)))
-    notices += [*fitted.doubts, *(count_notices(task.series) if fitted.zones else ())]
-    straightness, bend, line = None, None, fitted.zones.finite if fitted.zones else task.lives
-    if kind.straight_in:
-        try:
-            straightness = lack_of_fit(kind.straight_in(line.stress), line.cycles, line.failed, line.levels)
-        except NoFit as reason:
-            with contextlib.suppress(NoFit):
-                bend = curvature(kind.straight_in(line.stress), line.cycles, line.failed)
-            notices += [] if bend else [Notice("no_test", f"There is no lack-of-fit test: {reason}.")]
-    if (test := straightness or bend) and test.p_value < 0.05:
-        name = "lack-of-fit test" if straightness else "test of curvature"
-        notices.add("poor_fit", f"The {name} rejects a straight line: the S-N curve bends. Try the rfl model.")
-    if straightness or kind.by_level:
-        notices += line.merged
+        fitted = MODELS[model].fit(task)
+    except NoFit as refusal:
+        missing = sentences(labelled(MODELS[model].title, _("There is no fit.")), refusal.reason)
+        return replace(blank, missing=missing, fit_notices=(*notices, Notice(Code.NO_FIT, missing)))
+    notices += fitted.doubts
+    if fitted.zones:
+        notices += count_notices(task.series)
+    on_the_line = fitted.zones.finite if fitted.zones else task.lives
+    straightness, bend = _test_of_the_line(MODELS[model], on_the_line, notices)
+    if straightness or MODELS[model].by_level:
+        notices += on_the_line.merged
     return replace(
         blank,
         fitted=replace(fitted, tested=fitted.tested or task.lives),
         lack_of_fit=straightness,
         curvature=bend,
-        asked=(given["stress"] or (), given["life"] or ()),
+        asked=(options.stress, options.life),
         fit_notices=tuple(notices),
     )
+
+
+def _with_all_failed(task: Task) -> Task:
+    failures = tuple(replace(each, failed=True) for each in task.series.observations)
+    series = replace(task.series, observations=failures, runout=None)
+    return replace(task, series=series, everything=lives_of(series))
+
+
+def _notices_of_the_choice(model: str, options: SnOptions) -> Iterator[Notice]:
+    """Why this model was chosen, and which options it has no use for."""
+    if model == "woehler" and not (options.model or options.slope):
+        one_line = Hint(_("One line can be fitted to all the specimens instead."), Setting("model", "basquin"))
+        yield Notice(Code.MODEL_CHOSEN, _("The run-outs show a fatigue limit, so this is the Woehler curve."), one_line)
+    if options.confidence and MODELS[model].by_level:
+        yield from no_effect(["confidence"], _("The {model} model gives no interval.", model=model))
+    if options.slope and model != "woehler":
+        yield from no_effect(["slope"], _("It is for the woehler model."))
+
+
+def _test_of_the_line(model: Model, lives: Lives, notices: NoticeList) -> tuple[LackOfFit | None, LackOfFit | None]:
+    """The lack-of-fit test, or else the test of curvature. What they find is added to the notices."""
+    if not model.straight_in:
+        return None, None
+    along = model.straight_in(lives.stress)
+    try_a_curve = Hint(_("Try the random fatigue limit."), Setting("model", "rfl"))
+    try:
+        straightness = lack_of_fit(along, lives.cycles, lives.failed, lives.levels)
+    except NoFit as refusal:
+        no_test = sentences(_("There is no lack-of-fit test."), refusal.reason)
+    else:
+        if straightness.p_value < 0.05:
+            notices.add(
+                Code.POOR_FIT, _("The lack-of-fit test rejects a straight line: the S-N curve bends."), try_a_curve
+            )
+        return straightness, None
+    try:
+        bend = curvature(along, lives.cycles, lives.failed)
+    except NoFit:
+        notices.add(Code.NO_TEST, no_test)
+        return None, None
+    if bend.p_value < 0.05:
+        notices.add(
+            Code.POOR_FIT, _("The test of curvature rejects a straight line: the S-N curve bends."), try_a_curve
+        )
+    return None, bend
 
 
 def _levels_tested(lives: Lives) -> list[float]:
@@ -175,20 +211,38 @@ def _points(
 def _point_doubts(fitted: Fitted, lives_at: Sequence[Point], stresses_at: Sequence[Point]) -> Iterator[Notice]:
     points, failures = [*lives_at, *stresses_at], int(fitted.tested.failed.sum()) if fitted.tested else 0
     if not fitted.limit:
-        yield Notice("no_limit", "This model gives no lower limits. The straight lines and the Woehler curve do.")
+        yield Notice(
+            Code.NO_LIMIT,
+            _("This model gives no lower limits."),
+            Hint(_("The straight lines and the Woehler curve do."), Setting("model")),
+        )
     elif any(math.isnan(each.lower_bound) for each in points):
-        yield Notice("no_limit", "Where a lower limit is missing, the slope or the scatter is too uncertain for one.")
+        yield Notice(
+            Code.NO_LIMIT, _("Where a lower limit is missing, the slope or the scatter is too uncertain for one.")
+        )
     if any(each.extrapolated for each in points):
-        yield Notice("extrapolated", "Some figures are extrapolated (marked *): outside the stresses or lives tested.")
+        yield Notice(
+            Code.EXTRAPOLATED, _("Some figures are extrapolated (marked *): outside the stresses or lives tested.")
+        )
     if any(each.life == math.inf for each in lives_at):
-        yield Notice("infinite_life", "Where a life is infinite (null in JSON), fewer than that percentage ever fail.")
+        yield Notice(Code.INFINITE_LIFE, _("Where a life is infinite, fewer than that percentage ever fail."))
     if any(math.isnan(each.stress) for each in stresses_at):
-        yield Notice("not_above_zero", "Where a stress is missing, the curve gives none above zero for that life.")
+        yield Notice(
+            Code.NOT_ABOVE_ZERO, _("Where a stress is missing, the curve gives none above zero for that life.")
+        )
     if any(a.probability < b.probability and (a.life > b.life or a.stress > b.stress) for a, b in pairwise(points)):
-        yield Notice("lines_cross", "The lines for different probabilities cross, and mean nothing past the crossing.")
+        yield Notice(
+            Code.LINES_CROSS, _("The lines for different probabilities cross, and mean nothing past the crossing.")
+        )
     if min(min(each.probability, 1 - each.probability) for each in points) * failures < 0.25:
-        few = counted(failures, "failure")
-        yield Notice("far_tail", f"With {few}, the outer probabilities rest on the assumed distribution alone.")
+        yield Notice(
+            Code.FAR_TAIL,
+            ngettext(
+                "With {count} failure, the outer probabilities rest on the assumed distribution alone.",
+                "With {count} failures, the outer probabilities rest on the assumed distribution alone.",
+                failures,
+            ),
+        )
 
 
 # The line is trusted to this factor beyond the lives seen.
@@ -201,8 +255,8 @@ def life_if_it_fails(series: SeriesData, stress: float) -> float | None:
     It is read off Basquin's line through the failures. Until that has a clear slope, it is their geometric mean.
     """
     failures = [(each.stress, each.cycles) for each in series.observations if each.failed and each.cycles]
-    lives = [cycles for _, cycles in failures]
-    if len(failures) >= 3 and stress > 0 and all(level for level, _ in failures):
+    lives = [cycles for __, cycles in failures]
+    if len(failures) >= 3 and stress > 0 and all(level for level, __ in failures):
         try:
             levels, cycles = np.array(failures, dtype=float).T
             curve = basquin(levels, cycles, np.ones(len(lives), dtype=bool))

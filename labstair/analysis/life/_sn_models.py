@@ -11,7 +11,25 @@ from scipy.special import stdtrit
 from labstair.analysis import SeriesData
 from labstair.analysis.life._lives import Lives
 from labstair.analysis.life._zones import Zones, median_strength, zones_of
-from labstair.base import Notice, NoticeList, counted, figure, listed, number, percent, signed
+from labstair.base import (
+    Code,
+    Hint,
+    Message,
+    Notice,
+    NoticeList,
+    Setting,
+    Text,
+    _,
+    figure,
+    joined,
+    labelled,
+    listed,
+    ngettext,
+    number,
+    percent,
+    sentences,
+    signed,
+)
 from labstair.stats import life
 
 _BAND_POINTS = 40
@@ -42,7 +60,7 @@ class Task:
 class Fitted:
     curve: life.Curve
     parameters: tuple[object, ...]  # in the order of its model's keys
-    formula: list[str]
+    formula: list[Text]
     doubts: list[Notice] = field(default_factory=list)
     band: tuple[life.Floats, life.Floats] | None = None  # the outline about the median: lives and stresses
     tested: Lives | None = None  # the specimens that it rests on, where those are not all
@@ -53,8 +71,8 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Model:
-    title: str
-    summary: str
+    title: Message
+    summary: Text
     keys: tuple[str, ...]  # of its parameters
     fit: Callable[[Task], Fitted]
     straight_in: Callable[[life.Floats], life.Floats] | None = None  # what log life is taken to be straight in
@@ -69,14 +87,25 @@ def _span(values: life.Floats) -> life.Floats:
 def _line_doubts(line: life.RegressionLine, lives: Lives) -> list[Notice]:
     found = NoticeList()
     if line.slope_p_value > 0.05:
-        found.add("slope_unclear", "The slope may be zero, so the line says little. Test at levels further apart.")
+        found.add(
+            Code.SLOPE_UNCLEAR,
+            _("The slope may be zero, so the line says little."),
+            Hint(_("Test at levels further apart.")),
+        )
     if not line.sigma:
-        found.add("no_scatter", "The failures lie exactly on the line, so the lives have no scatter. Check the data.")
+        found.add(
+            Code.NO_SCATTER,
+            _("The failures lie exactly on the line, so the lives have no scatter."),
+            Hint(_("Check the data.")),
+        )
     if not lives.failed.all() and lives.stress[~lives.failed].max() >= 0.98 * lives.stress[lives.failed].min():
         found.add(
-            "fatigue_limit",
-            "Run-outs and failures share a level, which points to a fatigue limit. A straight line has none, so "
-            "it overstates the scatter and can overstate the life there. Compare the woehler and rfl models.",
+            Code.FATIGUE_LIMIT,
+            _(
+                "Run-outs and failures share a level, which points to a fatigue limit. A straight line has none, so "
+                "it overstates the scatter and can overstate the life there."
+            ),
+            Hint(_("Compare the models that have a limit."), Setting("model", "woehler"), Setting("model", "rfl")),
         )
     return found
 
@@ -95,7 +124,11 @@ def _through(curve: life.Basquin | life.LogLinear, lives: Lives, confidence: flo
         parameters=(line.intercept, line.slope, line.sigma, line.sigma**2),
         formula=[
             f"log N = {number(line.intercept, 6)} {signed(line.slope, 6)} {'log S' if logs else 'S'}",
-            f"Standard deviation of log N {number(line.sigma)}, variance {number(line.sigma**2, 5)}",
+            _(
+                "Standard deviation of log N {sigma}, variance {variance}",
+                sigma=number(line.sigma),
+                variance=number(line.sigma**2, 5),
+            ),
         ],
         doubts=_line_doubts(line, lives),
         band=(np.append(low, high[::-1]), 10**along if logs else along),
@@ -109,25 +142,31 @@ def _log_linear(task: Task) -> Fitted:
     return _through(life.log_linear(lives.stress, lives.cycles, lives.failed), lives, task.confidence)
 
 
-def _woehler(task: Task) -> Fitted:
-    zones, finite, unit = task.zones, task.zones.finite, f" {task.series.unit}".rstrip()
+def _finite_life_line(task: Task) -> life.Basquin:
+    finite = task.zones.finite
     try:
         if task.slope:
-            found = life.with_slope(finite.stress, finite.cycles, -task.slope)
-        elif len(set(finite.levels)) < 2 and len(finite.levels):
-            raise life.NoFit("it needs two levels, or else a fixed ⟦slope⟧")
-        else:
-            found = life.basquin(finite.stress, finite.cycles, finite.failed)
-    except life.NoFit as reason:
-        raise life.NoFit(f"its line rests on the failures above the highest run-out, and {reason}") from None
-    straight, line, strength = (
-        _through(found, finite, task.confidence),
-        found.line,
-        median_strength(zones, task.series.step),
-    )
-    k, corrected, s_d = -line.slope, line.sigma * (line.freedom + 0.26) / line.freedom, strength.median
+            return life.with_slope(finite.stress, finite.cycles, -task.slope)
+        if len(set(finite.levels)) == 1:
+            raise life.NoFit(
+                _("It needs two levels, or else a fixed slope."), Hint(_("Give the slope."), Setting("slope"))
+            )
+        return life.basquin(finite.stress, finite.cycles, finite.failed)
+    except life.NoFit as refusal:
+        raise life.NoFit(_("Its line rests on the failures above the highest run-out."), refusal.reason) from None
+
+
+def _woehler(task: Task) -> Fitted:
+    zones, finite, unit = task.zones, task.zones.finite, task.series.unit
+    found = _finite_life_line(task)
+    line = found.line
+    straight = _through(found, finite, task.confidence)
+    strength = median_strength(zones, task.series.step)
+    k, s_d = -line.slope, strength.median
+    corrected = line.sigma * (line.freedom + 0.26) / line.freedom
     t_n, t_s = (float(life.exp(math.log(10) * _TEN_TO_NINETY * corrected / each)) for each in (1, k))
-    n_d, own = s_d and float(found.life(np.array(s_d), 0.5)), strength.fit and strength.fit.scale / math.log(10)
+    n_d = s_d and float(found.life(np.array(s_d), 0.5))
+    strength_sigma = strength.fit and strength.fit.scale / math.log(10)
 
     def intervals() -> dict[str, tuple[float | None, float | None]]:
         ends = line.intervals(task.confidence)
@@ -135,19 +174,46 @@ def _woehler(task: Task) -> Fitted:
         s_d = strength.fit.strength_interval(0.5, task.confidence) if strength.fit else (None, None)
         return {"k": (-ends["slope"][1], -ends["slope"][0]), "s_d": s_d, "t_n": (t_n[0], t_n[1]), **ends}
 
-    knee = f"Fatigue strength S_D {number(s_d)}{unit}, with the knee at N_D {number(n_d, 3)} cycles" if s_d else ""
+    failures, lowest = len(finite.levels), f"{figure(finite.stress.min(), 4)} {unit}".strip()
+    if task.slope:
+        formula: list[Text] = [
+            ngettext(
+                "Slope k {slope} (fixed), from {count} failure at {lowest} and above",
+                "Slope k {slope} (fixed), from {count} failures at {lowest} and above",
+                failures,
+                slope=number(k),
+                lowest=lowest,
+            )
+        ]
+    else:
+        formula = [
+            ngettext(
+                "Slope k {slope}, from {count} failure at {lowest} and above",
+                "Slope k {slope}, from {count} failures at {lowest} and above",
+                failures,
+                slope=number(k),
+                lowest=lowest,
+            )
+        ]
+    if s_d:
+        median = f"{number(s_d)} {unit}".strip()
+        formula.append(
+            _("Fatigue strength S_D {median}, with the knee at N_D {knee} cycles", median=median, knee=number(n_d, 3))
+        )
+    formula.append(
+        _("Scatter from 10 to 90 %: T_N {t_n} in life, T_S {t_s} in stress", t_n=number(t_n, 3), t_s=number(t_s, 3))
+    )
+    formula.append(
+        joined("; ", (straight.formula[0], _("standard deviation of log N {sigma}", sigma=number(line.sigma))))
+    )
     return replace(
         straight,
         # Few outcomes often show too little scatter, so the wider of the two is drawn.
-        curve=life.Woehler(life.Basquin(replace(line, sigma=corrected)), s_d or 0, max(corrected / k, own or 0)),
-        parameters=(k, n_d, s_d, t_n, t_s, *straight.parameters, corrected, own),
-        formula=[
-            f"Slope k {number(k)}{' (fixed)' if task.slope else ''}, from {counted(len(finite.levels), 'failure')} "
-            f"at {figure(finite.stress.min(), 4)}{unit} and above",
-            *filter(None, [knee]),
-            f"Scatter from 10 to 90 %: T_N {number(t_n, 3)} in life, T_S {number(t_s, 3)} in stress",
-            f"{straight.formula[0]}; standard deviation of log N {number(line.sigma)}",
-        ],
+        curve=life.Woehler(
+            life.Basquin(replace(line, sigma=corrected)), s_d or 0, max(corrected / k, strength_sigma or 0)
+        ),
+        parameters=(k, n_d, s_d, t_n, t_s, *straight.parameters, corrected, strength_sigma),
+        formula=formula,
         doubts=[*straight.doubts, *filter(None, [strength.doubt])],
         intervals=intervals,
         zones=zones,
@@ -159,15 +225,16 @@ def _semilog(task: Task) -> Fitted:
     curve = life.semilog(lives.stress, lives.cycles, lives.failed)
     line, along = curve.line, _span(np.log10(lives.cycles))
     low, high = line.band(along, task.confidence)
-    flattens = "This line regresses stress on life, so scatter flattens it. ⟦model=loglinear⟧ does the reverse."
+    flattens = _("This line regresses stress on life, so scatter flattens it.")
+    reverse = Hint(_("Another model does the reverse."), Setting("model", "loglinear"))
     return Fitted(
         curve=curve,
         parameters=(line.intercept, line.slope, line.sigma),
         formula=[
             f"S = {number(line.intercept, 5)} {signed(line.slope, 4)} log N",
-            f"Standard deviation of S {number(line.sigma)}",
+            _("Standard deviation of S {sigma}", sigma=number(line.sigma)),
         ],
-        doubts=[*_line_doubts(line, lives), Notice("stress_on_life", flattens)],
+        doubts=[*_line_doubts(line, lives), Notice(Code.STRESS_ON_LIFE, flattens, reverse)],
         band=(10 ** np.append(along, along[::-1]), np.append(low, high[::-1])),
         limit=life.SemiLogCurve(replace(line, confidence=task.confidence)),
         intervals=partial(line.intervals, task.confidence),
@@ -179,7 +246,7 @@ def _weibull(task: Task) -> Fitted:
     curve = life.pooled_weibull(lives.stress, lives.cycles, lives.failed, lives.levels)
     scatter, b = curve.scatter, 1 / curve.slope
     a = float(life.exp(-curve.intercept * b * math.log(10)))
-    unlocated = (
+    unlocated = _(
         "The data set no location: it stands at the end of its search, where the lives at a level are in effect "
         "2-parameter Weibull. The curves hold, but the three constants mean little apart."
     )
@@ -187,11 +254,16 @@ def _weibull(task: Task) -> Fitted:
         curve=curve,
         parameters=(a, b, scatter.shape, scatter.scale, scatter.location, curve.r),
         formula=[
-            f"Median line S = {number(a, 5)} N^{number(b, 5)}",
-            f"log N about it is Weibull: shape {number(scatter.shape)}, scale {number(scatter.scale)}, "
-            f"location {number(scatter.location)}; r {curve.r:.4f}",
+            labelled(_("Median line"), f"S = {number(a, 5)} N^{number(b, 5)}"),
+            _(
+                "log N about it is Weibull: shape {shape}, scale {scale}, location {location}; r {correlation:.4f}",
+                shape=number(scatter.shape),
+                scale=number(scatter.scale),
+                location=number(scatter.location),
+                correlation=curve.r,
+            ),
         ],
-        doubts=[Notice("no_location", unlocated)] if curve.unlocated else [],
+        doubts=[Notice(Code.NO_LOCATION, unlocated)] if curve.unlocated else [],
     )
 
 
@@ -205,22 +277,31 @@ def _quantile(task: Task) -> Fitted:
         except life.NoFit:
             skipped += 1
     if len(fits) < 2:
-        raise life.NoFit("it needs two levels or more, each with 4 failures and 3 different lives")
+        raise life.NoFit(_("It needs two levels or more, each with 4 failures and 3 different lives."))
     curve = life.QuantileLines(tuple(fits), tuple(fits.values()))
     lines = {probability: curve.line(probability) for probability in task.probabilities}
-    rising = [percent(probability) for probability, (a, _) in lines.items() if math.isnan(a)]
+    rising = [percent(probability) for probability, (a, __) in lines.items() if math.isnan(a)]
     if len(rising) == len(lines):
         raise life.NoFit(life.RISING)
     doubts = NoticeList()
     if rising:
-        doubts.add("no_fit", f"There is no line at {listed(rising)}: {life.RISING}.")
+        doubts.add(
+            Code.NO_FIT, sentences(_("There is no line at {probabilities}.", probabilities=listed(rising)), life.RISING)
+        )
     if skipped:
-        doubts.add("levels_left_out", f"Left out: {counted(skipped, 'level')} with too few failures for a Weibull fit.")
+        doubts.add(
+            Code.LEVELS_LEFT_OUT,
+            ngettext(
+                "Left out: {count} level with too few failures for a Weibull fit.",
+                "Left out: {count} levels with too few failures for a Weibull fit.",
+                skipped,
+            ),
+        )
     return Fitted(
         curve=curve,
         parameters=([{"probability": p, "intercept": a, "slope": b} for p, (a, b) in lines.items()],),
         formula=[
-            f"{percent(p)} fail: S = {number(a, 5)} {signed(b)} log N"
+            labelled(_("{probability} fail", probability=percent(p)), f"S = {number(a, 5)} {signed(b)} log N")
             for p, (a, b) in lines.items()
             if math.isfinite(a)
         ],
@@ -236,69 +317,91 @@ def _rfl(task: Task) -> Fitted:
     low, limit, high = life.exp([fit.limit_mu - reach, fit.limit_mu, fit.limit_mu + reach]).tolist()
     doubts = NoticeList()
     if fit.gain < _CLEAR_GAIN:
-        doubts.add("limit_unclear", "The data do not prove a fatigue limit: a straight line fits almost as well.")
+        doubts.add(Code.LIMIT_UNCLEAR, _("The data do not prove a fatigue limit: a straight line fits almost as well."))
     if fit.limit_sigma < 4 * life.LEAST_LIMIT_SIGMA:
         doubts.add(
-            "no_scatter",
-            "The data show no scatter of the limit, so almost none is fitted. A real limit does scatter: "
-            "do not design on the low probabilities at long lives.",
+            Code.NO_SCATTER,
+            _(
+                "The data show no scatter of the limit, so almost none is fitted. A real limit does scatter: do not "
+                "design on the low probabilities at long lives."
+            ),
         )
     if fit.sigma < 4 * life.LEAST_SIGMA:
-        doubts.add("no_scatter", "All scatter is fitted to the limit, so that of the short lives may be too small.")
+        doubts.add(
+            Code.NO_SCATTER, _("All scatter is fitted to the limit, so that of the short lives may be too small.")
+        )
     if lives.failed.sum() < _ENOUGH_FAILURES:
-        doubts.add("few_specimens", "Few failures: the limit's interval is too narrow, and its scatter is uncertain.")
+        doubts.add(
+            Code.FEW_SPECIMENS, _("Few failures: the limit's interval is too narrow, and its scatter is uncertain.")
+        )
     if math.isnan(reach):
-        doubts.add("open_interval", "The likelihood is too flat to give an interval for the limit.")
+        doubts.add(Code.OPEN_INTERVAL, _("The likelihood is too flat to give an interval for the limit."))
     return Fitted(
         curve=fit,
         parameters=(fit.b0, fit.b1, fit.sigma, fit.limit_mu, fit.limit_sigma, fit.log_likelihood, limit, low, high),
         formula=[
-            f"ln N = {number(fit.b0, 5)} {signed(fit.b1, 4)} ln(S - limit), standard deviation {number(fit.sigma)}",
-            f"ln limit has mean {number(fit.limit_mu)} and standard deviation {number(fit.limit_sigma, 3)}",
-            f"Median limit for infinite life {number(limit)}; approximate {percent(task.confidence)} interval "
-            f"{number(low, 3)} to {number(high, 3)}",
-            f"Log-likelihood {fit.log_likelihood:.3f}",
+            _(
+                "ln N = {intercept} {slope} ln(S - limit), standard deviation {sigma}",
+                intercept=number(fit.b0, 5),
+                slope=signed(fit.b1, 4),
+                sigma=number(fit.sigma),
+            ),
+            _(
+                "ln limit has mean {limit_mu} and standard deviation {limit_sigma}",
+                limit_mu=number(fit.limit_mu),
+                limit_sigma=number(fit.limit_sigma, 3),
+            ),
+            _(
+                "Median limit for infinite life {limit}; approximate {confidence} interval {low} to {high}",
+                limit=number(limit),
+                confidence=percent(task.confidence),
+                low=number(low, 3),
+                high=number(high, 3),
+            ),
+            _("Log-likelihood {log_likelihood:.3f}", log_likelihood=fit.log_likelihood),
         ],
         doubts=doubts,
     )
 
 
 _LINE = ("intercept", "slope", "sigma", "variance")
-MODELS = {
+MODELS: dict[str, Model] = {
     "woehler": Model(
-        "Woehler curve",
-        "the finite-life line, the knee and the fatigue strength",
+        _("Woehler curve"),
+        _("The finite-life line, the knee and the fatigue strength."),
         ("k", "n_d", "s_d", "t_n", "t_s", *_LINE, "sigma_corrected", "strength_sigma"),
         _woehler,
         np.log10,
     ),
-    "basquin": Model("Basquin line", "log N = A + B log S", _LINE, _basquin, np.log10),
+    "basquin": Model(_("Basquin line"), "log N = A + B log S.", _LINE, _basquin, np.log10),
     "semilog": Model(
-        "Semi-log line",
-        "S = A + B log N, stress regressed on life",
+        _("Semi-log line"),
+        _("S = A + B log N, with stress regressed on life."),
         ("intercept", "slope", "sigma"),
         _semilog,
         log_stress=False,
     ),
-    "loglinear": Model("Semi-log line of life", "log N = A + B S", _LINE, _log_linear, np.asarray, log_stress=False),
+    "loglinear": Model(
+        _("Semi-log line of life"), "log N = A + B S.", _LINE, _log_linear, np.asarray, log_stress=False
+    ),
     "weibull": Model(
-        "Pooled Weibull P-S-N curve",
-        "one 3-parameter Weibull distribution about the median line",
+        _("Pooled Weibull P-S-N curve"),
+        _("One 3-parameter Weibull distribution about the median line."),
         ("coefficient", "exponent", "shape", "scale", "location", "r"),
         _weibull,
         by_level=True,
     ),
     "quantile": Model(
-        "Reliability lines",
-        "through each level's Weibull quantiles",
+        _("Reliability lines"),
+        _("Lines through each level's Weibull quantiles."),
         ("lines",),
         _quantile,
         log_stress=False,
         by_level=True,
     ),
     "rfl": Model(
-        "Random fatigue limit",
-        "random fatigue limit, for a staircase and finite lives together",
+        _("Random fatigue limit"),
+        _("A random fatigue limit, for a staircase and finite lives together."),
         (
             *("b0", "b1", "sigma", "limit_mu", "limit_sigma", "log_likelihood"),
             *("median_limit", "median_limit_lower", "median_limit_upper"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from labstair.analysis import Observation, SeriesData, pieces_of
 from labstair.analysis.life._lives import Lives
-from labstair.base import Notice
+from labstair.base import Code, Notice, _, sentences
 from labstair.campaign import failed_within
 from labstair.stats import strength
 from labstair.stats.life import NoFit, basquin
@@ -52,7 +52,7 @@ class Strength:
 
 
 def zones_of(series: SeriesData, lives: Lives) -> Zones:
-    """`lives` are all of the series' own."""
+    """Part a series into its finite lives and its tests of strength. `lives` are all of the series' own."""
     seen = series.observations
     judged = [failed_within(series.runout, each.failed, each.cycles) if each.stress else None for each in seen]
     broke, held = (np.array([each is outcome for each in judged], dtype=bool) for outcome in (True, False))
@@ -64,10 +64,12 @@ def zones_of(series: SeriesData, lives: Lives) -> Zones:
 
 
 def median_strength(zones: Zones, step: strength.Step | None) -> Strength:
-    """By a probit in log stress. Where that has no maximum, another way is taken and named."""
+    """The median strength, by a probit in log stress. Where that has no maximum, another way is taken and named."""
     stress, failed = tuple(each.stress or 0.0 for each in zones.tests), tuple(zones.failed)
     if len(set(failed)) < 2:
-        return Strength(None, doubt=Notice("no_fit", "There is no knee and no fatigue strength: nothing ran out."))
+        return Strength(
+            None, doubt=Notice(Code.NO_FIT, _("There is no knee and no fatigue strength: nothing ran out."))
+        )
     pieces = pieces_of(zones.tests)
     data = strength.Brackets.of(stress, failed, pieces)
     with contextlib.suppress(strength.NoMaximum):
@@ -76,13 +78,9 @@ def median_strength(zones: Zones, step: strength.Step | None) -> Strength:
             return Strength(fit.strength(0.5), fit)
     count = strength.count_specimens(strength.Trials(stress=stress, failed=failed, pieces=pieces, step=step))
     if count.ordered and count.estimate:
-        median, how = count.estimate.mean, "Dixon-Mood's mean"
+        median, how = count.estimate.mean, _("S_D is Dixon-Mood's mean, and its own scatter is not known.")
     else:
-        median, how = (
-            math.sqrt(data.low.max() * data.high.min()),
-            "midway between the highest run-out and the lowest failure",
-        )
-    text = (
-        f"Failures and run-outs overlap too little for a probit fit, so S_D is {how}, and its own scatter is not known."
-    )
-    return Strength(median, doubt=Notice("no_maximum", text))
+        median = math.sqrt(data.low.max() * data.high.min())
+        how = _("S_D lies midway between the highest run-out and the lowest failure, and its own scatter is not known.")
+    no_probit = _("Failures and run-outs overlap too little for a probit fit.")
+    return Strength(median, doubt=Notice(Code.NO_MAXIMUM, sentences(no_probit, how)))

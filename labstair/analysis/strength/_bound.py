@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from labstair.base import Notice, NoticeList, figure, listed, percent, spelt
+from labstair.base import Code, Hint, Message, Notice, NoticeList, Setting, Text, _, figure, listed, percent, sentences
 from labstair.plan import Target
 from labstair.stats import strength as stats
 
@@ -19,44 +19,53 @@ class Bound:
     rule: stats.Rule | None = None  # whose threshold it has
     scaled: stats.Scaled | None = None
     outside: Literal["above", "below", ""] = ""  # where the data put the standard deviation, against what is assumed
-    missing: str = ""  # why the bound is
+    missing: Text = ""  # why there is no bound
     notices: tuple[Notice, ...] = ()
 
     @property
     def gap(self) -> float | None:
-        """From the best estimate down to the bound, in % of the estimate."""
+        """The gap from the best estimate down to the bound, in % of the estimate."""
         return 100 * (1 - self.stress / self.best) if self.best and self.stress else None
 
 
 def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target) -> Bound:
     pieces, working = trials.in_stress.pieces, stats.working_step(trials, step)
     if all(trials.failed) or not working:
-        missing = "There is no calibrated bound" + _obstacle(trials, step)
-        return Bound(pieces=pieces, missing=spelt(missing), notices=(Notice("no_bound", missing),))
-    found, notices = stats.assured(trials, working, target.reliability, target.confidence), NoticeList()
-    scaled, best, missing = found.scaled, found.scaled.best_estimate(target.reliability), ""
-    if not best:
-        why = ": at this reliability it would be zero or less" if any(trials.failed) else " until a specimen has failed"
-        notices.add("no_best_estimate", f"There is no best estimate{why}.")
-    if not found.stress:
-        missing = "There is no lower bound above zero: the specimens are too few for the assumed standard deviation."
-        missing = "There is no lower bound until a specimen has failed." if not scaled.data.mixed[0] else missing
-        notices.add("no_bound", missing)
+        obstacle = _obstacle(trials, step)
+        return Bound(pieces=pieces, missing=obstacle, notices=(Notice(Code.NO_BOUND, obstacle),))
+    found = stats.assured(trials, working, target.reliability, target.confidence)
+    scaled = found.scaled
+    best = scaled.best_estimate(target.reliability)
+    notices = NoticeList()
+    if not best and any(trials.failed):
+        notices.add(
+            Code.NO_BEST_ESTIMATE, _("There is no best estimate: at this reliability it would be zero or less.")
+        )
+    elif not best:
+        notices.add(Code.NO_BEST_ESTIMATE, _("There is no best estimate until a specimen has failed."))
+    missing = "" if found.stress else _why_not_above_zero(scaled)
+    if missing:
+        notices.add(Code.NO_BOUND, missing)
     if found.outside:
-        notices.append(_outside(found.outside == "above", scaled))
+        notices.append(_above_the_range(scaled.known) if found.outside == "above" else _below_the_range(scaled.known))
     if found.stress and not found.rule and not target.like:
         notices.add(
-            "any_rule", "Fewer than two specimens have failed, so the bound is the one that holds for any rule."
+            Code.ANY_RULE, _("Fewer than two specimens have failed, so the bound is the one that holds for any rule.")
         )
     if found.stress and target.reliability >= _FAR_TAIL:
-        text = (
-            f"At {percent(target.reliability)} the bound rests on the normal curve's far tail, which these specimens "
-            "cannot check. A longer tail, such as a Weibull's, can make it too high."
+        notices.add(
+            Code.FAR_TAIL,
+            _(
+                "At {reliability} the bound rests on the normal curve's far tail, which these specimens cannot check. "
+                "A longer tail, such as a Weibull's, can make it too high.",
+                reliability=percent(target.reliability),
+            ),
         )
-        notices.add("far_tail", text)
     if trials.retested:
-        text = "Re-tested pieces are taken to be neither damaged nor strengthened by their earlier run-outs."
-        notices.add("retested", text)
+        notices.add(
+            Code.RETESTED,
+            _("Re-tested pieces are taken to be neither damaged nor strengthened by their earlier run-outs."),
+        )
     return Bound(
         pieces=pieces,
         mean=scaled.best_estimate(0.5),
@@ -70,36 +79,76 @@ def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target) -> B
     )
 
 
-def _obstacle(trials: stats.Trials, step: stats.Step | None) -> str:
+def _why_not_above_zero(scaled: stats.Scaled) -> Message:
+    if not scaled.data.mixed[0]:
+        return _("There is no lower bound until a specimen has failed.")
+    return _("There is no lower bound above zero: the specimens are too few for the assumed standard deviation.")
+
+
+def _obstacle(trials: stats.Trials, step: stats.Step | None) -> Text:
+    """Why no bound can be worked out at all."""
     if all(trials.failed):
-        return " until a specimen has run out."
+        return _("There is no calibrated bound until a specimen has run out.")
     if len(trials.stress) > stats.MOST_PIECES:
-        return f" for more than {stats.MOST_PIECES} tests. With so many, use the likelihood interval."
+        return _(
+            "There is no calibrated bound for more than {most} tests. With so many, use the likelihood interval.",
+            most=stats.MOST_PIECES,
+        )
     if not step:
-        return " without an assumed standard deviation. Give ⟦step⟧, your guess at it, or such as ⟦scatter=3-5%⟧."
-    return f": the levels span more than {stats.WIDEST_SPAN:,} steps. Check the step and its unit."
+        guess = Hint(
+            _("Give your guess at it as the step, or give its range."), Setting("step"), Setting("scatter", "3-5%")
+        )
+        return sentences(_("There is no calibrated bound without an assumed standard deviation."), guess)
+    too_wide = _("There is no calibrated bound: the levels span more than {most:,} steps.", most=stats.WIDEST_SPAN)
+    return sentences(too_wide, Hint(_("Check the step and its unit."), Setting("step")))
 
 
-def _outside(above: bool, scaled: stats.Scaled) -> Notice:
-    known = scaled.known
-    end, unit = known.scatter[above], "% of the mean" if known.percent else "steps"
-    wider = f"{figure(min(30, 2 * end))}%" if known.percent else f"{figure(min(10, 2 * end))} steps"
-    limit = "that of the earlier series" if known.like else f"{figure(end)} {unit}"
-    hint = "Check that they are of like material." if known.like else f"Widen its assumed range, such as to {wider}."
-    then = f", where the bound does not hold. {hint}" if above else ". The bound is then likely to be needlessly low."
-    text = f"The results point to a standard deviation {'above' if above else 'below'} {limit}{then}"
-    return Notice("std_above_range" if above else "std_below_range", text)
+def _above_the_range(known: stats.Known) -> Notice:
+    top = known.scatter[1]
+    if known.like:
+        above = _(
+            "The results point to a standard deviation above that of the earlier series, where the bound does not hold."
+        )
+        return Notice(Code.STD_ABOVE_RANGE, above, Hint(_("Check that they are of like material.")))
+    if known.percent:
+        above = _(
+            "The results point to a standard deviation above {top} % of the mean, where the bound does not hold.",
+            top=figure(top),
+        )
+        wider = f"{figure(min(30, 2 * top))}%"
+    else:
+        above = _(
+            "The results point to a standard deviation above {top} steps, where the bound does not hold.",
+            top=figure(top),
+        )
+        wider = figure(min(10, 2 * top))
+    return Notice(Code.STD_ABOVE_RANGE, above, Hint(_("Widen its assumed range."), Setting("scatter", wider)))
+
+
+def _below_the_range(known: stats.Known) -> Notice:
+    bottom = figure(known.scatter[0])
+    if known.like:
+        below = _("The results point to a standard deviation below that of the earlier series.")
+    elif known.percent:
+        below = _("The results point to a standard deviation below {bottom} % of the mean.", bottom=bottom)
+    else:
+        below = _("The results point to a standard deviation below {bottom} steps.", bottom=bottom)
+    return Notice(Code.STD_BELOW_RANGE, sentences(below, _("The bound is then likely to be needlessly low.")))
 
 
 def family_notices(scaled: stats.Scaled) -> list[Notice]:
     like, family, found = scaled.known.like, scaled.family, NoticeList()
     if family and family.odd:
         least, most = (like[each].name for each in family.odd)
-        text = (
-            f"The earlier series disagree: {most} scatters far more than {least}. Leave out any that is not of like "
-            "material, or raise ⟦batch_difference⟧."
+        disagree = _("The earlier series disagree: {most} scatters far more than {least}.", most=most, least=least)
+        advice = Hint(
+            _("Leave out any that is not of like material, or allow more difference between batches."),
+            Setting("batch_difference"),
         )
-        found.add("earlier_series_disagree", text)
+        found.add(Code.EARLIER_SERIES_DISAGREE, disagree, advice)
     if mute := [each.name for each in like if not each.informs]:
-        found.add("earlier_series_unused", f"With only one outcome, these say nothing of the scatter: {listed(mute)}.")
+        found.add(
+            Code.EARLIER_SERIES_UNUSED,
+            _("With only one outcome, these say nothing of the scatter: {names}.", names=listed(mute)),
+        )
     return found

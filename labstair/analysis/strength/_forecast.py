@@ -1,20 +1,15 @@
 """What the results so far say of the tests to come. It needs no campaign, so a table has one too."""
 
-from __future__ import annotations
-
 import bisect
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from labstair.base import Notice
+from labstair.analysis.strength._basis import Basis
+from labstair.base import Code, Notice, _
 from labstair.plan import Target
 from labstair.stats import strength as stats
-
-if TYPE_CHECKING:
-    from labstair.analysis.strength._analysis import StrengthAnalysis
 
 _MORE = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60)
 _FUTURES = 200
@@ -31,8 +26,10 @@ class Forecast:
 
     @property
     def notices(self) -> list[Notice]:
-        text = f"The bound is likely to need over {self.most} more specimens to reach the wanted precision."
-        return [Notice("precision_out_of_reach", text)] if self.gap is not None and self.more is None else []
+        text = _(
+            "The bound is likely to need over {most} more specimens to reach the wanted precision.", most=self.most
+        )
+        return [Notice(Code.PRECISION_OUT_OF_REACH, text)] if self.gap is not None and self.more is None else []
 
 
 @dataclass(frozen=True)
@@ -45,14 +42,14 @@ class Gains:
     with_scatter: float | None  # if earlier series showed that
 
 
-def chance_of_failure(analysis: StrengthAnalysis, stress: float, survived: float | None = None) -> float | None:
-    """Within the run-out count, of a new piece or of one that has survived a lower stress."""
+def chance_of_failure(analysis: Basis, stress: float, survived: float | None = None) -> float | None:
+    """The chance of a failure within the run-out count, for a new piece or one that has `survived` a lower stress."""
     if not (scaled := analysis.scaled):
         return None
     return scaled.belief.chance_of_failure(scaled.steps(stress), scaled.steps(survived) if survived else -np.inf)
 
 
-def forecast(analysis: StrengthAnalysis) -> Forecast:
+def forecast(analysis: Basis) -> Forecast:
     trials, level, gap, chance = analysis.trials, analysis.next_level.stress, analysis.bound.gap, None
     if level and trials.stress:
         again = trials.course.retests and not trials.failed[-1]
@@ -61,8 +58,8 @@ def forecast(analysis: StrengthAnalysis) -> Forecast:
     return Forecast(chance, gap, more)
 
 
-def _more_needed(analysis: StrengthAnalysis) -> int | None:
-    """Until half of the campaigns that may follow from this one get there."""
+def _more_needed(analysis: Basis) -> int | None:
+    """How many more specimens bring half of the campaigns that may follow from this one to the wanted precision."""
     assert analysis.scaled
     scaled, target = analysis.scaled, analysis.target
     ahead = _carried_on(analysis.trials, scaled, _MORE[-1])
@@ -77,9 +74,9 @@ def _more_needed(analysis: StrengthAnalysis) -> int | None:
     return (*_MORE, None)[bisect.bisect_left(_MORE, True, key=reached)]
 
 
-def gains(analysis: StrengthAnalysis) -> Gains | None:
+def gains(analysis: Basis) -> Gains | None:
     scaled = analysis.scaled
-    return _gains(analysis.trials, scaled.step, analysis.target) if scaled and analysis.assured else None
+    return _gains(analysis.trials, scaled.step, analysis.target) if scaled else None
 
 
 @lru_cache(maxsize=32)
@@ -94,7 +91,7 @@ def _gains(trials: stats.Trials, step: stats.Step, target: Target) -> Gains:
 
 
 def _carried_on(trials: stats.Trials, scaled: stats.Scaled, more: int) -> stats.Brackets:
-    """By the campaign's own rule, on materials that fit the results so far."""
+    """Campaigns that go on from this one by its own rule, on materials that fit the results so far."""
     belief, data, rule, random = scaled.belief, scaled.data, trials.course, np.random.default_rng(0)
     weights = belief.weights[0].astype(float)
     futures = _FUTURES if data.pieces <= stats.MOST_CALIBRATED else _FUTURES // 10  # many results leave less to chance

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from labstair.analysis.life import life_if_it_fails
 from labstair.analysis.strength._analysis import StrengthAnalysis
 from labstair.analysis.strength._forecast import Forecast, chance_of_failure
-from labstair.campaign import Mounting, NextLevel, Record, either_way, events, next_level, piece_to_retest
+from labstair.campaign import Mounting, NextLevel, Record, actions, either_way, events, next_level, piece_to_retest
 
 
 @dataclass(frozen=True, kw_only=True)
 class Prospect:
-    """Of one test."""
+    """What to expect of one test."""
 
     stress: float
     chance: float | None  # of a failure; None at a finite-life level, which is chosen to fail
@@ -33,7 +33,7 @@ class Guidance:
 
 
 def guide(record: Record, analysis: StrengthAnalysis) -> Guidance:
-    """It takes up to seconds."""
+    """What to expect of the next specimen and of the campaign. Working it out takes up to seconds."""
     forecast = analysis.forecast if record.plan.specimens else None
     return Guidance(record, _prospect(record, analysis), forecast)
 
@@ -44,7 +44,9 @@ def _prospect(record: Record, analysis: StrengthAnalysis) -> Prospect | None:
         if not record.coming or not level:
             return None
         load = record.fixture.load_for(level, plan.section)
-        mounting = Mounting(again.mounting.name if again else "it", plan.section, load.setting, load.stress)
+        mounting = Mounting(
+            again.mounting.name if again else actions.suggested_name(record), plan.section, load.setting, load.stress
+        )
         number, piece = len(record.specimens) + 1, again.piece if again else None
         coming = events.Mounted(number, level, mounting, record.phase, piece, station=record.station)
         record = record.supposing(coming)

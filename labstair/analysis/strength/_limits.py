@@ -1,10 +1,18 @@
 """Every method's answer side by side."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from labstair.base import Notice, NoticeList, listed
+from labstair.base import Code, Message, Notice, NoticeList, Text, _, joined, labelled, sentences
 from labstair.stats import strength as stats
+
+NOT_ABOVE_ZERO = _("It would be zero or less.")
+SVENSSON_LOREN = "Svensson-Loren"
+LIKELIHOOD_TITLES: dict[stats.StrengthFamily, Message] = {
+    "normal": _("ML normal"),
+    "lognormal": _("ML lognormal"),
+    "weibull": _("ML Weibull"),
+}
 
 
 @dataclass(frozen=True)
@@ -25,54 +33,72 @@ class MethodResults:
     hueck: stats.Hueck | None
     svensson_loren: float | None
     fits: dict[stats.StrengthFamily, LikelihoodFit]  # those that exist
-    missing: dict[str, str]  # by the title of a method, why it does not apply
+    missing: dict[Text, Text]  # by the title of a method, why it does not apply
     notices: tuple[Notice, ...]
 
 
 @lru_cache(maxsize=32)
 def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confidence: float) -> MethodResults:
-    iso = iacs = hueck = svensson_loren = None
-    notices, missing = NoticeList(), {}
-    if estimate := count.estimate:
-        iso, iacs = stats.iso_12107(estimate, reliability, confidence), stats.iacs_m53(estimate)
-        hueck, svensson_loren = stats.hueck(count), stats.svensson_loren(estimate)
-        if not iso or iso.stress <= 0:
-            why = "it would be zero or less" if iso else "it needs two or more of the rarer outcome"
-            missing[stats.ISO_12107.title], iso = why, None
-        if iacs.stress <= 0:
-            missing[stats.IACS_M53.title], iacs = "it would be zero or less", None
-        elif not iacs.valid:
-            notices.add("iacs_not_valid", "IACS M53 is not valid: it needs D above 0.3, and a step of 0.5 to 1.5 s.")
-        if not hueck:
-            missing[stats.HUECK.title] = "it needs a classic staircase in test order"
-        if not svensson_loren:
-            missing["Svensson-Loren"] = "it needs more than three specimens"
-        notices += [Notice("method_missing", f"There is no {name} figure: {why}.") for name, why in missing.items()]
-    elif trials.stress:
-        names = [*(each.title for each in stats.EVALUATIONS.values() if each is not stats.CALIBRATED), "Svensson-Loren"]
-        missing = dict.fromkeys(names, "they need a staircase with both outcomes, in even steps")
-        notices.add("method_missing", f"The {listed(names[1:])} figures are missing with Dixon-Mood.")
+    """Every method's figure, and for each that has none, the reason."""
+    found = _from_dixon_mood(trials, count, reliability, confidence)
+    missing, notices = dict(found.missing), NoticeList(found.notices)
     fits, lacking = _fits(trials, reliability, confidence)
-    for why, families in lacking.items():
-        which = "" if len(families) == len(stats.STRENGTH_FAMILIES) else f" ({', '.join(families)})"
-        notices.add("no_maximum", f"The likelihood has no maximum{which}: {why}.")
-        missing[f"maximum likelihood{which}"] = why
+    for reason, families in lacking.items():
+        title = joined(", ", (LIKELIHOOD_TITLES[each] for each in families)) if fits or len(lacking) > 1 else ""
+        notices.add(Code.NO_MAXIMUM, labelled(title, sentences(_("The likelihood has no maximum."), reason)))
+        missing[title or "Maximum likelihood"] = reason
     if any(None in (*each.strength_interval, *each.median_interval, *each.scale_interval) for each in fits.values()):
-        notices.add("open_interval", "Some likelihood intervals are open: the data set no limit above zero there.")
-    return MethodResults(iso, iacs, hueck, svensson_loren, fits, missing, tuple(notices))
+        notices.add(
+            Code.OPEN_INTERVAL, _("Some likelihood intervals are open: the data set no limit above zero there.")
+        )
+    return replace(found, fits=fits, missing=missing, notices=tuple(notices))
+
+
+def _from_dixon_mood(
+    trials: stats.Trials, count: stats.Counted, reliability: float, confidence: float
+) -> MethodResults:
+    """The figures of the methods that build on the Dixon-Mood estimate."""
+    if not (estimate := count.estimate):
+        return _without_dixon_mood() if trials.stress else MethodResults(None, None, None, None, {}, {}, ())
+    notices, missing = NoticeList(), dict[Text, Text]()
+    iso = stats.iso_12107(estimate, reliability, confidence)
+    if not iso or iso.stress <= 0:
+        missing[stats.ISO_12107.title] = NOT_ABOVE_ZERO if iso else _("It needs two or more of the rarer outcome.")
+        iso = None
+    iacs = found if (found := stats.iacs_m53(estimate)).stress > 0 else None
+    if not iacs:
+        missing[stats.IACS_M53.title] = NOT_ABOVE_ZERO
+    elif not iacs.valid:
+        notices.add(Code.IACS_NOT_VALID, _("IACS M53 is not valid: it needs D above 0.3, and a step of 0.5 to 1.5 s."))
+    if not (hueck := stats.hueck(count)):
+        missing[stats.HUECK.title] = _("It needs a classic staircase in test order.")
+    if not (svensson_loren := stats.svensson_loren(estimate)):
+        missing[SVENSSON_LOREN] = _("It needs more than three specimens.")
+    for title, reason in missing.items():
+        notices.add(Code.METHOD_MISSING, labelled(title, sentences(_("There is no figure."), reason)))
+    return MethodResults(iso, iacs, hueck, svensson_loren, {}, missing, tuple(notices))
+
+
+def _without_dixon_mood() -> MethodResults:
+    titles = [*(each.title for each in stats.EVALUATIONS.values() if each is not stats.CALIBRATED), SVENSSON_LOREN]
+    missing = dict[Text, Text].fromkeys(titles, _("They need a staircase with both outcomes, in even steps."))
+    notice = Notice(
+        Code.METHOD_MISSING, labelled(joined(", ", titles[1:]), _("These figures are missing with Dixon-Mood."))
+    )
+    return MethodResults(None, None, None, None, {}, dict(missing), (notice,))
 
 
 def _fits(
     trials: stats.Trials, reliability: float, confidence: float
-) -> tuple[dict[stats.StrengthFamily, LikelihoodFit], dict[str, list[str]]]:
-    """Those that exist, and the families that have none by the reason."""
+) -> tuple[dict[stats.StrengthFamily, LikelihoodFit], dict[Text, list[stats.StrengthFamily]]]:
+    """The likelihood fits that exist, and the families that have none, by the reason."""
     fits: dict[stats.StrengthFamily, LikelihoodFit] = {}
-    lacking: dict[str, list[str]] = {}
+    lacking: dict[Text, list[stats.StrengthFamily]] = {}
     for family in stats.STRENGTH_FAMILIES:
         try:
             fit = stats.fit_strength(trials.in_stress, family)
-        except stats.NoMaximum as reason:
-            lacking.setdefault(str(reason), []).append(family)
+        except stats.NoMaximum as refusal:
+            lacking.setdefault(refusal.reason, []).append(family)
             continue
         stress = fit.strength(reliability)
         tail, median = (_above_zero(fit.strength_interval(each, confidence)) for each in (reliability, 0.5))

@@ -8,7 +8,21 @@ from msgspec import structs
 
 from labstair.analysis import MOST_PLANS, PLANNER_OPTIONS, SeriesData
 from labstair.analysis.strength._bound import family_notices
-from labstair.base import FieldError, Notice, NoticeList, counted, figure, listed, percent, read_fields, significant
+from labstair.base import (
+    Code,
+    FieldError,
+    Notice,
+    NoticeList,
+    Text,
+    _,
+    figure,
+    listed,
+    ngettext,
+    percent,
+    read_fields,
+    sentences,
+    significant,
+)
 from labstair.plan import SCATTER_ENDS, Target, make_target, target_values
 from labstair.stats.strength import (
     RULES,
@@ -88,37 +102,44 @@ class PlanComparison:
         return None if self.nearest.gap is None else self.nearest
 
     @property
-    def shortfall(self) -> str:
+    def shortfall(self) -> Text:
+        """Why no plan is good enough; empty if one is."""
         gap, wanted = self.nearest.gap, self.study.target.precision
         if gap is None:
-            return (
+            return _(
                 "None of these plans usually gives a bound above zero. Compare more specimens, or a lower reliability."
             )
-        return f"None of these plans reaches the wanted gap of {figure(wanted)} %; this comes nearest." * (gap > wanted)
+        if gap > wanted:
+            return _(
+                "None of these plans reaches the wanted gap of {wanted} %; this comes nearest.", wanted=figure(wanted)
+            )
+        return ""
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        found = NoticeList([Notice("simulated", assumptions(self.study))])
+        found = NoticeList([Notice(Code.SIMULATED, assumptions(self.study))])
         known = Trials(stress=(), failed=(), start=self.study.mean, known=self.study.target.known)
         found += family_notices(known.scaled(Step(self.study.std)))
         if self.shortfall:
-            found.add("precision_out_of_reach", self.shortfall)
+            found.add(Code.PRECISION_OUT_OF_REACH, self.shortfall)
         if any(None in (each.gap, each.iso_coverage, each.invalid) for each in self.outlooks):
-            text = "A figure is missing where the rule has no such figure, or the specimens are too few for it."
-            found.add("method_missing", text)
+            text = _("A figure is missing where the rule has no such figure, or the specimens are too few for it.")
+            found.add(Code.METHOD_MISSING, text)
         return tuple(found)
 
 
 def make_study(values: Mapping[str, object], like: tuple[Earlier, ...] | None = None) -> Study:
-    """From the PLANNER_OPTIONS, of which only `mean` is needed."""
+    """The plans to compare, from the PLANNER_OPTIONS, of which only `mean` is needed."""
     given, mean = read_fields(PLANNER_OPTIONS, values), PLANNER_OPTIONS[0].of(values)
     target = make_target(values, like=like)
     guess = Trials(stress=(), failed=(), start=mean, known=target.known).scaled(Step(mean / 20))
     std = given["std"] or significant(guess.step.size * (1 if guess.prior is None else _middle(guess.prior)), 2)
     if not significant(mean / 1e4, 2) <= std <= mean / 4:
-        raise FieldError("std", f"A standard deviation of {figure(std)} is not 0.01 to 25 % of the mean. Check both.")
+        raise FieldError(
+            "std", _("A standard deviation of {std} is not 0.01 to 25 % of the mean. Check both.", std=figure(std))
+        )
     if max(given["steps"] or [0]) > mean / 3:
-        raise FieldError("steps", "A step is over a third of the mean. Check both.")
+        raise FieldError("steps", _("A step is over a third of the mean. Check both."))
     plans = {
         replace(_candidate(rule, mean, std, step, count, target), stations=stations): None
         for rule in (RULES[name] for name in given["rules"] or RULES)
@@ -127,7 +148,9 @@ def make_study(values: Mapping[str, object], like: tuple[Earlier, ...] | None = 
         for stations in sorted(given["stations"])
     }
     if len(plans) > MOST_PLANS:
-        raise FieldError("specimens", f"That makes {len(plans)} plans. Compare at most {MOST_PLANS}.")
+        raise FieldError(
+            "specimens", _("That makes {count} plans. Compare at most {most}.", count=len(plans), most=MOST_PLANS)
+        )
     rest = {key: given[key] for key in ("runout", "frequency", "campaigns", "seed")}
     return Study(
         mean=mean, std=std, target=target, plans=tuple(plans), week=Week(given["hours"], given["days"]), **rest
@@ -143,16 +166,40 @@ def _in_stress(target: Target, mean: float, std: float) -> list[float]:
     return [end * (mean / 100 if target.scatter_in_percent else std) for end in target.scatter]
 
 
-def assumptions(study: Study) -> str:
-    target, (low, high) = study.target, (figure(end, 3) for end in _in_stress(study.target, study.mean, study.std))
-    scatter = f"as in {listed(each.title for each in target.like)}" if target.like else f"{low} to {high} MPa"
-    return (
-        f"SIMULATED: {study.campaigns:,} campaigns a plan, for {percent(target.reliability)} reliability and "
-        f"{percent(target.confidence)} confidence. The strength is normal, its mean within "
-        f"{figure(_MEAN_DOUBT * study.std, 3)} MPa of {figure(study.mean)} and its standard deviation {scatter}. "
-        f"A run-out is {study.runout:,} cycles at {figure(study.frequency)} Hz, and a failure takes "
-        f"{percent(_FAILURE_FRACTION)} of that. A re-tested piece is taken to be undamaged. Specimens are mounted "
-        f"on {counted(study.week.days, 'day')} a week, for {figure(study.week.hours)} hours."
+def assumptions(study: Study) -> Text:
+    """What the simulated campaigns assume."""
+    target = study.target
+    low, high = (figure(end, 3) for end in _in_stress(target, study.mean, study.std))
+    if target.like:
+        scatter = _("Its standard deviation is as in {names}.", names=listed(each.name for each in target.like))
+    else:
+        scatter = _("Its standard deviation is {low} to {high} MPa.", low=low, high=high)
+    return sentences(
+        _(
+            "SIMULATED: {campaigns:,} campaigns a plan, for {reliability} reliability and {confidence} confidence.",
+            campaigns=study.campaigns,
+            reliability=percent(target.reliability),
+            confidence=percent(target.confidence),
+        ),
+        _(
+            "The strength is normal, with a mean within {doubt} MPa of {mean}.",
+            doubt=figure(_MEAN_DOUBT * study.std, 3),
+            mean=figure(study.mean),
+        ),
+        scatter,
+        _(
+            "A run-out is {runout:,} cycles at {frequency} Hz, and a failure takes {fraction} of that.",
+            runout=study.runout,
+            frequency=figure(study.frequency),
+            fraction=percent(_FAILURE_FRACTION),
+        ),
+        _("A re-tested piece is taken to be undamaged."),
+        ngettext(
+            "Specimens are mounted on {count} day a week, for {hours} hours.",
+            "Specimens are mounted on {count} days a week, for {hours} hours.",
+            study.week.days,
+            hours=figure(study.week.hours),
+        ),
     )
 
 
@@ -175,14 +222,21 @@ def _candidate(rule: Rule, mean: float, std: float, step: float, specimens: int,
     if low < SCATTER_ENDS.least or high > SCATTER_ENDS.most:
         raise FieldError(
             "steps",
-            f"With a step of {figure(step)} the standard deviation is {figure(low)} to {figure(high)} steps, and "
-            f"must be within {figure(SCATTER_ENDS.least)} to {figure(SCATTER_ENDS.most)}. Use a step nearer to it.",
+            _(
+                "With a step of {step} the standard deviation is {low} to {high} steps, and must be within {least} to "
+                "{most}. Use a step nearer to it.",
+                step=figure(step),
+                low=figure(low),
+                high=figure(high),
+                least=figure(SCATTER_ENDS.least),
+                most=figure(SCATTER_ENDS.most),
+            ),
         )
     return Candidate(rule, significant(mean + rule.start_offset * step, 9), step, specimens, (low, high))
 
 
 def outlooks(study: Study) -> Iterator[Outlook]:
-    """One for each plan, as it is ready. All meet the same materials and the same pieces."""
+    """An outlook for each plan, as it is ready. All meet the same materials and the same pieces."""
     return (_outlook(study, plan) for plan in study.plans)
 
 

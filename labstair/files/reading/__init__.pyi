@@ -4,6 +4,7 @@ from ._opening import chosen_rows as chosen_rows, entries_in as entries_in, open
 from ._options import (
     NO_OPTIONS as NO_OPTIONS,
     TABLE_FIELDS as TABLE_FIELDS,
+    StopAt as StopAt,
     TableOptions as TableOptions,
     table_options as table_options,
     with_setting as with_setting,

@@ -2,15 +2,17 @@
 
 import contextlib
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from labstair.base import LabstairError, parse_number, tidy
+from labstair.base import Code, Hint, LabstairError, Setting, _, ngettext, parse_number, sentences, tidy
 from labstair.files.reading._grid import NUMBER, Cell, looks_numeric
-from labstair.files.reading._table import UserTable, folded, letter
+from labstair.files.reading._table import UserTable, column_setting, folded, letter
 from labstair.files.reading._units import unit_in
 from labstair.files.reading._vocabulary import asks_about, is_blank, meaning, meaning_in_phrase, role_of
 
 _SAMPLE = 2000
+_EXPORTED_FLAGS = ("simulated", "corrected", "imported")
+Spare = dict[int, list[float]]  # the figures of each column that has no role yet
 
 
 @dataclass(frozen=True)
@@ -28,50 +30,87 @@ class Columns:
 
 def find_columns(table: UserTable) -> Columns:
     stress, cycles, specimen = (table.column(role) for role in ("stress", "cycles", "specimen"))
-    outcome = _outcome_columns(table, {stress, cycles, specimen})
-    taken = {stress, cycles, specimen, *outcome, *table.stated}
-    spare = {
-        column: figures
-        for column in range(table.width)
-        if column not in taken and not role_of(table.heading(column))[0] and (figures := rough_figures(table, column))
-    }
-    for column, figures in list(spare.items()):
-        if len(spare) + (stress is not None) + (cycles is not None) > 1 and counts_rows(figures):
-            del spare[column]
-    stated = table.options.columns
-    open_roles = [r for r, column in (("stress", stress), ("cycles", cycles)) if column is None and r not in stated]
-    if "stress" in open_roles and "cycles" not in open_roles:  # such as the least stress of a test in compression
-        loads = (each for each in table.having("other") if each not in taken and unit_in(table.heading(each), "stress"))
-        spare |= {each: figures for each in loads if len(set(figures := rough_figures(table, each))) > 1}
-    if not spare or not open_roles:
+    found = Columns(stress, cycles, _outcome_columns(table, {stress, cycles, specimen}), specimen)
+    lacks_stress = stress is None and "stress" not in table.options.columns
+    lacks_cycles = cycles is None and "cycles" not in table.options.columns
+    spare = _spare_columns(table, found)
+    if lacks_stress and not lacks_cycles:
+        spare |= _other_loads(table, found)
+    if not (spare and (lacks_stress or lacks_cycles)):
         if stress is None and cycles is None:
-            raise table.refusal("no column gives stresses or cycles. Name them, such as ⟦columns=stress=A,cycles=C⟧.")
-        return Columns(stress, cycles, outcome, specimen)
-    if len(open_roles) == 2:
-        stress, cycles = _by_contents(table, spare, outcome)
-        found = [
-            f"{table.label(c)} for the {role}" for role, c in (("stress", stress), ("cycles", cycles)) if c is not None
-        ]
-        cure = ",".join(
-            f"{r}={'none' if c is None else letter(c)}" for r, c in (("stress", stress), ("cycles", cycles))
-        )
-        text = f"No heading is known, so the figures decide: {' and '.join(found)}."
-        table.doubt("columns_guessed", f"{text} If that is right, ⟦columns={cure}⟧ says so.")
-    elif stress is None and "stress" in open_roles:
+            raise table.refusal(
+                _("No column gives stresses or cycles."),
+                Hint(_("Name the columns, such as these."), _both_columns(0, 2)),
+            )
+    elif lacks_stress and lacks_cycles:
+        return _guessed(table, found, spare)
+    elif lacks_stress:
         # Without it, the lives of all levels would be pooled.
         column = next(iter(spare))
         raise table.refusal(
-            f"no heading names the stress. If it is {table.label(column)}, give ⟦columns=stress={letter(column)}⟧; "
-            "if there is none, ⟦columns=stress=none⟧."
+            _("No heading names the stress."),
+            Hint(
+                _("If it is in column {column}, say so.", column=table.label(column)), column_setting("stress", column)
+            ),
+            Hint(_("If there is none, say that."), column_setting("stress", None)),
         )
-    elif longest := [column for column in spare if max(spare[column]) > max(3 * min(spare[column]), 100)]:
-        text = f"No heading names the cycles, but {table.label(longest[0])} could hold them."
-        table.doubt("column_doubt", f"{text} Give ⟦columns=cycles={letter(longest[0])}⟧ or ⟦columns=cycles=none⟧.")
-    return Columns(stress, cycles, outcome, specimen)
+    else:
+        _doubt_cycles(table, spare)
+    return found
+
+
+def _spare_columns(table: UserTable, found: Columns) -> Spare:
+    """The columns of figures under unknown headings, less any that only number the rows."""
+    taken = found.used | table.stated
+    unknown = (
+        column for column in range(table.width) if column not in taken and not role_of(table.heading(column)).name
+    )
+    spare = {column: figures for column in unknown if (figures := rough_figures(table, column))}
+    known = (found.stress is not None) + (found.cycles is not None)
+    for column, figures in list(spare.items()):
+        if len(spare) + known > 1 and counts_rows(figures):
+            del spare[column]
+    return spare
+
+
+def _other_loads(table: UserTable, found: Columns) -> Spare:
+    """Columns in a unit of stress that are not usually the level, such as the least stress of a test in compression."""
+    taken = found.used | table.stated
+    loads = (each for each in table.having("other") if each not in taken and unit_in(table.heading(each), "stress"))
+    return {each: figures for each in loads if len(set(figures := rough_figures(table, each))) > 1}
+
+
+def _guessed(table: UserTable, found: Columns, spare: Spare) -> Columns:
+    """The columns as their figures show them, where no heading is known."""
+    stress, cycles = _by_contents(table, spare, found.outcome)
+    guesses = (
+        None if stress is None else _("The stress is taken from column {column}.", column=table.label(stress)),
+        None if cycles is None else _("The cycles are taken from column {column}.", column=table.label(cycles)),
+    )
+    # A heading that is not known may say "maximum" or "thousands". Without any, there is nothing to misread.
+    unheaded = not any(table.heading(column) for column in (stress, cycles) if column is not None)
+    table.doubt(
+        Code.COLUMNS_GUESSED,
+        sentences(_("No heading is known, so the figures decide."), *guesses),
+        Hint(_("If that is right, say so."), _both_columns(stress, cycles)),
+        harmless=unheaded,
+    )
+    return replace(found, stress=stress, cycles=cycles)
+
+
+def _doubt_cycles(table: UserTable, spare: Spare) -> None:
+    if wide := [column for column, figures in spare.items() if max(figures) > max(3 * min(figures), 100)]:
+        text = _("No heading names the cycles, but column {column} could hold them.", column=table.label(wide[0]))
+        which = Hint(_("Say whether it does."), column_setting("cycles", wide[0]), column_setting("cycles", None))
+        table.doubt(Code.COLUMN_DOUBT, text, which)
+
+
+def _both_columns(stress: int | None, cycles: int | None) -> Setting:
+    return Setting("columns", f"{column_setting('stress', stress).value},{column_setting('cycles', cycles).value}")
 
 
 def rough_figures(table: UserTable, column: int) -> list[float]:
-    """Enough to tell the columns apart, or nothing if this is no column of numbers."""
+    """A column's first figures, read well enough to tell columns apart; none if it is no column of numbers."""
     cells = _filled(table, column)
     figures = []
     for cell in filter(looks_numeric, cells):
@@ -90,36 +129,41 @@ def counts_rows(figures: list[float]) -> bool:
 
 
 def _outcome_columns(table: UserTable, taken: set[int | None]) -> tuple[int, ...]:
+    """The column of outcomes; or two, where failures and run-outs each have a column for their marks."""
     if "outcome" in table.options.columns:
         column = table.column("outcome")
         return () if column is None else (column,)
     free = [column for column in range(table.width) if column not in taken | table.stated]
-    said = {folded(word) for word in table.options.outcomes} - {""}
-    if holding := [column for column in free if not said.isdisjoint(map(folded, set(table.texts(column))))]:
-        headed = [column for column in holding if column in table.having("outcome")]
-        return ((headed or holding)[0],)
     headed = [column for column in table.having("outcome") if column in free]
-    asked = {asks_about(table.heading(column)): column for column in headed}
+    if holding := _holding_the_stated_words(table, free):
+        return (next((column for column in holding if column in headed), holding[0]),)
     readable = [column for column in headed if _fraction_known(table, column) > 0.5]
-    if (
-        len(headed) > 1
-        and {"failure", "runout"} <= asked.keys()
-        and set(readable) <= {asked["failure"], asked["runout"]}
-    ):
-        return asked["failure"], asked["runout"]
-    if not readable:
-        unknown = [
-            column for column in free if role_of(table.heading(column))[0] in ("", "remark", "other", "condition")
-        ]
-        unknown = [column for column in unknown if table.heading(column).lower() not in _EXPORTED_FLAGS]
-        readable = [column for column in unknown if _holds_words(table, column)]
-        if not readable and not any(_filled(table, column) for column in headed):
-            readable = [column for column in unknown if _holds_marks(table, column)]
-    column = table.column("outcome", readable or headed)
+    asking = {asks_about(table.heading(column)): column for column in headed}
+    if "failure" in asking and "runout" in asking and set(readable) <= {asking["failure"], asking["runout"]}:
+        return asking["failure"], asking["runout"]
+    column = table.column("outcome", readable or _unheaded_outcomes(table, free, headed) or headed)
     return () if column is None else (column,)
 
 
-_EXPORTED_FLAGS = ("simulated", "corrected", "imported")
+def _holding_the_stated_words(table: UserTable, columns: list[int]) -> list[int]:
+    said = {folded(word) for word in table.options.outcomes} - {""}
+    return [column for column in columns if not said.isdisjoint(map(folded, set(table.texts(column))))]
+
+
+def _unheaded_outcomes(table: UserTable, free: list[int], headed: list[int]) -> list[int]:
+    """Columns whose contents are outcomes, though their headings do not say so."""
+    others = [
+        column
+        for column in free
+        if role_of(table.heading(column)).name in ("", "remark", "other", "condition")
+        and table.heading(column).lower() not in _EXPORTED_FLAGS
+    ]
+    if with_words := [column for column in others if _holds_words(table, column)]:
+        return with_words
+    # Bare marks count only where no column is both headed as the outcome and filled in.
+    if any(_filled(table, column) for column in headed):
+        return []
+    return [column for column in others if _holds_marks(table, column)]
 
 
 def _fraction_known(table: UserTable, column: int) -> float:
@@ -128,7 +172,7 @@ def _fraction_known(table: UserTable, column: int) -> float:
 
 
 def _holds_words(table: UserTable, column: int) -> bool:
-    """A single letter may be a batch's."""
+    """Whether a column spells an outcome out. A single letter does not count, since it may be a batch's."""
     cells = {cell for cell in table.cells(column) if isinstance(cell, str) and not cell[:1].isdigit()}
     spelt = (cell for cell in cells if len(cell) > 1)
     return any(
@@ -172,14 +216,15 @@ def _by_contents(
             and (spread(high) > spread(low) or len(spare[high]) < len(spare[low]) or max(spare[high]) >= 1e6)
         ):
             return low, high
-    listed = ", ".join(letter(column) for column in list(spare)[:8])
+    columns = ", ".join(letter(column) for column in list(spare)[:8])
     *low_ones, longest = sorted(spare, key=lambda column: max(spare[column]))
-    cure = (
-        f"stress={letter(low_ones[-1])},cycles={letter(longest)}"
-        if low_ones
-        else f"stress={letter(longest)},cycles=none"
-    )
+    likely = _both_columns(low_ones[-1], longest) if low_ones else _both_columns(longest, None)
     raise table.refusal(
-        f"no heading says what the numbers in column{'s' if len(spare) > 1 else ''} {listed} are. Name them, such as "
-        f"⟦columns={cure}⟧ (none for one that is absent). A table has one row for each specimen."
+        ngettext(
+            "No heading says what the numbers in column {columns} are. A table has one row for each specimen.",
+            "No heading says what the numbers in columns {columns} are. A table has one row for each specimen.",
+            len(spare),
+            columns=columns,
+        ),
+        Hint(_("Name the columns, with none for one that is absent."), likely),
     )

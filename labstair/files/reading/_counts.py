@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
+from labstair.base import Code, Hint, _
 from labstair.files.reading._columns import Columns, counts_rows, rough_figures
-from labstair.files.reading._grid import ROW_LIMIT, too_large
-from labstair.files.reading._table import UserTable, letter
+from labstair.files.reading._grid import ROW_LIMIT, Cell, too_large
+from labstair.files.reading._table import UserTable, column_setting
 from labstair.files.reading._vocabulary import asks_about, is_blank
 
 _MOST_ALIKE = 20_000
@@ -17,7 +18,7 @@ def _whole(text: str) -> int | None:
 
 
 def join_merged(table: UserTable, columns: Columns) -> None:
-    """A specimen that is merged over several rows counts once, with its last cycles."""
+    """Keep one row of a specimen that is merged over several: the one with its last cycles."""
     name = columns.cycles if columns.specimen is None else columns.specimen
     own = {columns.stress, name, *(columns.outcome or [columns.cycles])}
     if not table.grid.merged or own <= {columns.stress, None}:
@@ -28,71 +29,119 @@ def join_merged(table: UserTable, columns: Columns) -> None:
             kept.append(index)
         elif count and (number, columns.cycles) not in table.grid.merged:
             kept[-1] = index
-    if joined := sorted(set(range(len(table.rows))) - set(kept)):
-        table.notes.add("rows_left_out", f"Left out {table.rows_named(joined)}: merged into another row's specimen.")
+    if merged := sorted(set(range(len(table.rows))) - set(kept)):
+        table.note_rows(Code.ROWS_LEFT_OUT, merged, _("Left out: merged into another row's specimen."))
         table.keep(kept)
 
 
 def unfold_counts(table: UserTable, columns: Columns) -> Columns:
-    """A row for each level, with how many failed there, and how many ran out or were tested."""
-    sides = {asks_about(table.heading(each)): each for each in columns.outcome}
-    totals = [each for each in table.having("tested") + table.having("quantity") if each not in table.stated]
-    totals = [each for each in [table.column("tested", ())] if each is not None] or totals
-    total = totals[0] if totals and len(sides) == 1 else None
-    if (
-        table.heading(columns.cycles or 0).lower() == "n"
-        and max(rough_figures(table, columns.cycles or 0), default=99) < 99
-    ):
-        total = columns.cycles if len(sides) == 1 else None
-    pair = [map(_whole, table.texts(each)) for each in (*columns.outcome, *([] if total is None else [total]))]
-    counts = [(a, b) for a, b in zip(*pair, strict=True) if a is not None and b is not None] if len(pair) == 2 else []
-    stated, layout = table.options.layout == "counts", table.options.layout
-    possible = None not in sides and counts and len(counts) == len(table.rows) and layout in (None, "counts")
-    if possible and total is not None:
-        # Under a heading such as Count, 1 and 0 beside cycles are the outcome of so many like specimens.
-        possible = stated or columns.cycles in (None, total) or total not in table.having("quantity")
-        counts = [(some, tested - some) for some, tested in counts]
-    if not possible or not (stated or (max(map(sum, counts)) > 1 and (total is not None or columns.cycles is None))):
-        if stated:
+    """Give each specimen a row, if the table has one for each level with how many failed there and how many did not."""
+    sides = [asks_about(table.heading(each)) for each in columns.outcome]
+    total = _column_of_totals(table, columns) if len(sides) == 1 else None
+    counts = None if None in sides else _counts_in(table, columns, total)
+    if not (counts and _are_counts(table, columns, total, counts)):
+        if table.options.layout == "counts":
             raise table.refusal(
-                "⟦layout=counts⟧ needs whole numbers under headings such as Failed, and Tested or Run-outs."
+                _("That layout needs whole numbers under headings such as Failed, and Tested or Run-outs.")
             )
         return columns
-    if (wrong := next((index for index, (_, rest) in enumerate(counts) if rest < 0), None)) is not None:
-        raise table.error(wrong, columns.outcome[0], "more than were tested. Correct it.")
+    for index, (_marked, rest) in enumerate(counts):
+        if rest < 0:
+            raise table.error(index, columns.outcome[0], _("This is more than were tested. Correct it."))
     if sum(map(sum, counts)) > ROW_LIMIT:
         raise too_large(table.path)
-    words = sorted(("failure", "runout"), key=lambda each: sides.get(each) != columns.outcome[0])
-    unfolded = [(index, words[side]) for index, both in enumerate(counts) for side in (0, 1) for _ in range(both[side])]
-    table.keep([index for index, _ in unfolded])
-    first, width = columns.outcome[0], table.width
-    table.rows = [
-        [*(row + [""] * width)[:first], word, *row[first + 1 :]]
-        for row, (_, word) in zip(table.rows, unfolded, strict=True)
-    ]
-    text = "The table counts the specimens at each level, so the order of the tests is unknown."
-    table.notes.add("order_unknown", text)
+    _unfold(
+        table, columns.outcome[0], counts, ("failure", "runout") if sides[0] == "failure" else ("runout", "failure")
+    )
+    table.notes.add(
+        Code.ORDER_UNKNOWN, _("The table counts the specimens at each level, so the order of the tests is unknown.")
+    )
     cycles = None if columns.cycles == total else columns.cycles
-    return replace(columns, outcome=(first,), cycles=cycles, count=columns.outcome[1] if total is None else total)
+    return replace(
+        columns, outcome=columns.outcome[:1], cycles=cycles, count=columns.outcome[1] if total is None else total
+    )
+
+
+def _column_of_totals(table: UserTable, columns: Columns) -> int | None:
+    """The column that may say how many specimens were tested at each level."""
+    first = columns.cycles or 0
+    if table.heading(first).lower() == "n" and max(rough_figures(table, first), default=99) < 99:
+        return columns.cycles  # so few are no cycles
+    if (stated := table.column("tested", ())) is not None:
+        return stated
+    return next((each for each in table.having("tested") + table.having("quantity") if each not in table.stated), None)
+
+
+def _counts_in(table: UserTable, columns: Columns, total: int | None) -> list[tuple[int, int]] | None:
+    """For each row, how many had the outcome of the first column and how many the other. None if they are no counts."""
+    pair = columns.outcome if total is None else (*columns.outcome, total)
+    if len(pair) != 2:
+        return None
+    counts = []
+    for first, second in zip(*(map(_whole, table.texts(column)) for column in pair), strict=True):
+        if first is None or second is None:
+            return None
+        counts.append((first, second if total is None else second - first))
+    return counts
+
+
+def _are_counts(table: UserTable, columns: Columns, total: int | None, counts: list[tuple[int, int]]) -> bool:
+    """Whether whole numbers count specimens, and are not just the marks 1 and 0."""
+    if table.options.layout:
+        return table.options.layout == "counts"
+    if max(map(sum, counts)) <= 1:
+        return False
+    if total is None:
+        return columns.cycles is None
+    # Under a heading such as Count, 1 and 0 beside cycles are the outcome of so many like specimens.
+    return columns.cycles in (None, total) or total not in table.having("quantity")
+
+
+def _unfold(table: UserTable, column: int, counts: list[tuple[int, int]], words: tuple[str, str]) -> None:
+    """Repeat each row for each of its specimens, with that specimen's outcome in the column."""
+    specimens = [
+        (index, word)
+        for index, pair in enumerate(counts)
+        for word, count in zip(words, pair, strict=True)
+        for _one in range(count)
+    ]
+    table.keep([index for index, _word in specimens])
+    padding: list[Cell] = [""] * table.width
+    table.rows = [
+        [*(row + padding)[:column], word, *row[column + 1 :]]
+        for row, (_index, word) in zip(table.rows, specimens, strict=True)
+    ]
 
 
 def repeated(table: UserTable, kept: list[int], counted_in: int | None) -> list[int]:
-    """Each row as often as a column of quantities says."""
-    for column in [each for each in table.having("quantity") if each not in {*table.stated, counted_in}][:1]:
-        texts = table.texts(column)
-        times = [_whole(text) if text else None for text in texts]
-        if len(kept) > 3 and counts_rows([(times[index] or 0) - (times[kept[0]] or 0) for index in kept]):
-            table.notes.add(
-                "rows_repeated", f"The figures in {table.label(column)} only number the rows, so each row counts once."
+    """The rows to keep, each as often as a column of quantities says, unless that is the one they were `counted_in`."""
+    column = next((each for each in table.having("quantity") if each not in {*table.stated, counted_in}), None)
+    if column is None:
+        return kept
+    texts = table.texts(column)
+    read = [_whole(texts[index]) if texts[index] else None for index in kept]
+    times = [each or 0 for each in read]
+    if len(kept) > 3 and counts_rows([each - times[0] for each in times]):
+        table.notes.add(
+            Code.ROWS_REPEATED,
+            _(
+                "The figures in column {column} only number the rows, so each row counts once.",
+                column=table.label(column),
+            ),
+        )
+        return kept
+    for index, quantity in zip(kept, read, strict=True):
+        if quantity is None or quantity > _MOST_ALIKE:
+            raise table.error(
+                index,
+                column,
+                _("This is no number of specimens up to {most:,}.", most=_MOST_ALIKE),
+                Hint(_("If these are cycles, say so."), column_setting("cycles", column)),
+                Hint(_("If they do not matter, pass the column over."), column_setting("ignore", column)),
             )
-            return kept
-        for index in kept:
-            if times[index] is None or (times[index] or 0) > _MOST_ALIKE:
-                cure = f"⟦columns=cycles={letter(column)}⟧; if they do not matter, ⟦columns=ignore={letter(column)}⟧"
-                text = f"this is no number of specimens up to {_MOST_ALIKE:,}. If these are cycles, give {cure}."
-                raise table.error(index, column, text)
-        if sum(times[index] or 0 for index in kept) > ROW_LIMIT:
-            raise too_large(table.path)
-        table.notes.add("rows_repeated", f"Each row counts as often as {table.label(column)} says.")
-        return [index for index in kept for _ in range(times[index] or 0)]
-    return kept
+    if sum(times) > ROW_LIMIT:
+        raise too_large(table.path)
+    table.notes.add(
+        Code.ROWS_REPEATED, _("Each row counts as often as column {column} says.", column=table.label(column))
+    )
+    return [index for index, quantity in zip(kept, times, strict=True) for _one in range(quantity)]

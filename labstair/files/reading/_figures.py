@@ -5,8 +5,23 @@ import re
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
-from labstair.base import LabstairError, figure, no_effect, parse_number, printable, significant, tidy
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    Setting,
+    _,
+    explanation,
+    figure,
+    no_effect,
+    parse_number,
+    printable,
+    significant,
+    tidy,
+)
 from labstair.files.reading import _units
 from labstair.files.reading._grid import NUMBER, Cell
 from labstair.files.reading._table import UserTable, text_in
@@ -29,47 +44,80 @@ class Figures:
     values: list[float | None]  # converted
     exceeded: list[bool]  # written like >2e6
     unit: Unit | None
+    conversion: Notice | None = None  # among the table's notes, if the unit was converted
+
+
+class _Parts(NamedTuple):
+    """A cell taken apart."""
+
+    exceeded: bool  # written like >2e6
+    digits: Cell
+    unit: str = ""
 
 
 def read_figures(table: UserTable, column: int | None, role: str) -> Figures:
+    """A column's numbers, in MPa, cycles or mm. `role` is stress, cycles or length."""
     unit = _units.stated_unit(table.options.units, role)
     if column is None:
         return Figures([None] * len(table.rows), [False] * len(table.rows), unit)
-    if log := logarithm_in(table.heading(column)) if role_of(table.heading(column))[1] < 0 else None:
+    if role_of(table.heading(column)).rank < 0 and (log := logarithm_in(table.heading(column))):
         return _raised(table, column, log[0], unit or _units.unit_in(log[1], role))
     unit = unit or _unit_of_heading(table, column, role)
-    cells = table.cells(column)
-    if (
-        role == "stress"
-        and any(cells)
-        and all(tidy(text_in(each)).startswith("-") for each in set(cells) if not is_blank(each))
-    ):
-        cells = [each if is_blank(each) else tidy(each)[1:] if isinstance(each, str) else -each for each in cells]
-        if not table.options.stress_is:
-            text = f"The figures in {table.label(column)} are below zero, as in compression, and their sizes are taken."
-            table.doubt(
-                "column_doubt", f"{text} Say what those are: ⟦stress_is=amplitude⟧, ⟦stress_is=maximum⟧ or range."
-            )
+    cells = _sizes_in(table, column) if role == "stress" else table.cells(column)
     parts = {cell: _parts(cell) for cell in dict.fromkeys(cells)}
-    own = {unit_named(suffix, role) for _, _, suffix in parts.values() if suffix}
-    if role != "cycles" and not unit and len(own) == 1:
-        unit = own.pop()
-    decimal = table.options.decimal or _decimal(table, column, role, unit, [part[1] for part in parts.values()])
+    unit = unit or _unit_of_cells(parts.values(), role)
+    decimal = table.options.decimal or _decimal(table, column, role, unit, [each.digits for each in parts.values()])
     values: dict[Cell, float | None] = {}
-    for cell, (exceeded, digits, suffix) in parts.items():
+    for cell, own in parts.items():
         try:
-            if exceeded and role != "cycles":
-                raise LabstairError(f"'{cell}' is no single figure. Give the {role} itself.")
-            values[cell] = _value(cell, digits, suffix, decimal, role, unit)
+            values[cell] = _value(cell, own, decimal, role, unit)
         except LabstairError as error:
-            raise table.error(cells.index(cell), column, printable(str(error))) from None
-    if unit and unit.factor != 1 and any(values.values()):
-        table.notes.add(
-            "unit_converted",
-            f"The figures in {table.label(column)} are converted from {unit.name} to {unit.base} "
-            f"(x {figure(unit.factor, 6)}).",
+            raise table.error(cells.index(cell), column, explanation(error)) from None
+    conversion = _note_conversion(table, column, unit) if any(values.values()) else None
+    return Figures([values[cell] for cell in cells], [parts[cell].exceeded for cell in cells], unit, conversion)
+
+
+def _sizes_in(table: UserTable, column: int) -> list[Cell]:
+    """A column of stresses. If all are below zero, as in compression, their signs are dropped."""
+    cells = table.cells(column)
+    if not (any(cells) and all(tidy(text_in(each)).startswith("-") for each in set(cells) if not is_blank(each))):
+        return cells
+    if not table.options.stress_is:
+        table.doubt(
+            Code.COLUMN_DOUBT,
+            _(
+                "The figures in column {column} are below zero, as in compression, and their sizes are taken.",
+                column=table.label(column),
+            ),
+            Hint(
+                _("Say whether those are amplitudes, maximum values or ranges."),
+                Setting("stress_is", "amplitude"),
+                Setting("stress_is", "maximum"),
+            ),
         )
-    return Figures([values[cell] for cell in cells], [parts[cell][0] for cell in cells], unit)
+    return [each if is_blank(each) else tidy(each)[1:] if isinstance(each, str) else -each for each in cells]
+
+
+def _unit_of_cells(parts: Iterable[_Parts], role: str) -> Unit | None:
+    """The one unit that cells such as `283 MPa` give. Cycles are converted cell by cell instead."""
+    units = {unit_named(each.unit, role) for each in parts if each.unit}
+    return units.pop() if role != "cycles" and len(units) == 1 else None
+
+
+def _note_conversion(table: UserTable, column: int, unit: Unit | None) -> Notice | None:
+    if not unit or unit.factor == 1:
+        return None
+    table.notes.add(
+        Code.UNIT_CONVERTED,
+        _(
+            "The figures in column {column} are converted from {written} to {base} (x {factor}).",
+            column=table.label(column),
+            written=unit.name,
+            base=unit.base,
+            factor=figure(unit.factor, 6),
+        ),
+    )
+    return table.notes[-1]
 
 
 def _raised(table: UserTable, column: int, base: float, unit: Unit | None) -> Figures:
@@ -78,11 +126,16 @@ def _raised(table: UserTable, column: int, base: float, unit: Unit | None) -> Fi
         found = re.fullmatch(r">? ?(\d{1,2}(?:[.,]\d+)?)", tidy(text))
         if not is_blank(text) and not (found and (power := float(found[1].replace(",", "."))) * math.log10(base) < 11):
             raise table.error(
-                index, column, f"'{printable(text)[:40]}' is no logarithm of a likely figure. Correct it."
+                index, column, _("'{text}' is no logarithm of a likely figure. Correct it.", text=printable(text)[:40])
             )
         values.append(significant(base**power * (unit.factor if unit else 1), 7) if found else None)
     table.notes.add(
-        "unit_converted", f"The figures in {table.label(column)} are logarithms, to base {figure(base, 3)}."
+        Code.UNIT_CONVERTED,
+        _(
+            "The figures in column {column} are logarithms, to base {base}.",
+            column=table.label(column),
+            base=figure(base, 3),
+        ),
     )
     return Figures(values, [text.startswith(">") for text in table.texts(column)], unit)
 
@@ -96,49 +149,69 @@ def _unit_of_heading(table: UserTable, column: int, role: str) -> Unit | None:
         return unit
     if role == "cycles" and unit in (None, CYCLES) and _UNCLEAR_COUNT.search(heading.lower()):
         raise table.refusal(
-            f"the unit of {table.label(column)} is not clear. Give ⟦units=cycles⟧, ⟦units=kilocycles⟧ or megacycles."
+            _("The unit of column {column} is not clear.", column=table.label(column)),
+            Hint(
+                _("Give it: cycles, kilocycles or megacycles."),
+                Setting("units", "cycles"),
+                Setting("units", "kilocycles"),
+            ),
         )
     if role == "cycles" and unit in (None, CYCLES) and (scale := _SCALED.search(table.titles.lower())):
         raise table.refusal(
-            f"the text above it says '{scale[1]}', but {table.label(column)} does not. "
-            "Give ⟦units=cycles⟧, kilocycles or megacycles."
+            _(
+                "The text above the table says '{scale}', but column {column} does not.",
+                scale=scale[1],
+                column=table.label(column),
+            ),
+            Hint(_("Give the unit: cycles, kilocycles or megacycles."), Setting("units", "cycles")),
         )
     if inside and not unit and not table.options.units and not measure_of(inside):
         table.notes.add(
-            "unit_assumed", f"'{inside}' over {table.label(column)} is no known unit; its figures are taken as written."
+            Code.UNIT_ASSUMED,
+            _(
+                "'{inside}' over column {column} is no known unit; its figures are taken as written.",
+                inside=inside,
+                column=table.label(column),
+            ),
         )
     return unit
 
 
-def _parts(cell: Cell) -> tuple[bool, Cell, str]:
-    """Whether it is marked as exceeded, its number, and its unit."""
+def _parts(cell: Cell) -> _Parts:
     if not isinstance(cell, str) or _ORDINARY.fullmatch(cell):
-        return False, cell, ""
+        return _Parts(False, cell)
     if is_blank(cell):
-        return False, "", ""
+        return _Parts(False, "")
     found = NUMBER.fullmatch(tidy(cell)) if len(cell) < 60 else None
     if not found or (found["unit"] and not any_unit(found["unit"])):
         # Such as `run-out` in place of the count, or `2e6 (RO)` with it.
         count, word = after.groups() if (after := _COUNT_AND_WORD.fullmatch(tidy(cell)[:60])) else ("", "")
-        return (True, count, "") if len(word) > 1 and meaning(word) == "runout" else (False, cell, "")
-    return bool(found["exceeded"] or found["beyond"]), found["digits"], found["unit"] or ""
+        return _Parts(True, count) if len(word) > 1 and meaning(word) == "runout" else _Parts(False, cell)
+    return _Parts(bool(found["exceeded"] or found["beyond"]), found["digits"], found["unit"] or "")
 
 
-def _value(cell: Cell, digits: Cell, suffix: str, decimal: str | None, role: str, unit: Unit | None) -> float | None:
-    if digits == "":
+def _value(cell: Cell, parts: _Parts, decimal: str | None, role: str, unit: Unit | None) -> float | None:
+    text = str(cell)[:40]
+    if parts.exceeded and role != "cycles":
+        raise LabstairError(_("'{text}' is no single figure. Give the figure itself.", text=text))
+    if parts.digits == "":
         return None
-    if suffix:
-        own = unit_named(suffix, role)
+    if parts.unit:
+        own = unit_named(parts.unit, role)
         if not own or (unit and own.base != unit.base):
-            raise LabstairError(f"'{str(cell)[:40]}' is not a number in this column's unit. Write the number alone.")
+            raise LabstairError(_("'{text}' is not a number in this column's unit. Write the number alone.", text=text))
         unit = own
-    value = parse_number(digits, decimal=decimal) if isinstance(digits, str) else digits
+    value = parse_number(parts.digits, decimal=decimal) if isinstance(parts.digits, str) else parts.digits
     if unit and unit.factor != 1:
         value = significant(value * unit.factor, 12)
-    if not (value == 0 and role != "stress") and not 1e-12 < value < 1e15:
-        what = {"stress": "stress amplitude", "cycles": "count of cycles"}.get(role, role)
-        raise LabstairError(f"'{str(cell)[:40]}' is no {what}. Give a number above zero.")
-    return value
+    if 1e-12 < value < 1e15 or (value == 0 and role != "stress"):
+        return value
+    impossible = {
+        "stress": _("'{text}' is no stress amplitude. Give a number above zero.", text=text),
+        "cycles": _("'{text}' is no count of cycles. Give a number above zero.", text=text),
+        "length": _("'{text}' is no length. Give a number above zero.", text=text),
+    }
+    raise LabstairError(impossible[role])
 
 
 def _proven_marks(cells: Iterable[Cell]) -> set[str]:
@@ -158,34 +231,40 @@ def _decimal(table: UserTable, column: int, role: str, unit: Unit | None, cells:
     unclear = [cell for cell in cells if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell)]
     if not unclear:
         return None
-    marks, proven = {cell[-4] for cell in unclear}, _proven_marks(cells)
-    mark = unclear[0][-4]
-    if len(marks) == 1 and role != "cycles" and (by_size := _by_size(unclear, cells)):
+    cell = unclear[0]
+    mark = cell[-4]
+    one_mark = all(each[-4] == mark for each in unclear)
+    if one_mark and role != "cycles" and (by_size := _by_size(unclear, cells)):
         return mark if by_size == "fractions" else _OTHER[mark]
+    proven = _proven_marks(cells)
     if len(proven) == 1:
         return proven.pop()
-    if len(marks) == 1 and not proven:
-        others = (_parts(cell)[1] for row in table.rows[:2000] for cell in row if isinstance(cell, str))
-        proven = _proven_marks(others)
-        if role == "cycles" and unit in (None, CYCLES):
-            if mark not in proven:
-                return _OTHER[mark]  # a count has no fraction
-        elif len(proven) == 1:
-            return proven.pop()
-        elif (mark == "." and table.grid.separator == ",") or _too_high(unclear, role, unit, table.heading(column)):
-            return mark
-    cell = unclear[0]
+    if one_mark and not proven and (found := _by_the_rest_of_the_table(table, column, role, unit, unclear)):
+        return found
     index = next(index for index, each in enumerate(table.texts(column)) if cell in tidy(each))
+    fraction, whole = figure(float(cell.replace(",", ".")), 7), cell.replace(mark, "")
+    give = Hint(_("Give the decimal mark."), Setting("decimal", "point"), Setting("decimal", "comma"))
     raise table.error(
-        index,
-        column,
-        f"'{cell}' could mean {figure(float(cell.replace(',', '.')), 7)} or {cell.replace(mark, '')}. "
-        "Give the decimal mark with ⟦decimal=point⟧ or ⟦decimal=comma⟧.",
+        index, column, _("'{cell}' could mean {fraction} or {whole}.", cell=cell, fraction=fraction, whole=whole), give
     )
 
 
-def _by_size(unclear: list[str], cells: list[Cell]) -> str | None:
-    """Levels lie near each other, so 1.020 beside 980 is over a thousand, and beside 0.98 it is not."""
+def _by_the_rest_of_the_table(
+    table: UserTable, column: int, role: str, unit: Unit | None, unclear: list[str]
+) -> str | None:
+    """The decimal mark of a column whose own cells do not prove it; None if nothing else does either."""
+    mark = unclear[0][-4]
+    proven = _proven_marks(_parts(cell).digits for row in table.rows[:2000] for cell in row if isinstance(cell, str))
+    if role == "cycles" and unit in (None, CYCLES):
+        return None if mark in proven else _OTHER[mark]  # a count has no fraction
+    if len(proven) == 1:
+        return proven.pop()
+    commas_part_the_cells = mark == "." and table.grid.separator == ","
+    return mark if commas_part_the_cells or _too_high(unclear, role, unit, table.heading(column)) else None
+
+
+def _by_size(unclear: list[str], cells: list[Cell]) -> Literal["fractions", "thousands"] | None:
+    """What the unclear cells must be, to lie near the others: 1.020 is over a thousand beside 980, not beside 0.98."""
     doubted, clear = set(unclear), []
     for cell in cells[:1000]:
         if cell not in doubted and re.fullmatch(r"\d+([.,]\d+)?", text := str(cell)):
@@ -197,7 +276,7 @@ def _by_size(unclear: list[str], cells: list[Cell]) -> str | None:
 
 
 def _too_high(unclear: list[str], role: str, unit: Unit | None, heading: str) -> bool:
-    """Whether these cannot be thousands."""
+    """Whether the unclear cells would be impossibly high as thousands."""
     if role != "stress":
         return role == "length" and (not unit or unit.factor >= 1)
     highest = max(int(re.sub(r"\D", "", cell)) for cell in unclear)
@@ -209,7 +288,9 @@ def _too_high(unclear: list[str], role: str, unit: Unit | None, heading: str) ->
 
 
 def check_units(table: UserTable, roles: Sequence[str]) -> None:
-    """Of the stated units, those that belong to none of the columns read."""
+    """Note each stated unit that belongs to none of the `roles` that are read."""
     for name in table.options.units:
         if (unit := any_unit(name)) and unit.role not in roles:
-            table.notes += no_effect([f"units={unit.name}"], f"no {unit.role} is read from this table")
+            table.notes += no_effect(
+                [Setting("units", unit.name)], _("No column with such a unit is read from this table.")
+            )

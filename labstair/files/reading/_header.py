@@ -3,6 +3,7 @@
 import re
 import statistics
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from labstair.files.reading._grid import Cell, Grid, looks_numeric
 from labstair.files.reading._units import unit_in
@@ -21,7 +22,7 @@ class Header:
 
 
 def is_comment(row: list[Cell]) -> bool:
-    """A spreadsheet's #N/A or #DIV/0! is none."""
+    """Whether a row begins like a comment. A spreadsheet's #N/A or #DIV/0! is none."""
     return isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
 
 
@@ -30,7 +31,7 @@ def is_value(cell: Cell) -> bool:
 
 
 def find_header(grid: Grid, above: int | None = None) -> Header | None:
-    """Of several, the last that stands `above` that row."""
+    """The header that names the most roles. With `above`, the last one that stands above that row is preferred."""
     rows = grid.rows[: _SEARCHED + 30]
     named = [header for index in range(min(len(rows), _SEARCHED)) if (header := _named(rows, index, grid.separator))]
     named = [each for each in named[::-1] if above and grid.numbers[each.start - 1] < above] or named
@@ -50,42 +51,60 @@ def _filled(row: list[Cell]) -> int:
 
 
 def _named(rows: list[list[Cell]], index: int, separator: str | None) -> Header | None:
+    """The header that begins in this row, if its headings are known and values stand under them."""
     row = rows[index]
-    if not row or any(looks_numeric(cell) for cell in row if not role_of(str(cell))[0]):
-        # Conditions may stand beside the headings, but not between or before them.
-        known = [place for place, cell in enumerate(row) if role_of(str(cell))[0] in _MAIN and not is_value(cell)]
-        if len(known) < 2 or any(map(looks_numeric, row[: known[-1] + 2])):
-            return None
+    if not _may_be_headings(row):
+        return None
     headings = [str(cell) for cell in row]
     if is_comment(row):
-        headings = _uncommented(headings, separator)
-        if any(rows[index + 1 : index + 2]) and is_comment(rows[index + 1]) and not is_value(rows[index + 1][-1]):
+        following = rows[index + 1] if index + 1 < len(rows) else []
+        if following and is_comment(following) and not is_value(following[-1]):
             return None  # only the last comment can be the header
-    if not any(role_of(heading)[0] in _MAIN for heading in headings):
+        headings = _uncommented(headings, separator)
+    if not any(role_of(heading).name in _MAIN for heading in headings):
         return None
     start = index + 1
     while start < min(len(rows), index + 3) and not is_comment(row) and _continues(rows[start]):
         headings = _joined(headings, rows[start])
         start += 1
-    above = rows[index - 1] if index else []
-    if _filled(above) > 1 and not any(map(looks_numeric, above)) and not is_comment(above):
-        padded = headings + [""] * (len(above) - len(headings))
-        headings = [_under(str(above[i]) if i < len(above) else "", each) for i, each in enumerate(padded)]
+    if index:
+        headings = _with_the_row_above(rows[index - 1], headings)
+    header = Header(headings, start, frozenset(role_of(heading).name for heading in headings) & frozenset(_MAIN))
+    one_comment = is_comment(row) and len(row) == 1
+    return header if _suits_the_rows_below(header, rows, one_comment) else None
+
+
+def _may_be_headings(row: list[Cell]) -> bool:
+    """Whether a row is words. Figures of the test's conditions may follow known headings, but not part them."""
+    if row and not any(looks_numeric(cell) for cell in row if not role_of(str(cell)).name):
+        return True
+    known = [place for place, cell in enumerate(row) if role_of(str(cell)).name in _MAIN and not is_value(cell)]
+    return len(known) >= 2 and not any(map(looks_numeric, row[: known[-1] + 2]))
+
+
+def _with_the_row_above(above: list[Cell], headings: list[str]) -> list[str]:
+    """The headings, of which one that is only a unit takes the name that stands above it."""
+    if _filled(above) < 2 or any(map(looks_numeric, above)) or is_comment(above):
+        return headings
+    return [_under(str(upper), lower) for upper, lower in zip_longest(above, headings, fillvalue="")]
+
+
+def _suits_the_rows_below(header: Header, rows: list[list[Cell]], one_comment: bool) -> bool:
+    """Whether values stand under a header. If it was parted from `one_comment`, it must be as wide as they are."""
     # Specimens may be named #1, #2 and so on.
-    below = [each for each in rows[start : start + 25] if each and not (is_comment(each) and len(each) == 1)]
-    data = [each for each in below if any(map(is_value, each))]
-    if is_comment(row) and len(row) == 1 and (not data or len(headings) != max(map(len, data))):
-        return None
-    roles = {role_of(heading)[0] for heading in headings} & set(_MAIN)
-    if not roles - {"outcome"} and _filled(list(headings)) < 2:
-        return None
-    if data and not any(is_value(cell) for each in data[:5] for cell in _under_roles(each, headings)):
-        return None
-    return Header(headings, start, frozenset(roles)) if roles and (data or len(roles) > 1) else None
+    below = [row for row in rows[header.start : header.start + 25] if row and not (is_comment(row) and len(row) == 1)]
+    data = [row for row in below if any(map(is_value, row))]
+    if one_comment and len(header.headings) != max(map(len, data), default=-1):
+        return False
+    if not header.roles or (header.roles == {"outcome"} and _filled(list(header.headings)) < 2):
+        return False
+    if not data:
+        return len(header.roles) > 1
+    return any(is_value(cell) for row in data[:5] for cell in _under_roles(row, header.headings))
 
 
 def _under_roles(row: list[Cell], headings: list[str]) -> list[Cell]:
-    return [cell for cell, heading in zip(row, headings, strict=False) if role_of(heading)[0] in _MAIN]
+    return [cell for cell, heading in zip(row, headings, strict=False) if role_of(heading).name in _MAIN]
 
 
 def _uncommented(headings: list[str], separator: str | None) -> list[str]:
@@ -100,7 +119,7 @@ def _uncommented(headings: list[str], separator: str | None) -> list[str]:
 
 
 def _continues(row: list[Cell]) -> bool:
-    """A row of units, or of headings such as `Bruch` and `kein Bruch` under a common one."""
+    """Whether a row belongs to the header: units, or headings such as `Bruch` and `kein Bruch` under a common one."""
     if not row or is_comment(row):
         return False
     if any(map(looks_numeric, row)):  # the run-out count may stand among the units
@@ -116,11 +135,11 @@ def _joined(upper: list[str], lower: list[Cell]) -> list[str]:
     joined = []
     for top, cell in zip(upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower)), strict=True):
         low = "" if looks_numeric(cell) else str(cell).strip("-:= ")
-        if not low or low == top or (not top and not role_of(low)[0]):
+        if not low or low == top or (not top and not role_of(low).name):
             joined.append(top or low)
-        elif asks_about(low) or (role_of(low)[0] and not role_of(top)[0]):
+        elif asks_about(low) or (role_of(low).name and not role_of(top).name):
             joined.append(low)
-        elif role_of(low)[0] in ("other", role_of(top)[0]) or low[0] in "[(":
+        elif role_of(low).name in ("other", role_of(top).name) or low[0] in "[(":
             joined.append(f"{top} {low}".strip())
         else:
             joined.append(f"{top} [{low}]" if top else low)
@@ -129,23 +148,30 @@ def _joined(upper: list[str], lower: list[Cell]) -> list[str]:
 
 def _under(above: str, heading: str) -> str:
     unit_only = not heading or heading[0] in "[("
-    return f"{above} {heading}".strip() if unit_only and role_of(above)[0] else heading
+    return f"{above} {heading}".strip() if unit_only and role_of(above).name else heading
 
 
 def _unnamed(rows: list[list[Cell]]) -> Header | None:
-    """The first row of values that looks like most of those after it."""
-    filled = [(index, row) for index, row in enumerate(rows) if row]
-    plain = [(index, row) for index, row in filled if not is_comment(row)]
-    data = [(index, row) for index, row in plain if any(map(looks_numeric, row))]
+    """The start of a table with no known heading: the first row of values that looks like most of those after it."""
+    data = [(index, row) for index, row in enumerate(rows) if row and not is_comment(row) and _numeric_places(row)]
     if not data:
         return None
-    shapes = [tuple(place for place, cell in enumerate(row) if looks_numeric(cell)) for _, row in data]
-    usual = set(statistics.mode(shapes))
-    for (index, row), shape in zip(data, shapes, strict=True):
-        has_outcome = any(meaning(cell) in ("failure", "runout") for cell in row[1:])
-        labelled = not is_value(row[0]) and (role_of(str(row[0]))[0] or str(row[0]).endswith(":"))
-        if not labelled and (usual <= set(shape) or has_outcome or (looks_numeric(row[0]) and len(row) > 1)):
+    usual = set(statistics.mode(_numeric_places(row) for _index, row in data))
+    for index, row in data:
+        if _begins_the_values(row, usual):
             above = rows[index - 1] if index else []
             is_header = len(above) >= max(2, len(row)) and not is_comment(above) and not any(map(is_value, above))
             return Header([str(cell) for cell in above] if is_header else [], index, frozenset())
     return None
+
+
+def _numeric_places(row: list[Cell]) -> tuple[int, ...]:
+    return tuple(place for place, cell in enumerate(row) if looks_numeric(cell))
+
+
+def _begins_the_values(row: list[Cell], usual_places: set[int]) -> bool:
+    """Whether a row with numbers is a specimen's, and not a line of conditions such as `Frequency: 50`."""
+    if not is_value(row[0]) and (role_of(str(row[0])).name or str(row[0]).endswith(":")):
+        return False
+    has_outcome = any(meaning(cell) in ("failure", "runout") for cell in row[1:])
+    return usual_places <= set(_numeric_places(row)) or has_outcome or (looks_numeric(row[0]) and len(row) > 1)

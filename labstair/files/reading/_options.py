@@ -3,38 +3,39 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import Any
 
-from labstair.base import Field, Kind, LabstairError, OneOf, WholeNumber, Words, read_fields, tidy
+from labstair.base import Field, Kind, LabstairError, OneOf, WholeNumber, Words, _, read_fields, tidy
 from labstair.plan import LEVEL_UNIT, RUNOUT, STRESS_IS
 
 ROLES = ("stress", "outcome", "cycles", "specimen", "length", "tested", "ignore")
 LAYOUTS = {
-    "rows": "a row for each specimen or reading",
-    "across": "a column for each specimen",
-    "counts": "how many failed at each level",
-    "chart": "levels down, and specimens across as X and O",
-    "wide": "a column of crack readings for each specimen",
+    "rows": _("A row for each specimen or reading."),
+    "across": _("A column for each specimen."),
+    "counts": _("How many failed at each level."),
+    "chart": _("Levels down, and specimens across as X and O."),
+    "wide": _("A column of crack readings for each specimen."),
 }
 
 
 class _Columns(Kind[Mapping[str, str]]):
     takes = "pairs such as stress=B,cycles=Life"
 
-    def read(self, label: str, value: object) -> dict[str, str]:
+    def read(self, value: object) -> dict[str, str]:
         # A heading may hold a comma of its own.
         written = (each.partition("=")[::2] for each in re.split(r",(?=\s*\w+\s*=)", str(value)) if each)
         pairs = value.items() if isinstance(value, Mapping) else written
         found = {str(role).strip().lower(): str(column).strip() for role, column in pairs}
         if not all(role in ROLES and column for role, column in found.items()):
-            raise LabstairError(f"Write it like stress=B,cycles=C. The roles are {', '.join(ROLES)}.")
+            raise LabstairError(_("Write it like stress=B,cycles=C. The roles are {roles}.", roles=", ".join(ROLES)))
         return found
 
 
 class _Units(Kind[tuple[str, ...]]):
     takes = "units such as ksi,kilocycles"
 
-    def read(self, label: str, value: object) -> tuple[str, ...]:
+    def read(self, value: object) -> tuple[str, ...]:
         names = value if isinstance(value, list | tuple) else str(value).split(",")
         return tuple(filter(None, (str(name).strip() for name in names)))
 
@@ -42,12 +43,14 @@ class _Units(Kind[tuple[str, ...]]):
 class _Rows(Kind[tuple[range, ...]]):
     takes = "row numbers such as 2-12,15"
 
-    def read(self, label: str, value: object) -> tuple[range, ...]:
+    def read(self, value: object) -> tuple[range, ...]:
         parts = map(str, value) if isinstance(value, list | tuple | range) else str(value).split(",")
         found = [re.fullmatch(r"(\d{1,9})(\s*(?:-|to|:)\s*(\d{0,9}))?", tidy(each)) for each in parts]
         spans = [range(int(e[1]), int((e[3] or 10**9) if e[2] else e[1]) + 1) for e in found if e]
         if len(spans) < len(found) or not all(spans) or len(spans) > 1000:
-            raise LabstairError("Write the rows like 2-12 or 2-5,7-12, with the numbers that your spreadsheet shows.")
+            raise LabstairError(
+                _("Write the rows like 2-12 or 2-5,7-12, with the numbers that your spreadsheet shows.")
+            )
         return tuple(spans)
 
 
@@ -61,7 +64,7 @@ class _Pairs(Kind[Mapping[str, str]]):
     def takes(self) -> str:
         return f"such as {self.example}"
 
-    def read(self, label: str, value: object) -> dict[str, str]:
+    def read(self, value: object) -> dict[str, str]:
         texts = value if isinstance(value, list | tuple) else [value]
         written = (
             each.rpartition("=") if self.values else each.partition("=")
@@ -70,59 +73,78 @@ class _Pairs(Kind[Mapping[str, str]]):
         )
         pairs = value.items() if isinstance(value, Mapping) else ((a, b if sign else None) for a, sign, b in written)
         found = [(str(key).strip(), None if said is None else str(said).strip()) for key, said in pairs]
-        if any(said is None or (self.values and said not in self.values) for _, said in found):
-            raise LabstairError(f"Write it like {self.example}.")
+        if any(said is None or (self.values and said not in self.values) for __, said in found):
+            raise LabstairError(_("Write it like {example}.", example=self.example))
         if len(dict(found)) < len(set(found)):
-            raise LabstairError(f"{label} names one thing twice. Give it one value.")
+            raise LabstairError(_("This names one thing twice. Give it one value."))
         return {key: said or "" for key, said in found}
 
 
 class _Encoding(Kind[str]):
     takes = "the name of an encoding"
 
-    def read(self, label: str, value: object) -> str:
+    def read(self, value: object) -> str:
         try:
             b" ".decode(str(value), errors="ignore")
         except (LookupError, ValueError):
-            raise LabstairError("labstair knows no such encoding. Give one like utf-8, cp932, gbk or cp1251.") from None
+            raise LabstairError(
+                _("labstair knows no such encoding. Give one like utf-8, cp932, gbk or cp1251.")
+            ) from None
         return str(value)
 
 
 TABLE_FIELDS: tuple[Field[Any], ...] = (
-    Field("one_means", "The mark", OneOf({"failure": "", "runout": ""}), "In a table: what 1, X or yes means."),
+    Field("one_means", _("The mark"), OneOf({"failure": "", "runout": ""}), _("In a table: what 1, X or yes means.")),
     Field(
         "columns",
-        "Columns",
+        _("Columns"),
         _Columns(),
-        f"In a table: which column is which, such as stress=B,cycles=Life. Roles: {', '.join(ROLES)}; "
-        "ignore=E+F says that those do not matter.",
+        _(
+            "In a table: which column is which, such as stress=B,cycles=Life. Roles: {roles}; ignore=E+F says that "
+            "those do not matter.",
+            roles=", ".join(ROLES),
+        ),
     ),
-    Field("rows", "Rows", _Rows(), "In a table: read only these rows, such as 2-12 or 2-5,7-12."),
+    Field("rows", _("Rows"), _Rows(), _("In a table: read only these rows, such as 2-12 or 2-5,7-12.")),
     Field(
         "where",
-        "Where",
-        _Pairs("Heat=A7", "\0"),
-        "In a table: read only the rows with this entry, such as Heat=A7.",
+        _("Where"),
+        _Pairs("Heat=A7", "\0"),  # data
+        _("In a table: read only the rows with this entry, such as Heat=A7."),
         repeated=True,
     ),
     Field(
-        "by", "By", Words(255), "In a table: the column whose entries part it into series, each with its own result."
+        "by", "By", Words(255), _("In a table: the column whose entries part it into series, each with its own result.")
     ),
     Field(
         "outcomes",
-        "Outcomes",
+        _("Outcomes"),
         _Pairs("kaputt=failure,heil=runout", r"(?<=[a-z]),", ("failure", "runout", "invalid")),
-        "In a table: what its words mean, such as kaputt=failure,heil=runout. =runout is for empty cells.",
+        _("In a table: what its words mean, such as kaputt=failure,heil=runout. =runout is for empty cells."),
     ),
-    Field("layout", "Layout", OneOf(LAYOUTS), "Of a table.", otherwise="what the table proves"),
-    Field("encoding", "Encoding", _Encoding(), "Of a text table, such as cp932, gbk or cp1251."),
-    Field("units", "Units", _Units(), "In a table: its units, such as ksi,kilocycles."),
-    Field("sheet", "Sheet", Words(255), "In a workbook: the sheet's name or number."),
-    Field("decimal", "The decimal mark", OneOf({"point": "", "comma": ""}), "In a table: the decimal mark."),
-    replace(RUNOUT, kind=WholeNumber(1, 1e13), help="In a table: the run-out count, such as 1e7."),
-    replace(STRESS_IS, label="The stress", help="In a table: what its stresses are.", default=""),
-    replace(LEVEL_UNIT, help="In a table: the unit that its levels are to be given in.", default=""),
+    Field(
+        "layout",
+        _("Layout"),
+        OneOf(LAYOUTS),
+        _("The layout of a table."),
+        otherwise=_("Default: what the table proves."),
+    ),
+    Field("encoding", _("Encoding"), _Encoding(), _("The encoding of a text table, such as cp932, gbk or cp1251.")),
+    Field("units", _("Units"), _Units(), _("In a table: its units, such as ksi,kilocycles.")),
+    Field("sheet", _("Sheet"), Words(255), _("In a workbook: the sheet's name or number.")),
+    Field("decimal", _("The decimal mark"), OneOf({"point": "", "comma": ""}), _("In a table: the decimal mark.")),
+    replace(RUNOUT, kind=WholeNumber(1, 1e13), help=_("In a table: the run-out count, such as 1e7.")),
+    replace(STRESS_IS, label=_("The stress"), help=_("In a table: what its stresses are."), default=""),
+    replace(LEVEL_UNIT, help=_("In a table: the unit that its levels are to be given in."), default=""),
 )
+
+
+class StopAt(Enum):
+    """Which doubts stop the reading of a table. The others are warned of."""
+
+    NO_DOUBT = auto()
+    GRAVE_DOUBT = auto()  # one that could change a load or a result
+    ANY_DOUBT = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,21 +163,21 @@ class TableOptions:
     outcomes: Mapping[str, str] = field(default_factory=dict)
     layout: str | None = None
     encoding: str | None = None
-    strict: bool = False  # a doubt stops the reading
+    stop_at: StopAt = StopAt.NO_DOUBT
 
     @property
     def given(self) -> list[str]:
-        return [key for key, value in vars(self).items() if value and key != "strict"]
+        return [key for key, value in vars(self).items() if value and key != "stop_at"]
 
 
-NO_OPTIONS = TableOptions()
+NO_OPTIONS: TableOptions = TableOptions()
 
 
-def table_options(values: Mapping[str, object]) -> TableOptions:
-    """From the keys of TABLE_FIELDS, and `strict`."""
+def table_options(values: Mapping[str, object], stop_at: StopAt = StopAt.NO_DOUBT) -> TableOptions:
+    """The options from what was typed or passed, by the keys of the TABLE_FIELDS."""
     found = read_fields(TABLE_FIELDS, values)
     found["decimal"] = {"point": ".", "comma": ","}.get(found["decimal"])
-    return TableOptions(**{key: value for key, value in found.items() if value}, strict=bool(values.get("strict")))
+    return TableOptions(**{key: value for key, value in found.items() if value}, stop_at=stop_at)
 
 
 def with_setting(values: Mapping[str, Any], key: str, value: str) -> dict[str, Any]:
@@ -169,7 +191,7 @@ def with_setting(values: Mapping[str, Any], key: str, value: str) -> dict[str, A
         }
     if old and key in ("columns", "outcomes"):
         kind = next(each.kind for each in TABLE_FIELDS if each.key == key)
-        before, added = kind.read(key, old), kind.read(key, value)
+        before, added = kind.read(old), kind.read(value)
         if key == "columns" and "ignore" in before and "ignore" in added:
             added["ignore"] = "+".join(dict.fromkeys([*before["ignore"].split("+"), added["ignore"]]))
         value = ",".join(map("=".join, (before | added).items()))

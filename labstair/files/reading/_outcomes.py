@@ -3,18 +3,17 @@
 import statistics
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 
-from labstair.base import counted, printable, significant
+from labstair.base import Code, Hint, Setting, _, labelled, ngettext, printable, significant
 from labstair.campaign import OUTCOME_WORDS, Outcome
 from labstair.files.reading._figures import Figures
-from labstair.files.reading._grid import looks_numeric
+from labstair.files.reading._grid import Cell, looks_numeric
+from labstair.files.reading._marks import is_round, meaning_of_one, stopped_alike
 from labstair.files.reading._table import UserTable, folded, text_in
-from labstair.files.reading._vocabulary import asks_about, legend_in, meaning, meaning_in_phrase, role_of
+from labstair.files.reading._vocabulary import asks_about, meaning, meaning_in_phrase, role_of
 
 _OPPOSITE: dict[str, Outcome] = {"failure": "runout", "runout": "failure"}
 _SPELT: dict[str | None, Outcome] = {each: each for each in OUTCOME_WORDS}
-_ASK = "Say it with ⟦one_means=failure⟧ or ⟦one_means=runout⟧."
 Outcomes = list[Outcome | None]  # None where a row has no result
 
 
@@ -25,11 +24,13 @@ def read_outcomes(table: UserTable, columns: Sequence[int], stress: Figures, cyc
     for index, exceeded in enumerate(cycles.exceeded):
         if exceeded and outcomes[index] == "failure":
             raise table.error(
-                index, columns[0], "a failure, but its cycles are marked as a run-out's. Correct one of them."
+                index,
+                columns[0],
+                _("This is a failure, but its cycles are marked as a run-out's. Correct one of them."),
             )
         if exceeded and not outcomes[index]:
             outcomes[index] = "runout"
-    if not (table.options.outcomes or table.options.one_means or table.headed("plan_step") is not None):
+    if not (table.options.outcomes or table.options.one_means or table.is_export):
         _check_against_cycles(table, columns[0], outcomes, cycles)
     return outcomes
 
@@ -40,210 +41,200 @@ def _check_against_cycles(table: UserTable, column: int, outcomes: Outcomes, cyc
     if (
         len(lives) > 1
         and len(set(counts)) > 1
-        and _stopped_alike(lives, counts, None)
+        and stopped_alike(lives, counts, None)
         and max(counts) > 1.1 * min(counts)
     ):
         long, short = (printable(table.texts(column)[side[0]]) for side in (broke, held))
         raise table.refusal(
-            f"by {table.label(column)}, the rows that stopped alike at {min(lives):,.0f} cycles failed, and the "
-            f"shorter ones ran out. The cycles say the opposite. Give ⟦outcomes={short}=failure,{long}=runout⟧, "
-            f"or ⟦outcomes={long}=failure,{short}=runout⟧ if the marks are right."
+            _(
+                "By column {column}, the rows that stopped alike at {cycles:,.0f} cycles failed, and the shorter ones "
+                "ran out. The cycles say the opposite.",
+                column=table.label(column),
+                cycles=min(lives),
+            ),
+            Hint(
+                _("If the cycles are right, turn the marks round."),
+                Setting("outcomes", f"{short}=failure,{long}=runout"),
+            ),
+            Hint(_("If the marks are right, say so."), Setting("outcomes", f"{long}=failure,{short}=runout")),
         )
     top = max(lives, default=0)
-    if counts.count(top) > 1 and _is_round(top, 1):
+    if counts.count(top) > 1 and is_round(top, 1):
         late = [index for index in broke if cycles.values[index] == top]
-        text = f"A failure stands exactly at the run-out count in {table.rows_named(late)}. Correct its mark"
+        text = labelled(table.rows_named(late), _("A failure stands exactly at the run-out count."))
         word = printable(table.texts(column)[late[0]])
-        table.doubt("column_doubt", f"{text}, or if that is right, give ⟦outcomes={word}=failure⟧.")
+        table.doubt(
+            Code.COLUMN_DOUBT,
+            text,
+            Hint(_("Correct its mark, or say that it is right."), Setting("outcomes", f"{word}=failure")),
+        )
 
 
 def _holds_remarks(table: UserTable, column: int) -> bool:
-    """Such a column marks the run-outs, and may say anything of a failure."""
-    return role_of(table.heading(column))[0] in ("remark", "other", "condition")
+    """Whether the outcomes stand among remarks, which mark the run-outs and may say anything of a failure."""
+    return role_of(table.heading(column)).name in ("remark", "other", "condition")
 
 
 def _meanings(table: UserTable, column: int) -> list[str]:
+    """Each row's kind of cell, as `meaning` names them. A word that is not known is refused."""
     cells = table.cells(column)
-    known = {cell: table.meaning(cell) for cell in dict.fromkeys(cells)}
-    letters, asked = {str(cell).lower() for cell in known}, asks_about(table.heading(column))
-    said = {folded(word) for word in table.options.outcomes}
-    table.used |= {"outcomes"} if said & {folded(text_in(cell)) for cell in known} else set()
-    # A letter goes by its company: F beside T is false, R beside NR a rupture, and S beside N is yes.
-    others = {
-        "f": "0" * ("t" in letters or (letters <= {"f", ""} and asked == "runout")),
-        "r": "failure"
-        * ("nr" in letters or (letters <= {"r", ""} and asked == "failure" and table.heading(column)[0] in "rR")),
-        "s": "1" * ("n" in letters and letters <= {"s", "n", ""}),
-    }
-    known |= {
-        cell: other for cell in known if (other := others.get(str(cell).lower())) and str(cell).lower() not in said
-    }
-    for cell, found in known.items():
-        if found is None and isinstance(cell, str) and not looks_numeric(cell):
-            found = known[cell] = meaning_in_phrase(cell)
-            found = found if found or _holds_remarks(table, column) else None
-        if found is None:
+    entries = list(dict.fromkeys(cells))
+    stated = {folded(word) for word in table.options.outcomes}
+    if stated & {folded(text_in(cell)) for cell in entries}:
+        table.used.add("outcomes")
+    letters = _letters(table.heading(column), {str(cell).lower() for cell in entries})
+    known = {}
+    for cell in entries:
+        by_company = None if str(cell).lower() in stated else letters.get(str(cell).lower())
+        if (kind := by_company or _meaning_of_cell(table, column, cell)) is None:
             word = printable(text_in(cell))[:40]
             raise table.error(
                 cells.index(cell),
                 column,
-                f"'{word}' is no outcome that labstair knows. Say what it means, with ⟦outcomes={word}=failure⟧, "
-                f"⟦outcomes={word}=runout⟧ or invalid; or name the right column with ⟦columns⟧.",
+                _("'{word}' is no outcome that labstair knows.", word=word),
+                Hint(
+                    _("Say whether it means a failure, a run-out or invalid."),
+                    Setting("outcomes", f"{word}=failure"),
+                    Setting("outcomes", f"{word}=runout"),
+                ),
+                Hint(_("Or name the right column."), Setting("columns")),
             )
-    return [known[cell] or "" for cell in cells]
+        known[cell] = kind
+    return [known[cell] for cell in cells]
+
+
+def _letters(heading: str, entries: set[str]) -> dict[str, str]:
+    """The letters that mean something else in this company: F beside T is false, R beside NR a rupture, S by N yes."""
+    asked, found = asks_about(heading), {}
+    if "t" in entries or (entries <= {"f", ""} and asked == "runout"):
+        found["f"] = "0"
+    if "nr" in entries or (entries <= {"r", ""} and asked == "failure" and heading[0] in "rR"):
+        found["r"] = "failure"
+    if "n" in entries and entries <= {"s", "n", ""}:
+        found["s"] = "1"
+    return found
+
+
+def _meaning_of_cell(table: UserTable, column: int, cell: Cell) -> str | None:
+    """What a word or a phrase means; None if that is not known."""
+    kind = table.meaning(cell)
+    if kind is not None or not isinstance(cell, str) or looks_numeric(cell):
+        return kind
+    kind = meaning_in_phrase(cell)
+    return None if kind == "" and not _holds_remarks(table, column) else kind
 
 
 def _from_ticks(table: UserTable, columns: Sequence[int]) -> Outcomes:
-    """A column for each outcome, with a mark in one of them."""
+    """The outcomes of a table that has a column for each, with a mark in one of them."""
     outcomes: Outcomes = [None] * len(table.rows)
     for column in columns:
         affirmed = _SPELT[asks_about(table.heading(column))]
         for index, found in enumerate(_meanings(table, column)):
             if found in ("1", "o", affirmed, "invalid"):
                 if outcomes[index] and "invalid" not in (found, outcomes[index]):
-                    raise table.error(index, column, "both outcomes are marked. Give each specimen a row of its own.")
+                    raise table.error(
+                        index, column, _("Both outcomes are marked. Give each specimen a row of its own.")
+                    )
                 outcomes[index] = "invalid" if "invalid" in (found, outcomes[index]) else affirmed
     return outcomes
 
 
 def _from_column(table: UserTable, column: int, stress: Figures, cycles: Figures) -> Outcomes:
-    texts = table.texts(column)
-    # Two words that say the same, as C and S do in English, are not these words.
-    said = {meaning(each) or meaning_in_phrase(each) or (None if each else "") for each in set(texts)}
-    unknown = not table.options.outcomes and said in ({None}, {"runout"}) and "NR" not in map(str.upper, texts)
-    if unknown and (long := outlasting(texts, cycles)) is not None and (None in said or max(map(len, set(texts))) < 3):
-        long, short = printable(long), printable(min(set(texts) - {long}))
-        text = f"labstair does not know '{short}' and '{long}' in {table.label(column)}."
-        raise table.refusal(f"{text} By the cycles, give ⟦outcomes={short}=failure,{long}=runout⟧.")
+    _check_words_are_known(table, column, cycles)
     found = _meanings(table, column)
     kinds = set(found) - {"", "invalid"}
-    if kinds & {"1", "0", "o"}:
-        if spelt := kinds & {"failure", "runout"}:
-            raise table.error(
-                next(index for index, each in enumerate(found) if each in kinds - spelt),
-                column,
-                "a mark among words, so its meaning is not clear. Write failure or runout.",
-            )
-        one = _meaning_of_one(table, column, found, stress, cycles)
-        key = _SPELT | {"1": one, "0": _OPPOSITE[one], "o": _OPPOSITE[one]}
-        outcomes = [key.get(each) for each in found]
-    else:
-        outcomes = [_SPELT.get(each) for each in found]
-    remarks = _holds_remarks(table, column) and any(cycles.values)
-    if "" in found and (not kinds or (remarks and kinds == {"failure"})):
+    meant = _SPELT | _marks_in(table, column, found, stress, cycles)
+    outcomes = [meant.get(each) for each in found]
+    if "" not in found:
+        return outcomes
+    among_remarks = _holds_remarks(table, column) and any(cycles.values)
+    if not kinds or (among_remarks and kinds == {"failure"}):
         return [said or inferred for said, inferred in zip(outcomes, _from_cycles(table, cycles), strict=True)]
-    if "" in found and (len(kinds) == 1 or (remarks and "runout" in kinds)):
+    if len(kinds) == 1 or (among_remarks and "runout" in kinds):
         _fill_unmarked(table, column, outcomes, cycles, ticks=kinds == {"1"})
     return outcomes
 
 
+def _check_words_are_known(table: UserTable, column: int, cycles: Figures) -> None:
+    """Refuse two unknown words that go with the cycles as outcomes would, and say how they seem to be meant."""
+    texts = table.texts(column)
+    entries = set(texts)
+    if table.options.outcomes or "NR" in map(str.upper, entries):
+        return
+    kinds = {meaning(each) or meaning_in_phrase(each) or (None if each else "") for each in entries}
+    # Two letters that say the same, as C and S do in English, are the letters of another language.
+    foreign_letters = kinds == {"runout"} and max(map(len, entries)) < 3
+    if (kinds == {None} or foreign_letters) and (long := outlasting(texts, cycles)) is not None:
+        long, short = printable(long), printable(min(entries - {long}))
+        raise table.refusal(
+            _(
+                "labstair does not know '{short}' and '{long}' in column {column}.",
+                short=short,
+                long=long,
+                column=table.label(column),
+            ),
+            Hint(
+                _("Say what they mean. This is what the cycles suggest."),
+                Setting("outcomes", f"{short}=failure,{long}=runout"),
+            ),
+        )
+
+
+def _marks_in(
+    table: UserTable, column: int, found: list[str], stress: Figures, cycles: Figures
+) -> dict[str | None, Outcome]:
+    """The outcome that each kind of mark stands for, if the column has marks."""
+    marks = [index for index, kind in enumerate(found) if kind in ("1", "0", "o")]
+    if not marks:
+        return {}
+    if "failure" in found or "runout" in found:
+        raise table.error(
+            marks[0], column, _("This is a mark among words, so its meaning is not clear. Write failure or runout.")
+        )
+    one = meaning_of_one(table, column, found, stress, cycles)
+    return {"1": one, "0": _OPPOSITE[one], "o": _OPPOSITE[one]}
+
+
 def _fill_unmarked(table: UserTable, column: int, outcomes: Outcomes, cycles: Figures, ticks: bool) -> None:
-    """Many tables mark one outcome only."""
-    marked = "runout" if "runout" in outcomes else "failure"
-    other, counts = _OPPOSITE[marked], cycles.values
-    blank = [i for i, each in enumerate(outcomes) if not each and not cycles.exceeded[i]]
-    lives = [count for count, each in zip(counts, outcomes, strict=True) if each == marked and count]
-    if lives or not ticks:
-        blank = [index for index in blank if counts[index]]
-        rest = [counts[index] or 0 for index in blank]
-        if other == "runout" and not (ticks or _stopped_alike(rest, lives, table.options.runout)):
-            return
-        if other == "failure" and lives:
-            # An unmarked row at the run-out count may be a run-out whose mark was forgotten.
-            blank = [index for index in blank if not 1 <= (counts[index] or 0) / min(lives) < 1.001]
+    """Give the other outcome to the blank rows of a table that marks only one. With `ticks`, its mark is no word."""
+    other: Outcome = "failure" if "runout" in outcomes else "runout"
+    blank = _unmarked_rows(table, outcomes, cycles, other, ticks)
+    if not blank:
+        return
     for index in blank:
         outcomes[index] = other
-    if blank and blank[-1] == len(outcomes) - 1 and not counts[-1]:
-        table.notes.add(
-            "last_row_unmarked", f"The last row, {table.numbers[-1]}, has no mark. Delete it if it is not tested yet."
+    if blank[-1] == len(outcomes) - 1 and not cycles.values[-1]:
+        last = _("The last row, {row}, has no mark.", row=table.numbers[-1])
+        table.notes.add(Code.LAST_ROW_UNMARKED, last, Hint(_("Delete it if it is not tested yet.")))
+    rows, label = len(blank), table.label(column)
+    if other == "failure":
+        taken = ngettext(
+            "{count} row with no mark in column {column}: failure.",
+            "{count} rows with no mark in column {column}: failure.",
+            rows,
+            column=label,
         )
-    if blank:
-        table.notes.add(
-            "outcomes_inferred",
-            f"{counted(len(blank), 'row')} with no mark in {table.label(column)}: {OUTCOME_WORDS[other]}.",
+    else:
+        taken = ngettext(
+            "{count} row with no mark in column {column}: run-out.",
+            "{count} rows with no mark in column {column}: run-out.",
+            rows,
+            column=label,
         )
+    table.notes.add(Code.OUTCOMES_INFERRED, taken)
 
 
-def _meaning_of_one(table: UserTable, column: int, found: list[str], stress: Figures, cycles: Figures) -> Outcome:
-    shown = next((text_in(cell) for cell, each in zip(table.cells(column), found, strict=True) if each == "1"), "1")
-    subject = f"'{printable(shown)}' in {table.label(column)}"
-    if table.options.one_means:
-        one = _SPELT[table.option("one_means")]
-        table.notes.add("mark_meaning", f"{subject} is taken as a {OUTCOME_WORDS[one]}, as ⟦one_means⟧ says.")
-        return one
-    ticks = "0" not in found and "o" not in found
-    ones = [None if each == "invalid" or (not each and not ticks) else each == "1" for each in found]
-    legend = legend_in(table.heading(column)) or legend_in(table.titles)
-    heading = None if legend else asks_about(table.heading(column))
-    signs = {
-        "the legend": legend,
-        "the cycles": _shown_by_cycles(ones, cycles, table.options.runout),
-        "the staircase's steps": _shown_by_steps(ones, stress.values),
-        # Under `broken?`, O is yes to some laboratories and a run-out to others.
-        "the heading": heading if "o" not in found else None,
-        "custom (X and O)": "failure" if "o" in found and not (heading or legend) and shown.lower() in "x×✕1" else None,
-    }
-    said = {sign: each for sign, each in signs.items() if each}
-    if not said:
-        raise table.refusal(f"nothing proves whether {subject} means a failure or a run-out. {_ASK}")
-    if len(set(said.values())) > 1:
-        views = ", and ".join(f"a {OUTCOME_WORDS[_SPELT[each]]} by {sign}" for sign, each in said.items())
-        raise table.refusal(f"{subject} means {views}. {_ASK}")
-    sign, proven = next(iter(said.items()))
-    table.notes.add("mark_meaning", f"{subject} is taken as a {OUTCOME_WORDS[_SPELT[proven]]}, going by {sign}.")
-    return _SPELT[proven]
-
-
-def _shown_by_cycles(ones: list[bool | None], cycles: Figures, runout: float | None) -> str | None:
-    exceeded = {one for one, marked in zip(ones, cycles.exceeded, strict=True) if marked and one is not None}
-    if len(exceeded) == 1:
-        return "runout" if exceeded.pop() else "failure"
-    marked, rest = (
-        [count for one, count in zip(ones, cycles.values, strict=True) if one is side and count]
-        for side in (True, False)
-    )
-    first, second = _stopped_alike(marked, rest, runout), _stopped_alike(rest, marked, runout)
-    if first != second:
-        return "runout" if first else "failure"
-    lives = marked + rest
-    if (
-        len(set(ones) - {None}) == 1
-        and len(lives) > 4
-        and len(set(lives)) > 0.8 * len(lives)
-        and max(lives) > 2 * min(lives)
-    ):
-        return "failure" if marked else "runout"  # nobody stops every specimen at a count of its own
-    return None
-
-
-def _stopped_alike(counts: list[float], others: list[float], runout: float | None) -> bool:
-    """Whether these were stopped at a set count, which the others did not reach."""
-    if not counts:
-        return False
-    if runout:
-        return min(counts) >= 0.99 * runout and (not others or statistics.median(others) < runout)
-    spread = max(counts) / min(counts)
-    if others and (max(others) > 1.1 * max(counts) or statistics.median(others) > 0.95 * min(counts)):
-        return False
-    if (len(counts) > 1 and spread < 1.005) or (len(counts) > 3 and spread < 1.1 and others):
-        return True
-    return bool(others) and min(counts) >= max(*others, 1e6) and all(_is_round(count, 1) for count in counts)
-
-
-def _is_round(count: float, digits: int) -> bool:
-    """A machine may run on a little past its preset."""
-    return 0.9999 <= count / significant(count, digits) < 1.002
-
-
-def _shown_by_steps(ones: list[bool | None], stress: list[float | None]) -> str | None:
-    """In a staircase every failure is followed by a lower level, and every run-out by a higher."""
-    tested = [(one, level) for one, level in zip(ones, stress, strict=True) if one is not None and level]
-    moves = Counter((one, (after > level) - (after < level)) for (one, level), (_, after) in pairwise(tested))
-    for outcome, way in (("failure", -1), ("runout", 1)):
-        agreeing = moves[True, way], moves[False, -way]
-        if min(agreeing) >= 3 and sum(agreeing) >= 0.9 * moves.total():
-            return outcome
-    return None
+def _unmarked_rows(table: UserTable, outcomes: Outcomes, cycles: Figures, other: Outcome, ticks: bool) -> list[int]:
+    """The blank rows whose cycles allow them to have the `other` outcome."""
+    blank = [index for index, outcome in enumerate(outcomes) if not outcome and not cycles.exceeded[index]]
+    marked = [count for count, each in zip(cycles.values, outcomes, strict=True) if each == _OPPOSITE[other] and count]
+    if ticks and not marked:
+        return blank  # the table has no cycles to go by
+    counts = {index: count for index in blank if (count := cycles.values[index])}
+    if other == "runout":
+        return list(counts) if ticks or stopped_alike(list(counts.values()), marked, table.options.runout) else []
+    # An unmarked row at the run-out count may be a run-out whose mark was forgotten.
+    return [index for index, count in counts.items() if not (marked and 1 <= count / min(marked) < 1.001)]
 
 
 def _from_cycles(table: UserTable, cycles: Figures) -> Outcomes:
@@ -252,26 +243,34 @@ def _from_cycles(table: UserTable, cycles: Figures) -> Outcomes:
         if not table.rows:
             return []
         raise table.refusal(
-            "no column gives the outcomes. Add one, or name it with ⟦columns⟧ and its words with ⟦outcomes⟧."
+            _("No column gives the outcomes."),
+            Hint(_("Add one, or name it and its words."), Setting("columns"), Setting("outcomes"), together=True),
         )
     limit = table.options.runout
     if limit is None and any(cycles.exceeded):
         marks = set(zip(cycles.values, cycles.exceeded, strict=True))
         if both := [count for count, marked in marks if count and marked and (count, False) in marks]:
-            raise table.refusal(f"only some rows at {both[0]:,.0f} cycles are marked. Give the count with ⟦runout⟧.")
+            raise table.refusal(
+                _("Only some rows at {cycles:,.0f} cycles are marked.", cycles=both[0]),
+                Hint(_("Give the run-out count."), Setting("runout")),
+            )
         table.notes.add(
-            "outcomes_inferred", "There is no outcome column: rows whose cycles are marked, as by >, are the run-outs."
+            Code.OUTCOMES_INFERRED,
+            _("There is no outcome column: rows whose cycles are marked, as by >, are the run-outs."),
         )
     elif limit := limit or _evident_runout(table, counts):
         table.notes.add(
-            "outcomes_inferred",
-            f"There is no outcome column: rows at {limit:,.0f} cycles or more are run-outs, and the rest failures.",
+            Code.OUTCOMES_INFERRED,
+            _(
+                "There is no outcome column: rows at {limit:,.0f} cycles or more are run-outs, and the rest failures.",
+                limit=limit,
+            ),
         )
     else:
         table.notes.add(
-            "outcomes_inferred",
-            "There is no outcome column and no sign of a run-out count, so every row is a failure. "
-            "If some ran out, give the count with ⟦runout⟧.",
+            Code.OUTCOMES_INFERRED,
+            _("There is no outcome column and no sign of a run-out count, so every row is a failure."),
+            Hint(_("If some ran out, give the count."), Setting("runout")),
         )
     return [
         "runout" if marked or (count and limit and count >= limit) else "failure" if count else None
@@ -283,21 +282,27 @@ def _evident_runout(table: UserTable, counts: list[float]) -> float | None:
     top = max(counts)
     at_top = [count for count in counts if count > 0.998 * top]
     near_top = [count for count in counts if count > 0.95 * top]
-    presets = Counter(significant(count, 1) for count in counts if count >= 1e6 and _is_round(count, 1))
+    presets = Counter(significant(count, 1) for count in counts if count >= 1e6 and is_round(count, 1))
     earlier = [count for count, times in presets.items() if times > 1 and count < 0.99 * top]
-    if not earlier and (counts.count(top) > 2 or (len(at_top) > 1 and _is_round(min(at_top), 2))):
+    if not earlier and (counts.count(top) > 2 or (len(at_top) > 1 and is_round(min(at_top), 2))):
         return min(at_top)
-    if earlier or len(at_top) > 1 or len(near_top) > 2 or (top >= 1e5 and _is_round(top, 1)):
+    if earlier or len(at_top) > 1 or len(near_top) > 2 or (top >= 1e5 and is_round(top, 1)):
         likely = min(earlier, default=significant(min(near_top), 2))
         raise table.refusal(
-            f"there is no outcome column, and the rows from about {likely:,.0f} cycles may be run-outs. Give the "
-            f"run-out count, such as ⟦runout={likely:.0f}⟧; one above the longest life makes all rows failures."
+            _(
+                "There is no outcome column, and the rows from about {cycles:,.0f} cycles may be run-outs.",
+                cycles=likely,
+            ),
+            Hint(
+                _("Give the run-out count. One above the longest life makes all rows failures."),
+                Setting("runout", f"{likely:.0f}"),
+            ),
         )
     return None
 
 
 def outlasting(texts: list[str], cycles: Figures, loosely: bool = False) -> str | None:
-    """Of just two entries, the one whose rows have the longest lives, and all alike; or `loosely`, all longer."""
+    """Which of a column's two entries stands by the longest lives, if those are all alike, or `loosely` all longer."""
     if len(words := set(texts)) != 2:
         return None
     lives = {word: [n for text, n in zip(texts, cycles.values, strict=True) if n and text == word] for word in words}

@@ -8,12 +8,18 @@ from pathlib import Path
 
 from labstair.base import (
     LEVEL_UNITS,
+    Code,
+    Command,
+    Hint,
     LabstairError,
     NoticeList,
+    Setting,
+    Text,
+    _,
     collector_paused,
-    figure,
     parse_number,
     printable,
+    quantity_called,
     quantity_name,
     significant,
 )
@@ -24,18 +30,19 @@ from labstair.files.reading._counts import join_merged, repeated, unfold_counts
 from labstair.files.reading._figures import Figures, check_units, read_figures
 from labstair.files.reading._opening import chosen_rows, open_table
 from labstair.files.reading._options import TableOptions
+from labstair.files.reading._other_rows import drop_other_rows
 from labstair.files.reading._outcomes import Outcomes, read_outcomes
-from labstair.files.reading._table import UserTable
+from labstair.files.reading._table import UserTable, column_setting
 from labstair.files.reading._units import Unit
 from labstair.files.reading._vocabulary import logarithm_in, meaning, measure_of
+from labstair.plan import cycle_text
 
 _VOID = re.compile("(?i)invalid|ungültig|무효")
-_MEASURES = {"range": "ranges (twice the amplitude)", "maximum": "maximum values"}
 
 
 @dataclass(frozen=True)
 class SpecimenTable:
-    """The lists run in step with the table's rows, which are in test order."""
+    """The specimens of a table. The lists run in step with its rows, which are in test order."""
 
     table: UserTable
     columns: Columns
@@ -48,9 +55,9 @@ class SpecimenTable:
     measure_is_said: bool = False
 
     @property
-    def reading(self) -> str:
+    def reading(self) -> Text:
         columns = self.columns
-        outcome = dict(zip(("outcome", "and"), columns.outcome, strict=False))
+        outcome = dict(zip(("outcome", "other_outcome"), columns.outcome, strict=False))
         return self.table.reading(
             {"stress": columns.stress, **outcome, "cycles": columns.cycles, "counts": columns.count}
         )
@@ -65,25 +72,30 @@ class SpecimenTable:
         return self.texts(column)
 
     @property
-    def quantity(self) -> str:
-        """Empty if the table does not say."""
-        if said := self.is_export and self.table.said_throughout("plan_quantity"):
-            return printable(said)
-        noun = LEVEL_UNITS[self.unit].kind if self.unit in LEVEL_UNITS else "load" if self.unit else "stress"
-        return quantity_name(self.measure, noun) if self.measure_is_said else ""
+    def quantity(self) -> Text:
+        """The term for its levels; empty if the table does not say what they are."""
+        if self.is_export and (said := self.table.said_throughout("plan_quantity")):
+            return quantity_called(printable(said))
+        if not self.measure_is_said:
+            return ""
+        if self.unit in LEVEL_UNITS:
+            return quantity_name(self.measure, LEVEL_UNITS[self.unit].kind)
+        return quantity_name(self.measure, "load" if self.unit else "stress")
 
     @property
-    def cycle(self) -> str:
-        ratios, means = (
-            {each for each in self.exported(key) if each is not None} for key in ("stress_ratio", "mean_stress")
-        )
-        if len(means) == 1 and isinstance(mean := means.pop(), float):
-            return f"a mean of {figure(mean)} {self.unit}"
-        return f"R = {figure(ratio)}" if len(ratios) == 1 and isinstance(ratio := ratios.pop(), float) else ""
+    def cycle(self) -> Text:
+        """The load cycle that an export states; empty in any other table."""
+        ratio, mean = (self._exported_figure(heading) for heading in ("stress_ratio", "mean_stress"))
+        return cycle_text(ratio, mean, self.unit)
+
+    def _exported_figure(self, heading: str) -> float | None:
+        """The one figure in a column that an export adds; None if it has none, or several."""
+        found = set(self.exported(heading)) - {None}
+        return value if len(found) == 1 and isinstance(value := found.pop(), float) else None
 
     @property
     def runout(self) -> float | None:
-        """As stated or planned; or else the count at which run-outs were evidently stopped."""
+        """The run-out count as stated or planned; or else the one at which run-outs were evidently stopped."""
         planned = [each for each in self.exported("plan_runout") if isinstance(each, float)]
         if known := self.table.options.runout or min(planned, default=None):
             return known
@@ -102,7 +114,7 @@ class SpecimenTable:
 
     @property
     def at_the_count(self) -> "SpecimenTable":
-        """With each failure past a stated run-out count as a run-out at that count."""
+        """The same specimens, with each failure past a stated run-out count as a run-out at that count."""
         count = self.table.options.runout or math.inf
         late = [i for i, each in enumerate(self.outcomes) if each == "failure" and (self.cycles[i] or 0) > count]
         if not late or self.is_export:
@@ -114,14 +126,14 @@ class SpecimenTable:
         )
         for index in late:
             outcomes[index], cycles[index] = "runout", count
-        table.notes.add(
-            "late_failure", f"Failed past {count:,.0f} cycles, and so ran out there: {table.rows_named(late)}."
+        table.note_rows(
+            Code.LATE_FAILURE, late, _("Failed past {cycles:,.0f} cycles, and so ran out there.", cycles=count)
         )
         return replace(self, table=table, outcomes=outcomes, cycles=cycles)
 
     @property
     def is_export(self) -> bool:
-        return self.table.headed("plan_step") is not None
+        return self.table.is_export
 
     def texts(self, column: int | None) -> list[str]:
         return users_texts(self.table, column)
@@ -148,7 +160,7 @@ def _exported_value(text: str) -> str | float | None:
 
 
 def users_texts(table: UserTable, column: int | None) -> list[str]:
-    """Without the apostrophe that keeps a spreadsheet from running a text in a CSV export."""
+    """A column's texts, without the apostrophe that keeps a spreadsheet from running one in a CSV export."""
     escapes = ("'=", "'+", "'-", "'@", "''") if table.grid.separator else ()
     return [text and printable(text[1:] if text.startswith(escapes) else text) for text in table.texts(column)]
 
@@ -158,12 +170,13 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
     table = chosen_rows(open_table(path, options))
     if _holds_cracks(table):
         raise table.refusal(
-            "these look like crack readings, which `labstair crack` reads. "
-            "If each row is a specimen, say so with ⟦columns=length=none⟧."
+            _("These look like crack readings."),
+            Hint(_("Another command reads those."), Command("crack", path)),
+            Hint(_("If each row is a specimen, say so."), column_setting("length", None)),
         )
     columns = find_columns(table)
     figures = [each for each in (columns.stress, columns.cycles) if each is not None]
-    table.drop_text_rows([*figures, *columns.outcome], figures if columns.stress is not None else ())
+    drop_other_rows(table, [*figures, *columns.outcome], figures if columns.stress is not None else ())
     join_merged(table, columns)
     _check_split_counts(table, columns)
     _put_in_order(table)
@@ -175,13 +188,13 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
         check_not_a_log(table, cycles, stress)
     outcomes = read_outcomes(table, columns.outcome, stress, cycles)
     _mark_invalid(table, columns, outcomes)
-    if table.headed("plan_step") is None:
+    if not table.is_export:
         check_heading(table, columns.stress, "stress", stress)
         check_heading(table, columns.cycles, "cycles", cycles)
         check_others(table, columns, outcomes, cycles)
     kept = repeated(table, _with_results(table, columns, outcomes, stress, cycles), columns.count)
-    if not kept and table.headed("plan_step") is None:  # a campaign may be exported before its first result
-        raise table.refusal("there are headings, but no specimen with a result. Check that it is the right file.")
+    if not kept and not table.is_export:  # a campaign may be exported before its first result
+        raise table.refusal(_("There are headings, but no specimen with a result. Check that it is the right file."))
     table.keep(kept)
     heading = "" if columns.stress is None else table.heading(columns.stress)
     measure = measure_of(options.stress_is or table.said_throughout("stress_measure") or heading)
@@ -202,20 +215,24 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
 
 
 def _in_wanted_unit(table: UserTable, stress: Figures) -> Figures:
-    """An export stays in its campaign's unit."""
-    wanted = table.options.level_unit or (
-        table.headed("plan_step") is not None and table.said_throughout("stress_unit")
-    )
+    """The stresses in the unit that was asked for. Without one, an export stays in its campaign's unit."""
+    wanted = table.options.level_unit or (table.said_throughout("stress_unit") if table.is_export else "")
     if wanted not in LEVEL_UNITS or not any(stress.values):
         return stress
     have, unit = stress.unit.base if stress.unit else wanted, LEVEL_UNITS[str(wanted)]
     if have not in LEVEL_UNITS or LEVEL_UNITS[have].kind != unit.kind:
-        raise table.refusal(f"its levels are in {have}, which cannot be turned into {wanted}. Change ⟦level_unit⟧.")
+        raise table.refusal(
+            _("Its levels are in {unit}, which cannot be turned into {wanted}.", unit=have, wanted=wanted),
+            Hint(_("Choose another unit."), Setting("level_unit")),
+        )
     factor = LEVEL_UNITS[have].size / unit.size
     if factor != 1 and stress.unit:
-        table.notes[:] = [each for each in table.notes if f"from {stress.unit.name} to {have}" not in each.text]
+        table.notes[:] = [each for each in table.notes if each is not stress.conversion]
         if stress.unit.name != wanted:
-            table.notes.add("unit_converted", f"The levels are converted from {stress.unit.name} to {wanted}.")
+            table.notes.add(
+                Code.UNIT_CONVERTED,
+                _("The levels are converted from {written} to {wanted}.", written=stress.unit.name, wanted=wanted),
+            )
     values = [each and significant(each * factor, 10) for each in stress.values]
     return Figures(values, stress.exceeded, Unit(str(wanted), "stress", str(wanted)))
 
@@ -230,19 +247,27 @@ def is_simulated(table: UserTable) -> bool:
     column = table.headed("simulated")
     marks = set() if column is None else {meaning(cell) for cell in table.cells(column)}
     if {"1", "0"} <= marks or {"1", ""} <= marks:
-        raise LabstairError(f"{table.place} mixes simulated and real specimens. Put them in separate tables.")
+        raise LabstairError(
+            _("{path} mixes simulated and real specimens. Put them in separate tables.", path=table.path)
+        )
     return "1" in marks or table.grid.facts.get("simulated") is True or "SIMULATED" in table.titles
 
 
 def _check_split_counts(table: UserTable, columns: Columns) -> None:
-    """150,000 without quotes reads as 150, and its 000 lands in the next column."""
+    """Refuse a count such as 150,000 without quotes, which reads as 150 with its 000 in the next column."""
     if table.grid.separator in (",", " ") and (column := columns.cycles) is not None and column + 1 < table.width:
         pairs = list(zip(table.texts(column), table.texts(column + 1), strict=True))
-        if column + 1 not in (columns.stress, columns.specimen) and all(len(count) < 4 for count, _ in pairs):
+        if column + 1 not in (columns.stress, columns.specimen) and all(len(count) < 4 for count, __ in pairs):
             for index, (count, after) in enumerate(pairs):
                 if count.isdigit() and after.isdigit() and len(after) == 3:
                     raise table.error(
-                        index, column, f"'{count}' and '{after}' look like one number, split. Put it in quotes."
+                        index,
+                        column,
+                        _(
+                            "'{first}' and '{second}' look like one number, split. Put it in quotes.",
+                            first=count,
+                            second=after,
+                        ),
                     )
 
 
@@ -251,7 +276,9 @@ def _put_in_order(table: UserTable) -> None:
         order = rough_figures(table, column)
         if len(set(order)) == len(table.rows) and order != sorted(order):
             table.keep(sorted(range(len(order)), key=order.__getitem__))
-            table.notes.add("rows_sorted", f"The rows are put in the order of {table.label(column)}.")
+            table.notes.add(
+                Code.ROWS_SORTED, _("The rows are put in the order of column {column}.", column=table.label(column))
+            )
 
 
 def _mark_invalid(table: UserTable, columns: Columns, outcomes: Outcomes) -> None:
@@ -264,7 +291,9 @@ def _mark_invalid(table: UserTable, columns: Columns, outcomes: Outcomes) -> Non
             for index in struck:
                 outcomes[index] = "invalid"
             if struck:
-                table.notes.add("rows_invalid", f"Invalid, as {table.label(column)} says: {table.rows_named(struck)}.")
+                table.note_rows(
+                    Code.ROWS_INVALID, struck, _("Invalid, as column {column} says.", column=table.label(column))
+                )
 
 
 def _with_results(
@@ -277,40 +306,54 @@ def _with_results(
         if not outcome and (index < last or cycles.values[index]):
             column = (*columns.outcome, columns.cycles or 0)[0]
             raise table.error(
-                index, column, "the result is missing. Fill it in (failure, runout or invalid), or delete the row."
+                index, column, _("The result is missing. Fill it in (failure, runout or invalid), or delete the row.")
             )
         if has_stress and outcome in ("failure", "runout") and stress.values[index] is None:
             raise table.error(
-                index, columns.stress or 0, "the stress is missing, or is a formula with no value. Fill it in."
+                index, columns.stress or 0, _("The stress is missing, or is a formula with no value. Fill it in.")
             )
     if waiting := list(range(last + 1, len(outcomes))):
-        table.notes.add("rows_left_out", f"Left out {table.rows_named(waiting)}: no result yet.")
+        table.note_rows(Code.ROWS_LEFT_OUT, waiting, _("Left out: no result yet."))
     return list(range(last + 1))
 
 
 def _add_notes(table: UserTable, columns: Columns, measure: str, outcomes: list[Outcome], cycles: Figures) -> None:
-    if measure in _MEASURES and columns.stress is not None and table.headed("plan_step") is None:
-        table.notes.add(
-            "not_amplitudes",
-            f"The figures in {table.label(columns.stress)} are {_MEASURES[measure]}, and so are the results.",
-        )
-    counts = [count for count in cycles.values if count]
-    if (
-        columns.cycles is not None
-        and not (table.options.units or logarithm_in(table.heading(columns.cycles)))
-        and counts
-        and max(counts) < 1e5
-        and any(count % 1 for count in counts)
-    ):
-        table.doubt(
-            "fractional_cycles",
-            f"The cycles in {table.label(columns.cycles)} have fractions. Give ⟦units=kilocycles⟧, or ⟦units=cycles⟧.",
-        )
-    for column in set(table.having("remark")) - set(columns.outcome):
-        if doubted := [
-            i for i, text in enumerate(table.texts(column)) if text and outcomes[i] != "invalid" and _VOID.search(text)
-        ]:
+    if columns.stress is not None and not table.is_export:
+        if measure == "range":
             table.notes.add(
-                "invalid_counted",
-                f"Counted, though {table.label(column)} calls something invalid: {table.rows_named(doubted)}.",
+                Code.NOT_AMPLITUDES,
+                _(
+                    "The figures in column {column} are ranges (twice the amplitude), and so are the results.",
+                    column=table.label(columns.stress),
+                ),
             )
+        elif measure == "maximum":
+            table.notes.add(
+                Code.NOT_AMPLITUDES,
+                _(
+                    "The figures in column {column} are maximum values, and so are the results.",
+                    column=table.label(columns.stress),
+                ),
+            )
+    if columns.cycles is not None:
+        _doubt_fractions(table, columns.cycles, [count for count in cycles.values if count])
+    for column in set(table.having("remark")) - set(columns.outcome):
+        remarks = enumerate(table.texts(column))
+        if doubted := [
+            index for index, text in remarks if text and outcomes[index] != "invalid" and _VOID.search(text)
+        ]:
+            table.note_rows(
+                Code.INVALID_COUNTED,
+                doubted,
+                _("Counted, though column {column} calls something invalid.", column=table.label(column)),
+            )
+
+
+def _doubt_fractions(table: UserTable, column: int, counts: list[float]) -> None:
+    """Small counts with fractions are likely to be thousands."""
+    explained = table.options.units or logarithm_in(table.heading(column))
+    if not explained and max(counts, default=0) < 1e5 and any(count % 1 for count in counts):
+        give = Hint(_("Give their unit."), Setting("units", "kilocycles"), Setting("units", "cycles"))
+        table.doubt(
+            Code.FRACTIONAL_CYCLES, _("The cycles in column {column} have fractions.", column=table.label(column)), give
+        )

@@ -7,42 +7,68 @@ from pathlib import Path
 from typing import Any
 
 from labstair.base import (
+    N_,
+    Code,
+    Hint,
     LabstairError,
+    Message,
     Notice,
     NoticeList,
+    Setting,
+    Text,
+    _,
     figure,
+    joined,
+    labelled,
     listed,
+    ngettext,
     no_effect,
     printable,
+    sentences,
     spans_of,
     tidy,
 )
-from labstair.files.reading._grid import SEPARATORS, Cell, Grid, looks_numeric
-from labstair.files.reading._header import Header, is_value
-from labstair.files.reading._options import TableOptions
-from labstair.files.reading._vocabulary import is_blank, is_summary, meaning, role_of
+from labstair.files.reading._grid import Cell, Grid
+from labstair.files.reading._header import Header
+from labstair.files.reading._options import StopAt, TableOptions
+from labstair.files.reading._vocabulary import is_blank, meaning, role_of
 
 # The options that only some tables need, and why the others do not.
 _OPTIONAL = {
-    "one_means": "the table has no outcomes such as 1, X or yes",
-    "outcomes": "no column holds those words",
-    "runout": "no specimen's cycles are read from this table",
-    "encoding": "the file says its own",
-    "sheet": "the file has no sheets",
+    "one_means": _("The table has no outcomes such as 1, X or yes."),
+    "outcomes": _("No column holds those words."),
+    "runout": _("No specimen's cycles are read from this table."),
+    "encoding": _("The file says its own encoding."),
+    "sheet": _("The file has no sheets."),
 }
 _HEEDED = ("specimen", "order", "valid", "void", "quantity", "remark")
-_ZEROS = {"", 0.0, "0", "0.0", "0,0", "0.00", "0,00"}
+# What a column is read as, by its role.
+_READ_AS = {
+    "stress": N_("stress in column {column}"),
+    "outcome": N_("outcome in column {column}"),
+    "other_outcome": N_("the other outcome in column {column}"),
+    "cycles": N_("cycles in column {column}"),
+    "counts": N_("counts in column {column}"),
+    "specimen": N_("specimen in column {column}"),
+    "length": N_("length in column {column}"),
+}
+_COULD_BE_IN = {
+    "stress": N_("The stress could be in any of the columns {columns}."),
+    "outcome": N_("The outcome could be in any of the columns {columns}."),
+    "cycles": N_("The cycles could be in any of the columns {columns}."),
+    "length": N_("The length could be in any of the columns {columns}."),
+}
 
 
 class TableError(LabstairError):
-    """A refusal that an option may settle. Its message names that, or else leaving out its row does."""
+    """A refusal that an option may settle. Its hints name that option, or else leaving out its row does."""
 
-    def __init__(self, path: Path, message: str, other_rows: str = "") -> None:
-        super().__init__(message)
-        self.path, self.other_rows = path, other_rows
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TableError, (self.path, *self.args, self.other_rows), vars(self)
+    def __init__(self, path: Path, finding: Text, *hints: Hint, where: Text = "", other_rows: str = "") -> None:
+        """`where` is the sheet, the row and the column. `other_rows` are all the rows but the one at fault."""
+        super().__init__(labelled(joined(", ", (str(path), where)), finding), *hints)
+        self.path = path
+        self.within_the_file = sentences(labelled(where, finding), *hints)
+        self.other_rows = other_rows
 
 
 @dataclass
@@ -63,8 +89,8 @@ class UserTable:
         return max(len(self.header.headings), max(map(len, self.rows), default=0))
 
     @property
-    def place(self) -> str:
-        return f"{self.path}, sheet {printable(self.grid.sheet)}" if self.grid.sheet else str(self.path)
+    def _sheet(self) -> Text:
+        return _("sheet {sheet}", sheet=printable(self.grid.sheet)) if self.grid.sheet else ""
 
     @property
     def titles(self) -> str:
@@ -72,7 +98,7 @@ class UserTable:
         return "; ".join(" ".join(map(text_in, row)) for row in self.grid.rows[: self.header.start])[:20_000]
 
     def option(self, key: str) -> Any:
-        """One of _OPTIONAL, where it settles something."""
+        """The value of an option that only some tables need, which is then known to have had an effect."""
         self.used.add(key)
         return getattr(self.options, key)
 
@@ -81,23 +107,29 @@ class UserTable:
         unused = [key for key in self.options.given if key in _OPTIONAL and key not in self.used]
         return (*self.doubts, *self.notes, *(each for key in unused for each in no_effect([key], _OPTIONAL[key])))
 
-    def doubt(self, code: str, text: str) -> None:
-        if self.options.strict:
-            raise TableError(self.path, f"{self.place}: {text}")
-        self.doubts.add(code, text)
+    def doubt(self, code: Code, text: Text, *hints: Hint, harmless: bool = False) -> None:
+        """Warn of a doubt, or stop at it if the options say so. A `harmless` one can change no load and no result."""
+        if self.options.stop_at is StopAt.ANY_DOUBT or (self.options.stop_at is StopAt.GRAVE_DOUBT and not harmless):
+            raise self.refusal(text, *hints)
+        self.doubts.add(code, text, *hints)
+
+    def note_rows(self, code: Code, indices: Sequence[int], text: Text, *hints: Hint) -> None:
+        """Say something of some rows."""
+        self.notes.add(code, labelled(self.rows_named(indices), text), *hints)
 
     def heading(self, column: int) -> str:
         headings = self.header.headings
         return " ".join(printable(headings[column]).split()) if column < len(headings) else ""
 
     def meaning(self, cell: Cell) -> str | None:
-        """What the user says that it means, or else what it usually does."""
+        """What the user says that a cell means, or else what it usually does."""
         said = (kind for word, kind in self.options.outcomes.items() if folded(word) == folded(text_in(cell)))
         return next(said, None) or meaning(cell)
 
     def label(self, column: int) -> str:
+        """A column's letter and heading, such as "B (Stress)"."""
         heading = self.heading(column)[:40]
-        return f"column {letter(column)}" + (f" ({heading})" if heading else "")
+        return f"{letter(column)} ({heading})" if heading else letter(column)
 
     def cells(self, column: int) -> list[Cell]:
         return [row[column] if column < len(row) else "" for row in self.rows]
@@ -106,41 +138,51 @@ class UserTable:
         return [""] * len(self.rows) if column is None else [text_in(cell) for cell in self.cells(column)]
 
     def headed(self, heading: str) -> int | None:
-        """One of the columns that an export adds."""
+        """The column under exactly this heading, as an export writes it."""
         return next((i for i, each in enumerate(self.header.headings) if each.strip().lower() == heading), None)
+
+    @property
+    def is_export(self) -> bool:
+        """Whether labstair wrote this table from a campaign, with the plan's columns."""
+        return self.headed("plan_step") is not None
 
     def said_throughout(self, heading: str) -> str:
         """The text in a column such as `stress_unit`, which must be the same in every row."""
         column = self.headed(heading)
         texts = set(self.texts(column)) - {""}
         if len(texts) > 1:
-            raise self.refusal(f"{self.label(column or 0)} differs from row to row. Convert the rows to one of them.")
+            raise self.refusal(
+                _(
+                    "Column {column} differs from row to row. Convert the rows to one of them.",
+                    column=self.label(column or 0),
+                )
+            )
         return texts.pop() if texts else ""
 
     def having(self, role: str) -> list[int]:
-        return [column for column, heading in enumerate(self.header.headings) if role_of(heading)[0] == role]
+        return [column for column, heading in enumerate(self.header.headings) if role_of(heading).name == role]
 
     def column(self, role: str, among: Sequence[int] | None = None) -> int | None:
-        """The one that the user named, or else the one whose heading fits best."""
+        """The column for a role: the one that the user named, or else the one whose heading fits best."""
         if role in self.options.columns:
-            return self.named(role, self.options.columns[role])
+            return self.named(self.options.columns[role])
         found = [each for each in (self.having(role) if among is None else among) if each not in self.stated]
         found = [each for each in found if not all(map(is_blank, self.cells(each)))] or found[:1]
-        top = max((role_of(self.heading(each))[1] for each in found), default=0)
-        best = [each for each in found if role_of(self.heading(each))[1] == top]
+        top = max((role_of(self.heading(each)).rank for each in found), default=0)
+        best = [each for each in found if role_of(self.heading(each)).rank == top]
         if len(best) > 1 and role != "specimen":
-            cures = " or ".join(f"⟦columns={role}={letter(each)}⟧" for each in best[:3])
-            raise self.refusal(f"the {role} could be in {' or '.join(map(self.label, best[:4]))}. Say which: {cures}.")
+            unclear = _(_COULD_BE_IN[role], columns=", ".join(map(self.label, best[:4])))
+            raise self.refusal(unclear, Hint(_("Say which."), *(column_setting(role, each) for each in best[:3])))
         return best[0] if best else None
 
     @property
     def stated(self) -> set[int | None]:
+        """The columns that the user has given a role."""
         said = self.options.columns.items()
-        return {
-            self.named(role, each) for role, name in said for each in (name.split("+") if role == "ignore" else [name])
-        }
+        return {self.named(each) for role, name in said for each in (name.split("+") if role == "ignore" else [name])}
 
-    def named(self, role: str, name: str) -> int | None:
+    def named(self, name: str) -> int | None:
+        """The column that the user means by a heading, a letter or a number; None for `none`."""
         wanted, width = " ".join(tidy(name).casefold().split()), self.width
         headings = [tidy(self.heading(column)) for column in range(width)]
         if name in headings:
@@ -151,97 +193,48 @@ class UserTable:
                 return known.index(wanted)
         if wanted == "none":
             return None
-        known_columns = ", ".join(self.label(each).removeprefix("column ") for each in range(min(width, 12)))
-        raise self.refusal(f"there is no column '{name}' for the {role}. Name one of: {known_columns}.")
+        columns = ", ".join(map(self.label, range(min(width, 12))))
+        raise self.refusal(_("There is no column '{name}'. Name one of: {columns}.", name=name, columns=columns))
 
     def keep(self, indices: Sequence[int]) -> None:
         self.rows, self.numbers = [self.rows[i] for i in indices], [self.numbers[i] for i in indices]
 
-    def rows_named(self, indices: Sequence[int]) -> str:
-        listed = ", ".join(str(self.numbers[index]) for index in indices[:5])
-        more = f" and {len(indices) - 5} more" if len(indices) > 5 else ""
-        return f"row{'s' if len(indices) > 1 else ''} {listed}{more}"
+    def rows_named(self, indices: Sequence[int]) -> Message:
+        """A label for some rows, by the numbers that their owner's editor shows."""
+        rows = listed(str(self.numbers[index]) for index in indices)
+        return ngettext("Row {rows}", "Rows {rows}", len(indices), rows=rows)
 
-    def refusal(self, message: str) -> TableError:
-        return TableError(self.path, f"{self.place}: {message}")
+    def refusal(self, finding: Text, *hints: Hint) -> TableError:
+        """A refusal of the table as a whole."""
+        return TableError(self.path, finding, *hints, where=self._sheet)
 
-    def error(self, index: int, column: int, message: str) -> TableError:
-        others = spans_of(each for each in self.numbers if each != self.numbers[index])
-        return TableError(
-            self.path, f"{self.place}, row {self.numbers[index]}, {self.label(column)}: {message}", others
-        )
+    def error(self, index: int, column: int, finding: Text, *hints: Hint) -> TableError:
+        """A refusal that points at one cell."""
+        row = self.numbers[index]
+        where = joined(", ", (self._sheet, _("row {row}, column {column}", row=row, column=self.label(column))))
+        others = spans_of(each for each in self.numbers if each != row)
+        return TableError(self.path, finding, *hints, where=where, other_rows=others)
 
-    def reading(self, used: dict[str, int | None]) -> str:
-        sheet = f", sheet {printable(self.grid.sheet)}" if self.grid.sheet and self.grid.source != "JSON" else ""
-        parts = [f"{role} in {self.label(column)}" for role, column in used.items() if column is not None]
-        rows = f", rows {min(self.numbers)} to {max(self.numbers)}" if self.numbers else ""
-        rest = [] if self.headed("plan_step") is not None else self.unused(used.values())
-        others = f"; not used: {listed(self.label(each).removeprefix('column ') for each in rest)}" if rest else ""
-        return f"{self.grid.source}{sheet}{rows}: {', '.join(parts)}{others}"
+    def reading(self, used: dict[str, int | None]) -> Text:
+        """How the table was read. `used` has the column of each role."""
+        sheet = None if self.grid.facts else self._sheet  # the lists of a JSON file are no sheets to its reader
+        rows = _("rows {first} to {last}", first=min(self.numbers), last=max(self.numbers)) if self.numbers else None
+        roles = (_(_READ_AS[role], column=self.label(column)) for role, column in used.items() if column is not None)
+        rest = [] if self.is_export else self.unused(used.values())
+        others = _("not used: {columns}", columns=listed(map(self.label, rest))) if rest else None
+        return labelled(joined(", ", (self.grid.source, sheet, rows)), joined("; ", (joined(", ", roles), others)))
 
     def unused(self, used: Iterable[int | None]) -> list[int]:
         """The other columns that hold anything, and have no role that the reading heeds."""
         others = sorted(set(range(self.width)) - set(used))
-        return [e for e in others if role_of(self.heading(e))[0] not in _HEEDED and any(c != "" for c in self.cells(e))]
+        return [
+            e for e in others if role_of(self.heading(e)).name not in _HEEDED and any(c != "" for c in self.cells(e))
+        ]
 
-    def drop_text_rows(self, used: Sequence[int], figures: Sequence[int] = ()) -> None:
-        """Remarks, sums, repeated headings, and rows whose `figures` are all zero. Whatever may be a specimen stays."""
-        headings = tuple(self.heading(column) for column in used)
-        texts, sums, again, zeros, empty, last = [], [], [], [], set(), -1
-        columns = [self.cells(column) for column in used]
-        words = {
-            cell
-            for cell in set().union(*columns)
-            if isinstance(cell, str) and cell[:1].isalpha() and self.meaning(cell)
-        }
-        for index, (row, cells) in enumerate(zip(self.rows, zip(*columns, strict=True), strict=True)):
-            if cells == headings:
-                empty.add(index)
-                again.append(index)
-            elif figures and (own := {row[e] if e < len(row) else "" for e in figures}) <= _ZEROS and own != {""}:
-                empty.add(index)
-                zeros.append(index)
-            elif not words.isdisjoint(cells):
-                last = index
-            elif any(map(is_summary, row[: max(used) + 1])):
-                sums.append(index)
-            elif any(map(is_value, cells)):
-                last = index
-            elif all(is_blank(cell) or not str(cell).strip("-=:+_ ") for cell in cells):
-                empty.add(index)
-            else:
-                texts.append((index, sum(cell != "" for cell in cells)))
-        skipped = sorted([*sums, *(index for index, filled in texts if filled == 1 or index > last)])
-        if zeros:
-            self.notes.add(
-                "rows_left_out", f"Left out {self.rows_named(zeros)}: nothing but zeros, as in an empty form."
-            )
-        if again and not self.options.rows:
-            first = spans_of(self.numbers[: again[0]] or self.numbers[1:])
-            self.doubt(
-                "series_pooled",
-                f"The headings come again in {self.rows_named(again)}; all rows are taken as one series. "
-                f"Choose those of one, such as ⟦rows={first}⟧.",
-            )
-        if skipped:
-            self.notes.add("rows_left_out", f"Left out {self.rows_named(skipped)}: text or sums, with no result.")
-        if gone := empty.union(skipped):
-            self.keep([index for index in range(len(self.rows)) if index not in gone])
-        self._check_overflow()
 
-    def _check_overflow(self) -> None:
-        """A separator inside a number, as in 2,000,000 without quotes, shifts every cell after it."""
-        width = len(self.header.headings)
-        stray = is_value if "outcome" in self.header.roles else looks_numeric
-        if self.grid.separator in (",", " ") and self.header.roles:
-            for index, row in enumerate(self.rows):
-                if len(row) > width and any(map(stray, row[width:])):
-                    raise self.error(
-                        index,
-                        width,
-                        f"the row has more cells than the header. If a number has {SEPARATORS[self.grid.separator]} "
-                        "in it, put it in quotes, or save the table as .xlsx.",
-                    )
+def column_setting(role: str, column: int | None) -> Setting:
+    """The setting that gives a role to a column, or says that no column has it."""
+    return Setting("columns", f"{role}={'none' if column is None else letter(column)}")
 
 
 def letter(column: int) -> str:
@@ -253,6 +246,6 @@ def text_in(cell: Cell) -> str:
 
 
 def folded(text: str) -> str:
-    """As it is compared with what the user typed."""
+    """A cell's text as it is compared with what the user typed: without case, extra spaces or a decimal comma."""
     text = " ".join(tidy(text).casefold().split())
     return figure(float(text.replace(",", ".")), 15) if re.fullmatch(r"-?\d{1,15}[.,]\d+", text) else text

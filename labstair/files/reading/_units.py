@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from labstair.base import LabstairError, tidy
+from labstair.base import FieldError, _, tidy
 
 
 @dataclass(frozen=True)
@@ -91,11 +91,14 @@ def bracketed(heading: str) -> str:
 
 
 def stated_unit(names: tuple[str, ...], role: str) -> Unit | None:
-    """The one for this role among those that the user stated."""
+    """The unit for this role among those that the user stated."""
     found = None
     for name in names:
         if not (unit := any_unit(name)):
             known = ", ".join(each.name for each in _SPELLINGS if " " not in each.name)
-            raise LabstairError(f"⟦units⟧: labstair does not know '{name}'. Use {known} or megacycles.")
+            raise FieldError(
+                "units",
+                _("labstair does not know the unit '{name}'. Use one of: {known}, megacycles.", name=name, known=known),
+            )
         found = unit if unit.role == role else found
     return found

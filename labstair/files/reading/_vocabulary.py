@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 import platformdirs
 
-from labstair.base import LabstairError, TomlTable, read_toml, tidy
+from labstair.base import LabstairError, TomlTable, _, read_toml, tidy
 from labstair.files.reading._units import any_unit, unit_in
 
 _FOLDED = str.maketrans("äöüàáâèéêìíîòóôùúûçñё×✕✗✘○◯〇", "aouaaaeeeiiiooouuucnеxxxxooo")
@@ -30,6 +30,7 @@ _PHRASES = (
     (None, r"\b(no|not|non|nicht|kein|ohne|un\w+|stopped|gestoppt|surviv\w+)\b|n't|안 ?됨|없음|않|[미비무]파"),
     ("failure", r"\b(fail(ed|ure)|broken?|fractured?|cracked|gebrochen|\w*bruch|(an)?riss)\b|파단|파손"),
 )
+_LOAD_WORDS = re.compile("load|force|kraft|하중|strain|荷|carico|carga|нагруз")
 _BLANKS = frozenset(("", "-", "--", "---", "—", "na", "n/a", "n.a.", "nan", "null", "none", "k.a."))
 _SUMMARY = re.compile(
     r"mean|average|avg|median|total|sum|summe|count|min|max|minimum|maximum|sd|std|stdev|stddev|standarddeviation"
@@ -54,6 +55,7 @@ class _Vocabulary(NamedTuple):
     roles: list[tuple[str, int, re.Pattern[str]]]
     measures: dict[str, re.Pattern[str]]
     parts: frozenset[str]
+    bookkeeping: re.Pattern[str]
 
 
 @cache
@@ -66,7 +68,9 @@ def _words() -> _Vocabulary:
     try:
         own = msgspec.convert(read_toml(path), _Own) if "LABSTAIR_WORDS" in os.environ or path.exists() else _Own()
     except msgspec.ValidationError as error:
-        raise LabstairError(f"{path}: {error}. docs/reference/tables.md shows how to write it.") from None
+        raise LabstairError(
+            _("{path}: {error}. docs/reference/tables.md shows how to write it.", path=path, error=str(error))
+        ) from None
     outcomes = {word: kind for kind, each in usual["outcomes"].items() for word in " ".join(each.values()).split()}
     return _Vocabulary(
         outcomes | {_key(word): kind for kind, words in own.outcomes.items() for word in words},
@@ -74,6 +78,7 @@ def _words() -> _Vocabulary:
         [(each["role"], each.get("rank", 1), pattern(each)) for each in usual["headings"]],
         {measure: pattern(each) for measure, each in usual["measures"].items()},
         frozenset(" ".join(usual["parts"].values()).split()),
+        pattern(usual["bookkeeping"]),
     )
 
 
@@ -108,7 +113,7 @@ def meaning(cell: str | float) -> str | None:
 
 
 def meaning_in_phrase(text: str) -> str | None:
-    """Of such text as `broke at the fillet`: an outcome, "" if it speaks of none, or None if it is in doubt."""
+    """The outcome in such text as `broke at the fillet`; "" if it speaks of none, and None if that is in doubt."""
     text = tidy(text).casefold().translate(_FOLDED)
     found = [outcome for outcome, pattern in _PHRASES if re.search(pattern, text)]
     if found[:1] == ["runout"] and re.search(_PHRASES[-1][1], re.sub(_PHRASES[1][1], "", text)):
@@ -142,33 +147,47 @@ def asks_about(heading: str) -> str | None:
     return found if found in ("failure", "runout") and "censor" not in word else None
 
 
+class Role(NamedTuple):
+    """What a heading says that its column holds."""
+
+    name: str = ""  # a role in words.toml, or empty for a heading that is not known
+    rank: int = 0  # of several columns with one role, the highest is chosen
+
+
 @lru_cache(maxsize=10_000)
-def role_of(heading: str) -> tuple[str, int]:
-    """The role, or "", and a rank by which the best of several columns is chosen."""
+def role_of(heading: str) -> Role:
     if len(heading) > 80:
-        return "", 0
+        return Role()
     key, unit = _heading_key(heading), unit_in(heading, "stress")
     if key in _words().own_roles:
-        return _words().own_roles[key], 8
-    if (log := logarithm_in(heading)) and (role := role_of(log[1])[0]) in ("stress", "cycles"):
-        return role, -1  # for want of the figures themselves
+        return Role(_words().own_roles[key], 8)
+    if (log := logarithm_in(heading)) and (role := role_of(log[1]).name) in ("stress", "cycles"):
+        return Role(role, -1)  # for want of the figures themselves
     if asks_about(heading):
-        return ("length", 1) if key in ("crack", "riss", "균열") and unit_in(heading, "length") else ("outcome", 1)
+        is_a_length = key in ("crack", "riss", "균열") and unit_in(heading, "length")
+        return Role("length" if is_a_length else "outcome", 1)
+    in_mpa = bool(unit and unit.base == "MPa")
     for role, rank, pattern in _words().roles:
-        if pattern.search(key) and not (role == "cycles" and unit and unit.base == "MPa"):
-            if role == "stress" and rank < 9:
-                if unit_in(heading, "length"):
-                    return "other", 0
-                is_load = (
-                    unit.base != "MPa"
-                    if unit
-                    else bool(re.search("load|force|kraft|하중|strain|荷|carico|carga|нагруз", key))
-                )
-                rank += 0 if is_load else 4
-            return role, min(rank, 6) if key == "stress" else rank
-    if unit and _key(heading) in ("mpa", "ksi", "nmm2", "kn", "kgfmm2"):
-        return "stress", 0
-    return "", 0
+        if pattern.search(key) and not (role == "cycles" and in_mpa):
+            return _ranked(heading, role, rank)
+    return Role("stress") if unit and _key(heading) in ("mpa", "ksi", "nmm2", "kn", "kgfmm2") else Role()
+
+
+def _ranked(heading: str, role: str, rank: int) -> Role:
+    """A matching heading's role, in which a stress outranks a load, and an amplitude in mm is neither."""
+    key = _heading_key(heading)
+    if role == "stress" and rank < 9:
+        if unit_in(heading, "length"):
+            return Role("other")
+        unit = unit_in(heading, "stress")
+        is_load = unit.base != "MPa" if unit else _LOAD_WORDS.search(key)
+        rank += 0 if is_load else 4
+    return Role(role, min(rank, 6) if key == "stress" else rank)
+
+
+def is_bookkeeping(heading: str) -> bool:
+    """Whether a heading is of who ran a test, or on which machine."""
+    return bool(_words().bookkeeping.search(_heading_key(heading)))
 
 
 def measure_of(heading: str) -> str:
@@ -179,13 +198,13 @@ def measure_of(heading: str) -> str:
 
 
 def logarithm_in(heading: str) -> tuple[float, str] | None:
-    """The base, and the rest of a heading such as `log N`."""
+    """The base and the rest of a heading such as `log N`; None if it names no logarithm."""
     found = _LOGARITHM.fullmatch(re.sub(r"(?i)(.+?)[\s,_(\[]+(ln|lg|log(?:10)?)[)\]]?$", r"\2 \1", tidy(heading)))
     return (math.e if found[1] else 10.0, found[2]) if found else None
 
 
 def unknown_words(heading: str) -> list[str]:
-    """Those that could change what a column of stresses or cycles means."""
+    """The words of a heading that labstair does not know, and that could change what its stresses or cycles mean."""
 
     def is_known(word: str) -> bool:
         reached = {0}

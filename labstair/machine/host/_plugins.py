@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from importlib.metadata import entry_points
-from typing import Any
+from typing import Any, Literal
 
-from labstair.base import LabstairError, hint
+from labstair.base import LabstairError, _, nearest_name, sentences
 from labstair.machine import Device, Driver, Profile, Simulation
 
 
@@ -22,12 +22,17 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
     if check := getattr(driver, "check", None):
         check()
     can_set = getattr(driver, "quantities", lambda: ("force", "mean"))()
-    for lacking in sorted(set(needs) - set(can_set)) if profile.load.set_by == "machine" else ():
-        raise LabstairError(
-            f"The driver of {profile.name} cannot set a {lacking.replace('mean', 'mean load')}, which this plan needs. "
-            'Use another machine, or set the load by hand with `load.set_by` = "operator".'
-        )
-    if profile.simulated and profile.driver != "manual":
+    lacking = sorted(set(needs) - set(can_set))
+    if lacking and profile.load.set_by == "machine":
+        name = profile.name
+        cannot = {
+            "force": _("The driver of {name} cannot set a force, which this plan needs.", name=name),
+            "mean": _("The driver of {name} cannot set a mean load, which this plan needs.", name=name),
+            "torque": _("The driver of {name} cannot set a torque, which this plan needs.", name=name),
+        }
+        by_hand = _('Use another machine, or set the load by hand with `load.set_by` = "operator".')
+        raise LabstairError(sentences(cannot[lacking[0]], by_hand))
+    if profile.simulated and not profile.by_hand:
         _load("simulator", profile)
 
 
@@ -36,14 +41,26 @@ def make_device(profile: Profile, simulation: Simulation) -> Device:
     return device
 
 
-def _load(role: str, profile: Profile) -> Any:
+def _load(role: Literal["driver", "simulator"], profile: Profile) -> Any:
     installed = entry_points(group=f"labstair.{role}s")
-    if profile.driver not in installed.names:
-        raise LabstairError(
-            f"Profile {profile.name} has `driver` = '{profile.driver}', and no {role} of that name is installed. "
-            + hint(profile.driver, installed.names)
-        )
+    name, driver = profile.name, profile.driver
+    if driver not in installed.names:
+        if role == "driver":
+            absent = _(
+                "Profile {name} has `driver` = '{driver}', and no driver of that name is installed.",
+                name=name,
+                driver=driver,
+            )
+        else:
+            absent = _(
+                "Profile {name} has `driver` = '{driver}', and no simulator of that name is installed.",
+                name=name,
+                driver=driver,
+            )
+        raise LabstairError(sentences(absent, nearest_name(driver, installed.names)))
     try:
-        return installed[profile.driver].load()
+        return installed[driver].load()
     except Exception as error:  # a plug-in can fail to import in any way
-        raise LabstairError(f"The {role} '{profile.driver}' does not load: {error}. Install it again.") from error
+        raise LabstairError(
+            _("The plug-in '{driver}' does not load: {error}. Install it again.", driver=driver, error=str(error))
+        ) from error

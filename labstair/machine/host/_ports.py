@@ -11,7 +11,7 @@ from pathlib import Path
 import filelock
 from serial.tools import list_ports
 
-from labstair.base import LabstairError, printable
+from labstair.base import Hint, LabstairError, Setting, _, printable
 from labstair.machine import LinkError
 
 
@@ -56,10 +56,10 @@ def real_name(name: str) -> str:
 
 
 def adapter_at(name: str) -> tuple[str, str]:
-    """Its USB serial number, if any; and its place, which changes when the name comes to lead to another machine."""
+    """A port's USB serial number, if any, and its place, which changes when its name comes to lead elsewhere."""
     real = real_name(name)
     port = None if "://" in name else next((each for each in ports() if real_name(each.name) == real), None)
-    place = f"USB {port.adapter} {port.socket}" if port and (port.adapter or port.socket) else real
+    place = f"USB {port.adapter} {port.socket}" if port and (port.adapter or port.socket) else real  # data
     return port.adapter if port else "", " ".join(place.split())
 
 
@@ -71,9 +71,13 @@ def port_of(adapter: str, last_name: str) -> str:
     if len(names) == 1:
         return names[0]
     if names:
-        raise LinkError(f"Ports {', '.join(names)} share the serial number {adapter}. Name the right one with ⟦port⟧.")
+        raise LinkError(
+            _("Ports {names} share the serial number {adapter}.", names=", ".join(names), adapter=adapter),
+            Hint(_("Name the right one."), Setting("port")),
+        )
     raise LinkError(
-        f"The USB adapter {adapter}, last on {last_name}, is not plugged in. Plug it in, or name another with ⟦port⟧."
+        _("The USB adapter {adapter}, last on {last_name}, is not plugged in.", adapter=adapter, last_name=last_name),
+        Hint(_("Plug it in, or name another port."), Setting("port")),
     )
 
 
@@ -84,7 +88,7 @@ class PortClaim:
         self._held: dict[str, filelock.BaseFileLock] = {}
 
     def take(self, name: str) -> None:
-        """In place of the port that it held."""
+        """Claim this port, and let go of the one that was claimed before."""
         is_path = sys.platform != "win32" and "://" not in name
         keys = {real_name(name), *([str(Path(name).absolute())] if is_path else [])}
         if not is_path or os.path.exists(name):  # noqa: PTH110 - pathlib raises on a name that is too long
@@ -101,7 +105,10 @@ class PortClaim:
                 self._held[key] = lock
         else:
             return
-        raise LinkError(f"Another labstair is using {name}. Close that one, or name another port with ⟦port⟧.")
+        raise LinkError(
+            _("Another labstair is using {name}.", name=name),
+            Hint(_("Close that one, or name another port."), Setting("port")),
+        )
 
     def close(self) -> None:
         while self._held:

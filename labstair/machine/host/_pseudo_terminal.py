@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from labstair.base import LabstairError
+from labstair.base import Hint, LabstairError, Setting, _
 from labstair.machine import Device
 
 
@@ -17,7 +17,7 @@ def pseudo_terminal(link: Path | None) -> Iterator[tuple[int, str]]:
     """The device's end, and the port name for the other end."""
     if sys.platform == "win32":
         raise LabstairError(
-            "Windows has no pseudo-terminals. Run a simulated campaign without ⟦port⟧: its simulator is built in."
+            _("Windows has no pseudo-terminals. Run a simulated campaign without a port: its simulator is built in.")
         )
     import tty
 
@@ -42,13 +42,16 @@ def _point(link: Path, terminal: str) -> None:
             link.unlink()
         link.symlink_to(terminal)
     except OSError as error:
-        raise LabstairError(f"Cannot make the link {link}: {error.strerror}. Choose another ⟦link⟧.") from None
+        raise LabstairError(
+            _("Cannot make the link {link}: {cause}.", link=link, cause=error.strerror),
+            Hint(_("Choose another path."), Setting("link")),
+        ) from None
 
 
 def serve(devices: Mapping[int, Device], finished: threading.Event) -> None:
-    """Each on the near end of its pseudo-terminal."""
+    """Serve each device on the near end of its pseudo-terminal, until `finished` is set."""
     while not finished.is_set():
-        readable, _, _ = select.select(list(devices), [], [], 0.02)
+        readable, __, __ = select.select(list(devices), [], [], 0.02)
         for near, device in devices.items():
             # With nobody listening the buffer fills, and replies are lost as they would be on a wire.
             with contextlib.suppress(BlockingIOError):

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import msgspec
 
-from labstair.base import Clock, LabstairError
+from labstair.base import Clock, LabstairError, _
 from labstair.machine import Device, Simulation, load_material
 
 READ_SLICE = 0.01  # the longest that one read waits, on any port
@@ -99,12 +99,18 @@ def simulator_port(**settings: object) -> str:
 
 
 def at_speed(port: str, speed: float) -> str:
-    """The same simulator, at another speed."""
+    """The port name of the same simulator, at another speed."""
     return simulator_port(**dict(parse_qsl(port.partition("?")[2])) | {"speed": round(speed, 3)})
 
 
 def simulation_at(port: str) -> Simulation:
-    wrong = LabstairError(f"'{port}' is no simulator port. Write it like {SCHEME}?seed=1&speed=1000&material=s34mnv.")
+    wrong = LabstairError(
+        _(
+            "'{port}' is no simulator port. Write it like {scheme}?seed=1&speed=1000&material=s34mnv.",
+            port=port,
+            scheme=SCHEME,
+        )
+    )
     try:
         address = msgspec.convert(dict(parse_qsl(port.partition("?")[2])), _Address, strict=False)
     except msgspec.ValidationError:

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from labstair.base import Hint, _
 from labstair.stats.crack._geometry import Geometry
 from labstair.stats.crack._terms import MM_PER_UNIT, Units
 from labstair.stats.life import SAME, Floats, NoFit, distinct, exp, straight_line
@@ -104,18 +105,21 @@ def fit_paris(
     low, high = geometry.valid_lengths
     valid = (rates.starts >= low) & (rates.ends <= high)
     if valid.sum() < 3:
-        raise NoFit("it needs 4 rising readings within the lengths that the geometry's formula covers")
+        raise NoFit(_("It needs 4 rising readings within the lengths that the geometry's formula covers."))
     at = geometry.intensity(np.clip(rates.lengths, low, high), stress, units)
     valid &= (at >= window[0]) & (at <= window[1])
     if valid.sum() < 3:
-        raise NoFit("it needs 4 rising readings within the window of dK")
+        raise NoFit(_("It needs 4 rising readings within the window of dK."))
     nodes = rates.lengths[valid, None] + (rates.ends - rates.starts)[valid, None] / 2 * _NODES
     ln_k, y = np.log(geometry.intensity(nodes, stress, units)), np.log(rates.rates[valid])
     middle = x = ln_k[:, len(_NODES) // 2]
-    for _ in range(8):
+    for __ in range(8):
         ln_c, m, r = (float(each) for each in straight_line(x, y))
         if not 0.1 < m < 30:
-            raise NoFit("the growth rate does not rise with dK as a power between 0.1 and 30. Check the readings")
+            raise NoFit(
+                _("The growth rate does not rise with dK as a power between 0.1 and 30."),
+                Hint(_("Check the readings.")),
+            )
         x = middle - np.log(np.exp(m * (middle[:, None] - ln_k)) @ _WEIGHTS / 2) / m
     return Paris(m, ln_c, r, np.exp(x), np.exp(y))
 
@@ -162,10 +166,10 @@ class Constants:
 def across(fits: Sequence[Paris]) -> Constants:
     m, ln_c = np.array([[each.m, each.ln_c] for each in fits]).reshape(-1, 2).T
     if distinct(m) < 3:
-        raise NoFit("it needs Paris fits with different m from 3 specimens")
+        raise NoFit(_("It needs Paris fits with different m from 3 specimens."))
     ln_a, ln_b, r = (float(each) for each in straight_line(m, ln_c))
     if not abs(ln_b) > SAME:
-        raise NoFit("C does not change with m")
+        raise NoFit(_("C does not change with m."))
     return Constants(float(m.mean()), float(m.std(ddof=1)), float(ln_c.mean()), float(ln_c.std(ddof=1)), ln_a, ln_b, r)
 
 
@@ -180,8 +184,8 @@ def simulate_growth(
 def notch_law(loads: Floats, lives: Sequence[Floats]) -> tuple[float, float]:
     """a and b of load = 10^a / N^b, through each level's mean log life."""
     if distinct(loads) < 2:
-        raise NoFit("it needs two levels or more at which every specimen got that far")
-    a, slope, _ = straight_line(np.array([np.log10(each).mean() for each in lives]), np.log10(loads))
+        raise NoFit(_("It needs two levels or more at which every specimen got that far."))
+    a, slope, __ = straight_line(np.array([np.log10(each).mean() for each in lives]), np.log10(loads))
     if not slope < 0:
-        raise NoFit("the lives do not fall as the load rises")
+        raise NoFit(_("The lives do not fall as the load rises."))
     return float(a), -float(slope)

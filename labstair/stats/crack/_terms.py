@@ -2,11 +2,17 @@
 
 from typing import Literal
 
+from labstair.base import _
+
 Shape = Literal["centre", "compact", "constant"]
 Units = Literal["mpa-m", "kgf-mm"]
 MPA_PER_UNIT: dict[Units, float] = {"mpa-m": 1.0, "kgf-mm": 9.80665}
 MM_PER_UNIT: dict[Units, float] = {"mpa-m": 1000.0, "kgf-mm": 1.0}
-SHAPES = {"centre": "a centre-cracked plate", "compact": "compact tension", "constant": "a constant factor Y"}
+SHAPES = {
+    "centre": _("A centre-cracked plate."),
+    "compact": _("Compact tension."),
+    "constant": _("A constant factor Y."),
+}
 
 
 def opening_range(amplitude: float, stress_ratio: float) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
+from labstair.base import Text, _, sentences
+
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 LN_ROOT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
@@ -15,7 +17,11 @@ SAME = 1e-9
 
 
 class NoFit(Exception):
-    """The estimate does not exist. The text says why, as a clause."""
+    """The estimate does not exist. Its `reason` is a whole sentence, perhaps with a hint."""
+
+    def __init__(self, *said: Text) -> None:
+        self.reason = sentences(*said)
+        super().__init__(self.reason)
 
 
 def in_order(values: Floats, failed: Flags) -> tuple[Floats, Flags]:
@@ -78,7 +84,7 @@ def censored_normal(design: Floats, y: Floats, failed: Flags) -> tuple[Floats, F
         return z, normal_log_likelihood(z, 1 / np.maximum(at[..., -1], 1e-300), failed)
 
     z, reached = height(theta)
-    for _ in range(200):
+    for __ in range(200):
         pull, weight, beyond = z.copy(), np.ones_like(z), z[~failed]
         hazard = np.exp(-beyond * beyond / 2 - LN_ROOT_TWO_PI - log_ndtr(-beyond))
         pull[~failed], weight[~failed] = hazard, np.clip(hazard * (hazard - beyond), 0, 1)
@@ -97,14 +103,14 @@ def censored_normal(design: Floats, y: Floats, failed: Flags) -> tuple[Floats, F
             coefficients = standard * spread
             coefficients[..., 0] += centre[..., 0]
             return coefficients, sigma, chain @ inverse @ chain.swapaxes(-1, -2) * (sigma**2)[..., None, None]
-        for _ in range(40):
+        for __ in range(40):
             z, tried = height(theta + step)
             worse = (tried < reached - 1e-9 * count) | ((theta + step)[..., -1] <= 0)
             if not worse.any():
                 break
             step[worse] /= 2
         theta, reached = theta + step, tried
-    raise NoFit("the likelihood has no maximum, because the failures show no scatter")
+    raise NoFit(_("The likelihood has no maximum, because the failures show no scatter."))
 
 
 def _least_squares(design: Floats, y: Floats) -> tuple[Floats, Floats, Floats] | None:

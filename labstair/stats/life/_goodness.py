@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from labstair.base import _
 from labstair.stats.life import _censored
 from labstair.stats.life._censored import SAME, Flags, Floats, NoFit, kaplan_meier
 from labstair.stats.life._distributions import Distribution, Distributions, Family, Method, Weibull
@@ -20,7 +21,7 @@ TESTS = ("total_fit", "physics", "safe_tail")
 # Larger samples are simulated at this many failures, where sqrt(n) D has all but reached its limiting distribution.
 _LARGEST = 100
 _SIMULATED_LIVES = 60_000
-_TOO_FEW = "too few simulated samples could be fitted"
+_TOO_FEW = _("Too few simulated samples could be fitted.")
 _EVEN_SHAPE = 3.60235  # of the Weibull distribution that has no skew
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from labstair.base import _
 from labstair.stats.life import _correlation, _weibull
 from labstair.stats.life._censored import Flags, Floats, NoFit, censored_normal, distinct, in_order
 from labstair.stats.life._distributions import Distribution, Distributions, Family, Lognormal, Method, Weibull
@@ -13,9 +14,15 @@ NEEDS: dict[Family, tuple[int, int]] = {"lognormal": (2, 2), "weibull2": (2, 2),
 def fit_distribution(life: Floats, failed: Flags, family: Family, method: Method = "likelihood") -> Distribution:
     failures, different = NEEDS[family]
     if failed.sum() < failures:
-        raise NoFit(f"it needs {failures} failures with their cycles, and has {failed.sum() or 'none'}")
+        raise NoFit(
+            _(
+                "It needs {needed} failures with their cycles, and has {count}.",
+                needed=failures,
+                count=int(failed.sum()),
+            )
+        )
     if distinct(life[failed]) < different:
-        raise NoFit(f"it needs {different} different lives among the failures")
+        raise NoFit(_("It needs {different} different lives among the failures.", different=different))
     fit: Distribution
     if (family, method) == ("weibull3", "likelihood"):
         fit = _weibull.weibull3(life, failed)
@@ -24,7 +31,7 @@ def fit_distribution(life: Floats, failed: Flags, family: Family, method: Method
     else:
         fit = Weibull(float(found.shape), float(found.scale), float(found.location))
     if not 1e-100 < fit.quantile(0.5) < 1e100:
-        raise NoFit("the lives scatter so widely that its median is beyond any count")
+        raise NoFit(_("The lives scatter so widely that its median is beyond any count."))
     return fit
 
 
@@ -47,5 +54,5 @@ def _fitted(life: Floats, failed: Flags, family: Family, method: Method, rounds:
         return (_weibull.weibull2 if method == "likelihood" else _correlation.weibull2)(life, failed)
     if method == "correlation":
         return _correlation.lognormal(life, failed)
-    mu, sigma, _ = censored_normal(np.ones((life.shape[-1], 1)), np.log(life), failed)
+    mu, sigma, __ = censored_normal(np.ones((life.shape[-1], 1)), np.log(life), failed)
     return Lognormal(mu[..., 0], sigma)

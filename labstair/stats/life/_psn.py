@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from labstair.base import _
 from labstair.stats.life import _correlation
 from labstair.stats.life._censored import SAME, Flags, Floats, NoFit, in_order, median_ranks, straight_line
 from labstair.stats.life._distributions import Distribution, Weibull, exp
@@ -40,13 +41,13 @@ def pooled_weibull(stress: Floats, life: Floats, failed: Flags, levels: NDArray[
     medians = np.array([(x[group].mean(), _median(y[group], failed[group])) for group in groups if len(group)])
     medians = medians[np.isfinite(medians[:, 1])] if len(medians) else medians
     if len(medians) < 2:
-        raise NoFit("it needs a median life at two levels or more, and so more failures than run-outs at each")
-    intercept, slope, _ = (float(each) for each in straight_line(medians[:, 0], medians[:, 1]))
+        raise NoFit(_("It needs a median life at two levels or more, and so more failures than run-outs at each."))
+    intercept, slope, __ = (float(each) for each in straight_line(medians[:, 0], medians[:, 1]))
     if slope > -SAME:
         raise NoFit(RISING)
     residuals, failed = in_order(np.round(y - intercept - slope * x, 12), failed)
     if failed.sum() < 6 or (np.diff(residuals[failed]) > SAME).sum() < 3:
-        raise NoFit("it needs 6 failures that scatter about the median line")
+        raise NoFit(_("It needs 6 failures that scatter about the median line."))
     widest = _FURTHEST * float(np.ptp(residuals[failed]))
     found = _correlation.weibull3(residuals, failed, widest_gap=widest, least_shape=1)
     scatter = Weibull(float(found.shape), float(found.scale), float(found.location))
@@ -73,7 +74,7 @@ class QuantileLines:
     def line(self, probability: float) -> tuple[float, float]:
         """a and b; nan where the lives at this probability do not fall with the stress."""
         lives = np.clip([fit.quantile(probability) for fit in self.fits], 1e-300, 1e300)
-        a, b, _ = straight_line(np.log10(lives), np.array(self.stresses))
+        a, b, __ = straight_line(np.log10(lives), np.array(self.stresses))
         return (float(a), float(b)) if b < 0 else (np.nan, np.nan)
 
     def life(self, stress: Floats, probability: float) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr
 
+from labstair.base import Hint, Setting, _
 from labstair.stats.life._censored import LN_ROOT_TWO_PI, Flags, Floats, NoFit, distinct, normal_log_likelihood
 from labstair.stats.life._distributions import exp
 from labstair.stats.life._sn_lines import LN10, basquin
@@ -48,7 +49,7 @@ class RandomLimit:
     def life(self, stress: Floats, probability: float) -> Floats:
         """Infinite where fewer than this fraction ever fail."""
         low, high = np.full(len(stress), -50.0), np.full(len(stress), 250.0)
-        for _ in range(36):
+        for __ in range(36):
             middle = (low + high) / 2
             past = self.failing(stress, np.exp(middle)) > probability
             low, high = np.where(past, low, middle), np.where(past, middle, high)
@@ -57,7 +58,7 @@ class RandomLimit:
 
     def stress(self, life: Floats, probability: float) -> Floats:
         low, high = np.full(len(life), self.limit_mu - 20), np.full(len(life), self.limit_mu + 20)
-        for _ in range(34):
+        for __ in range(34):
             middle = (low + high) / 2
             past = self.failing(np.exp(middle), life) > probability
             low, high = np.where(past, low, middle), np.where(past, middle, high)
@@ -66,12 +67,12 @@ class RandomLimit:
 
 def random_limit(stress: Floats, life: Floats, failed: Flags) -> RandomLimit:
     if failed.sum() < 6 or distinct(stress[failed]) < 3:
-        raise NoFit("its five constants need 6 failures or more, spread over three levels or more")
+        raise NoFit(_("Its five constants need 6 failures or more, spread over three levels or more."))
     if len(life) > MAX_SPECIMENS:
-        raise NoFit(f"it takes at most {MAX_SPECIMENS:,} specimens")
+        raise NoFit(_("It takes at most {max_specimens:,} specimens.", max_specimens=MAX_SPECIMENS))
     line, r = basquin(stress, life, failed).line, int(failed.sum())
     if not line.sigma:
-        raise NoFit("the failures lie exactly on a straight line, which has no fatigue limit")
+        raise NoFit(_("The failures lie exactly on a straight line, which has no fatigue limit."))
     x, y = np.log(stress), np.log(life)
     sigma = line.sigma * LN10 * math.sqrt((r - 2) / r)
     straight = float(normal_log_likelihood((y - line.intercept * LN10 - line.slope * x) / sigma, sigma, failed))
@@ -112,9 +113,12 @@ def random_limit(stress: Floats, life: Floats, failed: Flags) -> RandomLimit:
     best = next((each for each in near if _settled(each.x, each.jac, bounds)), searches[0])
     theta, gain, free = best.x, -best.fun * r - straight, best.x > bounds[:, 0] + 1e-6
     if gain < _NO_GAIN or theta[3] < bounds[3, 0] + 1:
-        raise NoFit("the data show no fatigue limit: a straight line fits them as well. Use the basquin model")
+        raise NoFit(
+            _("The data show no fatigue limit: a straight line fits them as well."),
+            Hint(_("Use the straight line."), Setting("model", "basquin")),
+        )
     if not _settled(theta, best.jac, bounds):
-        raise NoFit("the data do not fix its five constants. Add failures at higher levels")
+        raise NoFit(_("The data do not fix its five constants."), Hint(_("Add failures at higher levels.")))
     # The curvature in the constants that are not held at a bound, with the limit's mean first.
     nudges = 1e-4 * np.eye(5)[[index for index in (3, 0, 1, 2, 4) if free[index]]]
     information = r * np.array([nudges @ (cost(theta + each)[1] - cost(theta - each)[1]) for each in nudges]) / 2e-8

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri, fdtrc, fdtri, nctdtrit, ndtri, stdtr, stdtrit
 
+from labstair.base import Hint, _, sentences
 from labstair.stats.life import _censored
 from labstair.stats.life._censored import Flags, Floats, NoFit, censored_normal, normal_log_likelihood
 from labstair.stats.life._distributions import exp
 
 LN10 = math.log(10)
-RISING = "the lives do not fall as the stress rises. Test at levels further apart"
+RISING = sentences(_("The lives do not fall as the stress rises."), Hint(_("Test at levels further apart.")))
 _NO_SCATTER = 1e-7
 _MET = 1e-8
 _MANY = 1000
@@ -47,7 +48,7 @@ class RegressionLine:
     confidence: float | None = None  # with one, `at` and `solved` give one-sided lower limits
 
     def _variance(self, x: Floats) -> Floats:
-        (own, both), (_, slope) = self.covariance
+        (own, both), (__, slope) = self.covariance
         return np.asarray(np.maximum(own + 2 * x * both + x * x * slope, 0))
 
     def band(self, x: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -90,7 +91,7 @@ class RegressionLine:
         # By secants. A limit that does not fall where it is met, as with an unclear slope, has no answer.
         slope, miss = np.full_like(x, self.slope), self.at(x, probability) - y
         with np.errstate(all="ignore"):
-            for _ in range(12):
+            for __ in range(12):
                 step = np.where(np.abs(miss) > _MET, -miss / slope, 0)
                 if not step.any():
                     break
@@ -172,7 +173,7 @@ def log_linear(stress: Floats, life: Floats, failed: Flags) -> LogLinear:
 def with_slope(stress: Floats, life: Floats, slope: float) -> Basquin:
     """Through failures."""
     if len(life) < 2:
-        raise NoFit(f"it needs 2 failures with their cycles, and has {len(life) or 'none'}")
+        raise NoFit(_("It needs 2 failures with their cycles, and has {count}.", count=len(life)))
     heights = np.log10(life) - slope * np.log10(stress)
     sigma = float(heights.std(ddof=1)) * (_censored.distinct(heights) > 1)
     return Basquin(
@@ -183,10 +184,10 @@ def with_slope(stress: Floats, life: Floats, slope: float) -> Basquin:
 def _line(x: Floats, y: Floats, failed: Flags) -> RegressionLine:
     r = int(failed.sum())
     if r < 3:
-        raise NoFit(f"it needs 3 failures with their cycles, and has {r or 'none'}")
+        raise NoFit(_("It needs 3 failures with their cycles, and has {count}.", count=r))
     if min(_censored.distinct(x[failed]), _censored.distinct(y[failed])) < 2:
-        raise NoFit("it needs failures at two levels or more, with different lives")
-    intercept, slope, _ = (float(each) for each in _censored.straight_line(x[failed], y[failed]))
+        raise NoFit(_("It needs failures at two levels or more, with different lives."))
+    intercept, slope, __ = (float(each) for each in _censored.straight_line(x[failed], y[failed]))
     residuals = (y - intercept - slope * x) / y.std()
     sigma, covariance = 0.0, np.zeros((2, 2))
     if np.where(failed, np.abs(residuals), residuals).max() > _NO_SCATTER:
@@ -209,15 +210,15 @@ def lack_of_fit(x: Floats, life: Floats, failed: Flags, levels: NDArray[np.intp]
     broken = np.flatnonzero(np.bincount(levels, failed))
     repeats = int(failed.sum()) - len(broken)
     if len(broken) < 3 or not repeats:
-        raise NoFit("it needs failures at three levels, and two failures at one of them")
+        raise NoFit(_("It needs failures at three levels, and two failures at one of them."))
     means = np.bincount(levels, y * failed) / np.maximum(np.bincount(levels, failed), 1)
     within = (y - means[levels])[failed]
     if within.std() < _NO_SCATTER:
-        raise NoFit("the lives within each level are all the same")
+        raise NoFit(_("The lives within each level are all the same."))
     if failed.all():
         free = float(normal_log_likelihood(within / within.std(), float(within.std()), failed))
     elif len(broken) > 50:
-        raise NoFit("with run-outs it takes at most 50 levels")
+        raise NoFit(_("With run-outs it takes at most 50 levels."))
     else:
         # A level of run-outs alone is fitted perfectly by an infinite mean, and so adds nothing.
         kept = np.isin(levels, broken)
@@ -232,7 +233,7 @@ def curvature(x: Floats, life: Floats, failed: Flags) -> LackOfFit:
     """For stresses that do not repeat: does a parabola fit log life better than the line?"""
     freedom = int(failed.sum()) - 3
     if _censored.distinct(x[failed]) < 3 or freedom < 1:
-        raise NoFit("it needs 4 failures, at three levels or more")
+        raise NoFit(_("It needs 4 failures, at three levels or more."))
     x, y = (x - x.mean()) / x.std(), np.log10(life)
     gain = _height(np.column_stack([x, x * x]), y, failed) - _height(x, y, failed)
     f = max(0.0, math.expm1(min(2 * gain / failed.sum(), 600))) * freedom
@@ -241,5 +242,5 @@ def curvature(x: Floats, life: Floats, failed: Flags) -> LackOfFit:
 
 def _height(columns: Floats, y: Floats, failed: Flags) -> float:
     design = np.column_stack([np.ones_like(y), columns])
-    coefficients, sigma, _ = censored_normal(design, y, failed)
+    coefficients, sigma, __ = censored_normal(design, y, failed)
     return float(normal_log_likelihood((y - design @ coefficients) / sigma, sigma, failed))

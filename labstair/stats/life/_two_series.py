@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtr, stdtr, stdtrit
 
+from labstair.base import _
 from labstair.stats.life._censored import Flags, Floats, NoFit, censored_normal, distinct, normal_log_likelihood
 
 _ONE_LEVEL = 0.02
@@ -40,10 +41,10 @@ class _Fit:
 def two_series(first: Sample, second: Sample, confidence: float, one_level: bool) -> TwoSeries:
     """Log life is taken as straight in stress, unless the series do not overlap or log stress fits clearly better."""
     if min(first[2].sum(), second[2].sum()) < 2:
-        raise NoFit("each series needs 2 failures with their cycles")
+        raise NoFit(_("Each series needs 2 failures with their cycles."))
     sloped = [not one_level and distinct(each[0][each[2]]) > 1 for each in (first, second)]
     if not one_level and not any(sloped):
-        raise NoFit("each series has failures at one level only, and the two levels differ")
+        raise NoFit(_("Each series has failures at one level only, and the two levels differ."))
     stress, life, failed = (np.concatenate(pair) for pair in zip(first, second, strict=True))
     x, y, later = np.log10(stress / stress.mean()), np.log10(life), np.arange(len(life)) >= len(first[0])
     fit = _fit([later] if one_level else [later, x], y, failed)
@@ -68,7 +69,7 @@ def two_series(first: Sample, second: Sample, confidence: float, one_level: bool
 
 def _fieller(fit: _Fit, reach: float) -> Figure | None:
     """The shift along the stress, which is a ratio of two coefficients."""
-    (_, shift, slope), errors = fit.found, reach**2 * fit.covariance
+    (__, shift, slope), errors = fit.found, reach**2 * fit.covariance
     a, b, c = slope**2 - errors[2, 2], shift * slope - errors[1, 2], shift**2 - errors[1, 1]
     root = math.sqrt(max(b * b - a * c, 0))
     return (-shift / slope, (-b - root) / a, (-b + root) / a) if a > 0 > slope else None
@@ -78,9 +79,9 @@ def _fit(columns: list[Floats | Flags], y: Floats, failed: Flags) -> _Fit:
     """Without run-outs it is least squares."""
     design, freedom = np.column_stack([np.ones_like(y), *columns]).astype(float), int(failed.sum()) - len(columns) - 1
     if freedom < 1 or distinct(y[failed]) < 2:
-        raise NoFit("the failures are too few to show a scatter")
+        raise NoFit(_("The failures are too few to show a scatter."))
     if np.abs(y[failed] - design[failed] @ np.linalg.lstsq(design[failed], y[failed])[0]).max() < 1e-7:
-        raise NoFit("the failures show no scatter")
+        raise NoFit(_("The failures show no scatter."))
     found, sigma, covariance = censored_normal(design, y, failed)
     widened = failed.sum() / freedom
     height = float(normal_log_likelihood((y - design @ found) / sigma, sigma, failed))

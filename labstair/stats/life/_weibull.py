@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labstair.base import Hint, Setting, _, sentences
 from labstair.stats.life._censored import Flags, Floats, NoFit
 from labstair.stats.life._distributions import Weibull, exp
 
 _GRID = 24
-_UNBOUNDED = (
-    "the likelihood has no maximum, as is common with few lives or a shape near or below 1. "
-    "The correlation method does give a fit"
+_UNBOUNDED = sentences(
+    _("The likelihood has no maximum, as is common with few lives or a shape near or below 1."),
+    Hint(_("The correlation method does give a fit."), Setting("method", "correlation")),
 )
 
 
@@ -44,7 +45,7 @@ def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = N
     mean = (y * failed).sum(-1) / count
     shape = -1.5 / mean if guess is None else guess
     squares = y * y
-    for _ in range(100):
+    for __ in range(100):
         weight = np.exp(shape[..., None] * y) * at_risk
         total = weight.sum(-1)
         first = np.vecdot(weight, y) / total
@@ -54,7 +55,7 @@ def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = N
             break
         shape = shape * np.exp(-np.minimum(np.maximum(step, -1), 1))
     else:
-        raise NoFit("the search for the shape did not settle")
+        raise NoFit(_("The search for the shape did not settle."))
     level = np.log(total / count)
     inverse = np.exp(np.log(gap)[..., None] - top[..., None] - y)
     trend = shape * count * np.vecdot(weight, inverse) / total - (shape - 1) * (inverse * failed).sum(-1)
@@ -88,7 +89,7 @@ def weibull3(life: Floats, failed: Flags) -> Weibull[float]:
     found = profile(excess, failed, grid)
     peaks = [(first, profile(excess, failed, first, found.shape[0]))] if found.trend[0] <= 0 else []
     # A shallow maximum can hide between two points at which the likelihood rises.
-    for _ in range(3):
+    for __ in range(3):
         trend = found.trend
         dips = np.flatnonzero((trend[1:-1] <= trend[:-2]) & (trend[1:-1] <= trend[2:]))
         if trend.min() <= 0 or not len(dips):
@@ -108,7 +109,7 @@ def _peak(
 ) -> tuple[Floats, GapLikelihood]:
     """The Illinois form of false position, in the log of the gap."""
     (a, b), (at_a, at_b) = np.log(bracket).tolist(), trends.tolist()
-    for _ in range(60):
+    for __ in range(60):
         new = b - at_b * (b - a) / (at_b - at_a)
         gap = np.minimum(np.exp(new), bracket[0])
         best = profile(excess, failed, gap, shape)

@@ -45,6 +45,7 @@ from ._likelihood import (
     StrengthFit as StrengthFit,
     fit_strength as fit_strength,
 )
+from ._next import level_after as level_after
 from ._posterior import SIGMAS as SIGMAS, posterior as posterior
 from ._rules import IACS as IACS, RULES as RULES, STAIRCASE as STAIRCASE, UP as UP, Rule as Rule
 from ._scatter import scatter_leaning as scatter_leaning

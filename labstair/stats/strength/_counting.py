@@ -59,32 +59,59 @@ def count_specimens(trials: Trials, count_all: bool = False) -> Counted:
 
 
 def _possible_staircases(trials: Trials, lenient: bool) -> Iterator[tuple[list[int], bool]]:
-    """Among finite lives: the longest run that keeps to the rule; then, in any order, the levels near the run-outs."""
-    stress, failed, everyone = trials.stress, trials.failed, range(len(trials.stress))
-    highest = max((stress[each] for each in everyone if not failed[each]), default=math.inf)
-    moves = [sorted(stress[a : a + 2]) for a in everyone[:-1] if np.sign(stress[a + 1] - stress[a]) == _move(failed[a])]
-    guesses = Counter(
-        e for low, high in moves for e in (Step(significant(high - low, 3)), Step(round(high / low, 3), True))
-    )
-    steps = [trials.step] if trials.step else [each for each, _ in guesses.most_common(6) if each.size != each.ratio]
-    chains = []
-    for step, first in product(steps, everyone):
-        chain = [first]
-        for test in everyone[first + 1 :]:
-            if abs(step.between(stress[chain[-1]], stress[test]) - _move(failed[chain[-1]])) < _ON_STEP:
-                chain.append(test)
-            elif not (failed[test] and step.between(highest, stress[test]) > 2.5):
-                break
-        chains.append(chain)
+    """Tests that may be a staircase among finite lives, each with whether they are in test order.
+
+    First comes the longest run that keeps to the rule; then, in any order, the levels near the run-outs.
+    """
+    stress, everyone = trials.stress, range(len(trials.stress))
+    highest_runout = max((stress[each] for each in everyone if not trials.failed[each]), default=math.inf)
+    chains = [
+        _chain_from(trials, first, step, highest_runout) for step, first in product(_likely_steps(trials), everyone)
+    ]
     chain = max(chains, key=len, default=[])
-    others, top = [each for each in everyone if each not in chain], max((stress[each] for each in chain), default=0)
-    doubtful = sum(stress[each] <= highest for each in others)
-    lenient = lenient or sum(stress[each] > top for each in others) > 2
-    if len(chain) >= _FEWEST_FOUND and len(others) > 1 and doubtful <= lenient * len(chain) / 3:
+    if _stands_apart(trials, chain, highest_runout, lenient):
         yield chain, True
-    above = sorted({each for each in stress if each > highest})
-    if above and len(near := [each for each in everyone if stress[each] <= above[0]]) <= len(stress) - 2:
-        yield near, False
+    if above := [each for each in stress if each > highest_runout]:
+        near = [each for each in everyone if stress[each] <= min(above)]
+        if len(near) <= len(stress) - 2:
+            yield near, False
+
+
+def _likely_steps(trials: Trials) -> list[Step]:
+    """The given step; or else the commonest differences and ratios of the moves that go the rule's way."""
+    if trials.step:
+        return [trials.step]
+    guesses: Counter[Step] = Counter()
+    for (before, after), failed in zip(pairwise(trials.stress), trials.failed, strict=False):
+        if np.sign(after - before) == _move(failed):
+            low, high = sorted((before, after))
+            guesses.update([Step(significant(high - low, 3)), Step(round(high / low, 3), True)])
+    # A difference of 0 and a ratio of 1 are no steps.
+    return [step for step, _count in guesses.most_common(6) if step.size != (1 if step.ratio else 0)]
+
+
+def _chain_from(trials: Trials, first: int, step: Step, highest_runout: float) -> list[int]:
+    """The tests that follow one another by the rule. A finite life in between does not break the chain."""
+    stress, failed = trials.stress, trials.failed
+    chain = [first]
+    for test in range(first + 1, len(stress)):
+        if abs(step.between(stress[chain[-1]], stress[test]) - _move(failed[chain[-1]])) < _ON_STEP:
+            chain.append(test)
+        elif not (failed[test] and step.between(highest_runout, stress[test]) > 2.5):
+            break
+    return chain
+
+
+def _stands_apart(trials: Trials, chain: list[int], highest_runout: float, lenient: bool) -> bool:
+    """Whether a chain is long enough, and the other tests are finite lives rather than more of the same staircase."""
+    others = [stress for test, stress in enumerate(trials.stress) if test not in chain]
+    if len(chain) < _FEWEST_FOUND or len(others) < 2:
+        return False
+    top = max(trials.stress[test] for test in chain)
+    among_the_runouts = sum(stress <= highest_runout for stress in others)
+    if lenient or sum(stress > top for stress in others) > 2:
+        return among_the_runouts <= len(chain) / 3
+    return not among_the_runouts
 
 
 def _count_all_tests(trials: Trials, count_all: bool) -> Counted:
@@ -109,7 +136,7 @@ def _count_chains(trials: Trials, tests: list[int], chains: list[list[int]], cou
 
 
 def _ends_of_broken_pieces(trials: Trials) -> list[int]:
-    """The failure and the highest run-out below it."""
+    """For each piece that broke, its failure and the highest run-out below that."""
     found = []
     for piece in dict.fromkeys(trials.pieces):
         tests = sorted((trials.stress[i], not trials.failed[i], i) for i, of in enumerate(trials.pieces) if of == piece)
@@ -119,48 +146,72 @@ def _ends_of_broken_pieces(trials: Trials) -> list[int]:
 
 
 def _count(trials: Trials, tests: Sequence[int], chains: Sequence[Sequence[int]]) -> Counted:
+    """Dixon-Mood on those tests. Each of the `chains` is one station's tests in order, with its lead-in."""
     moves = [move for chain in chains for move in pairwise(chain)]
-    stress, failed, whole = trials.stress, trials.failed, [index for chain in chains for index in chain]
-    applied = np.array([stress[index] for index in tests])
-    ladder, on = find_ladder(applied, trials.step), list(tests)
-    if not ladder and (trials.step or _mostly(_breaks(trials, moves, {}), moves)):
-        strides = [(stress[a], stress[b]) for a, b in moves if stress[a] != stress[b]]
-        ladder, kept = ladder_of_most(applied, trials.step, strides)
-        on = [tests[each] for each in kept]
+    with_lead_in = [index for chain in chains for index in chain] if chains else tests
+    ladder, rungs = _ladder_under(trials, tests, moves)
     found = Counted(
         step=trials.step or (ladder.step if ladder else None),
-        failed=tuple(failed[index] for index in (whole if chains else tests)),
-        lead_in=len(whole) - len(tests) if chains else 0,
+        failed=tuple(trials.failed[index] for index in with_lead_in),
+        lead_in=len(with_lead_in) - len(tests),
     )
     if not ladder:
         return replace(found, ordered=bool(chains) and _mostly(_breaks(trials, moves, {}), moves))
-    rungs, off, before = dict(zip(on, ladder.rungs, strict=True)), [], {b: a for a, b in moves}
-    for index in (each for each in tests if each not in rungs):
-        rungs[index] = _meant_rung(trials, ladder, index, rungs.get(before.get(index, -1)), before.get(index))
-        level = ladder.level(rungs[index])
-        off.append(OffLevel(index, level, (stress[index] < level) == failed[index]))
-    left_out = {each.test for each in off if not each.counts}
-    counted, breaks = [index for index in tests if index not in left_out], _breaks(trials, moves, rungs)
-    ordered = bool(chains) and _mostly(breaks, moves)
+    off_level = _place_the_rest(trials, ladder, tests, moves, rungs)
+    left_out = {each.test for each in off_level if not each.counts}
+    counted = [index for index in tests if index not in left_out]
+    breaks = _breaks(trials, moves, rungs)
     found = replace(
         found,
-        ladder=(ladder := replace(ladder, rungs=tuple(rungs[index] for index in counted))),
-        ordered=ordered,
+        ladder=replace(ladder, rungs=tuple(rungs[index] for index in counted)),
+        ordered=bool(chains) and _mostly(breaks, moves),
         breaks=breaks,
-        following=tuple(rungs[chain[-1]] + _move(failed[chain[-1]]) for chain in chains),
+        following=tuple(rungs[chain[-1]] + _move(trials.failed[chain[-1]]) for chain in chains),
         last_level=ladder.level(rungs[tests[-1]]),
-        off_level=tuple(off),
+        off_level=tuple(off_level),
     )
-    outcomes = [failed[index] for index in counted]
-    if len(set(ladder.rungs)) < 2 or len(set(outcomes)) < 2:
-        return found
-    staircases = len(set(trials.stations)) or 1
-    estimate = dixon_mood(ladder, outcomes, staircases + len(off) + breaks * ordered)
-    return replace(found, estimate=estimate) if estimate.mean > 0 else found
+    return replace(found, estimate=_estimate(trials, found, [trials.failed[index] for index in counted]))
+
+
+def _ladder_under(
+    trials: Trials, tests: Sequence[int], moves: Sequence[tuple[int, int]]
+) -> tuple[Ladder | None, dict[int, int]]:
+    """The even levels that all or most of the tests lie on, and the rung of each test that does."""
+    stress = trials.stress
+    applied = np.array([stress[index] for index in tests])
+    ladder, on_it = find_ladder(applied, trials.step), list(tests)
+    if not ladder and (trials.step or _mostly(_breaks(trials, moves, {}), moves)):
+        strides = [(stress[a], stress[b]) for a, b in moves if stress[a] != stress[b]]
+        ladder, kept = ladder_of_most(applied, trials.step, strides)
+        on_it = [tests[each] for each in kept]
+    return ladder, dict(zip(on_it, ladder.rungs, strict=True)) if ladder else {}
+
+
+def _place_the_rest(
+    trials: Trials, ladder: Ladder, tests: Sequence[int], moves: Sequence[tuple[int, int]], rungs: dict[int, int]
+) -> list[OffLevel]:
+    """The tests that lie off the ladder. The rung that each was meant for is added to `rungs`."""
+    before = {later: earlier for earlier, later in moves}
+    found = []
+    for index in tests:
+        if index not in rungs:
+            rungs[index] = _meant_rung(trials, ladder, index, rungs.get(before.get(index, -1)), before.get(index))
+            level = ladder.level(rungs[index])
+            found.append(OffLevel(index, level, (trials.stress[index] < level) == trials.failed[index]))
+    return found
+
+
+def _estimate(trials: Trials, count: Counted, outcomes: list[bool]) -> DixonMood | None:
+    if not count.ladder or len(set(count.ladder.rungs)) < 2 or len(set(outcomes)) < 2:
+        return None
+    # Each staircase, each test off its level and each break may leave one outcome without its partner.
+    unpaired = (len(set(trials.stations)) or 1) + len(count.off_level) + (count.breaks if count.ordered else 0)
+    estimate = dixon_mood(count.ladder, outcomes, unpaired)
+    return estimate if estimate.mean > 0 else None
 
 
 def _meant_rung(trials: Trials, ladder: Ladder, test: int, rung_before: int | None, before: int | None) -> int:
-    """As planned; or else where the staircase would have gone, if that is near; or else the nearest."""
+    """The rung that a test was meant for: as planned, or where the rule led if that is near, or the nearest."""
     place, planned = ladder.step.between(ladder.lowest, trials.stress[test]), trials.levels and trials.levels[test]
     if planned and ladder.step.near(ladder.level(rung := round(ladder.step.between(ladder.lowest, planned))), planned):
         return rung
@@ -171,7 +222,7 @@ def _meant_rung(trials: Trials, ladder: Ladder, test: int, rung_before: int | No
 
 
 def _breaks(trials: Trials, moves: Sequence[tuple[int, int]], rungs: dict[int, int]) -> int:
-    """Where a rung is not known, only the direction counts."""
+    """How many moves the rule did not make. Where a rung is not known, only the direction counts."""
     stress = trials.stress
     made = (rungs[b] - rungs[a] if a in rungs and b in rungs else np.sign(stress[b] - stress[a]) for a, b in moves)
     return sum(bool(each != _move(trials.failed[a])) for each, (a, _) in zip(made, moves, strict=True))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from labstair.base import Text, _, sentences
 from labstair.stats.strength._step import SCATTER
 
 BATCH_DIFFERENCE = 0.15
@@ -19,8 +20,8 @@ class Earlier:
     simulated: bool = False
 
     @property
-    def title(self) -> str:
-        return "SIMULATED " * self.simulated + self.name
+    def title(self) -> Text:
+        return sentences(_("SIMULATED"), self.name) if self.simulated else self.name
 
     @property
     def informs(self) -> bool:
@@ -29,7 +30,7 @@ class Earlier:
 
 @dataclass(frozen=True)
 class Known:
-    """Of the standard deviation, before any test."""
+    """What is known of the standard deviation before any test."""
 
     scatter: tuple[float, float] = SCATTER  # its range, in steps
     percent: bool = False  # or in % of the mean

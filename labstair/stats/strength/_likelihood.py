@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtri, ndtri
 
+from labstair.base import Text, _
 from labstair.stats.strength._brackets import Brackets, Floats, log_between
 
 StrengthFamily = Literal["normal", "lognormal", "weibull"]
@@ -18,7 +19,11 @@ _FURTHEST = 10  # doublings, in the search for an interval's end
 
 
 class NoMaximum(Exception):
-    """The message says why the likelihood has none."""
+    """The likelihood has no maximum, for the `reason` given."""
+
+    def __init__(self, reason: Text) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +65,14 @@ class _Sample:
     def climb(self, point: Floats, along: Floats) -> tuple[float, Floats, bool]:
         """Newton's method in the directions that are the rows of `along`, keeping b above zero."""
         value, gradient, hessian = self.at(point)
-        for _ in range(80):
+        for __ in range(80):
             curvature = along @ hessian @ along.T - 1e-12 * np.eye(len(along))
             move = -np.linalg.solve(curvature, along @ gradient) @ along
             if abs(move @ gradient) < 1e-11 * (1 + abs(value)):
                 return value, point, True
             if move[1] < -0.99 * point[1]:
                 move *= -0.99 * point[1] / move[1]
-            for _ in range(50):
+            for __ in range(50):
                 if (tried := self.at(point + move))[0] >= value:
                     break
                 move /= 2
@@ -151,9 +156,9 @@ class StrengthFit:
 def fit_strength(data: Brackets, family: StrengthFamily = "normal") -> StrengthFit:
     """Of one campaign, in stress. Raises NoMaximum rather than return the place where a search gave up."""
     if not data.pieces or not data.mixed[0]:
-        raise NoMaximum("it needs at least one failure and one run-out")
+        raise NoMaximum(_("It needs at least one failure and one run-out."))
     if data.low.max() <= data.high.min():
-        raise NoMaximum("no specimen ran out above a level at which another failed, so the data show no scatter")
+        raise NoMaximum(_("No specimen ran out above a level at which another failed, so the data show no scatter."))
     # Sorted as complex numbers, which is much quicker than sorting pairs.
     pairs, counts = np.unique(np.column_stack([data.low[0], data.high[0]]).view(complex), return_counts=True)
     ends = np.array([pairs.real, pairs.imag])
@@ -161,18 +166,18 @@ def fit_strength(data: Brackets, family: StrengthFamily = "normal") -> StrengthF
     scaled = ends[closed] if family == "normal" else np.log(ends[closed])
     centre, width = float(scaled.mean()), float(scaled.std())
     if not width > 1e-9 * abs(centre):
-        raise NoMaximum("the levels are too close together")
+        raise NoMaximum(_("The levels are too close together."))
     standard = np.zeros_like(ends)
     standard[closed] = (scaled - centre) / width
     held, broke = (standard @ counts) / (closed @ counts)
     if broke <= held + 1e-9 and not closed.all(axis=0).any():
-        raise NoMaximum("the failures lie no higher than the run-outs, so the data set no limit to the scatter")
+        raise NoMaximum(_("The failures lie no higher than the run-outs, so the data set no limit to the scatter."))
     sample = _Sample(family, centre, width, standard, np.where(closed, 0, ends), counts.astype(float))
     value, (a, b), converged = sample.climb(np.array([0.0, 1 / np.abs(standard).max()]), np.eye(2))
     if not converged:
-        raise NoMaximum("the search for it did not settle")
+        raise NoMaximum(_("The search for it did not settle."))
     if family != "normal" and width / b > 5:
-        raise NoMaximum("the scatter would span many orders of magnitude")
+        raise NoMaximum(_("The scatter would span many orders of magnitude."))
     if family == "normal" and centre - width * a / b <= 0:
-        raise NoMaximum("the mean strength would be zero or less")
+        raise NoMaximum(_("The mean strength would be zero or less."))
     return StrengthFit(family, value, sample, float(a), float(b))

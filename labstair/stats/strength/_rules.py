@@ -1,34 +1,26 @@
 """The rules that choose levels. A live campaign, a table and thousands of simulated campaigns follow the same class."""
 
-from __future__ import annotations
-
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from labstair.base import Message, _
 from labstair.stats.strength._adaptive import adaptive_levels
 from labstair.stats.strength._brackets import Brackets, Floats
-
-if TYPE_CHECKING:
-    from labstair.stats.strength._trials import Trials
 
 UP = 1  # steps, after a run-out
 _BATCH = 2500
 _Aim = tuple[float, Floats | None]  # a reliability, and a prior of the scatter
-_LEAST_FRACTION = 0.01  # of the start: the lowest level that the adaptive rule asks for
 
 
 class Rule:
     """The classic staircase. Each other rule says where it differs."""
 
     name = "staircase"
-    title = "staircase"
-    summary = "the classic"
+    title = _("staircase")
+    summary = _("The classic staircase.")
     down = -1  # steps, after a failure
     evaluation = "dixon-mood"  # of the design strength, unless another is named
     even = True  # its levels keep to the step, as Dixon-Mood needs
@@ -38,17 +30,21 @@ class Rule:
     usual_specimens: tuple[int, ...] = (10, 15, 20, 30)
     forecast_lengths: tuple[int, ...] = (30,)  # in a forecast, one calibration serves all lengths up to each of these
 
-    def next_level(self, trials: Trials, level: float, lowest: float = 0.0, highest: float = math.inf) -> float | None:
-        """After tests of which the last was planned for `level`. None if no level is left above zero."""
-        assert trials.step
-        # A wrong load can put a specimen on another level, and the staircase goes on from where it really was.
-        steps = round(trials.step.between(level, trials.stress[-1])) + (self.down if trials.failed[-1] else UP)
-        following = trials.step.moved(level, steps)
-        return following if following > 1e-9 * level else None
+    def steps_after(self, failed: bool) -> int:
+        """How many steps the level moves after a test, under a rule whose levels are even."""
+        return self.down if failed else UP
 
-    def reason(self, specimen: str, failed: bool) -> str:
-        """For the level that follows this specimen."""
-        return f"one step down, because {specimen} failed" if failed else f"one step up, because {specimen} ran out"
+    def reason(self, specimen: str, failed: bool) -> Message:
+        """Why the next level follows from this specimen's result."""
+        if failed:
+            return _("One step down, because {specimen} failed.", specimen=specimen)
+        return _("One step up, because {specimen} ran out.", specimen=specimen)
+
+    def reason_in_a_table(self, failed: bool) -> Message:
+        """Why the next level follows from the result of a table's last specimen, which may have no name."""
+        if failed:
+            return _("One step down, because the last specimen failed.")
+        return _("One step up, because the last specimen ran out.")
 
     def pieces(self, stress: Sequence[float], failed: Sequence[bool]) -> tuple[int, ...]:
         """For each test, the index of the first test of its piece, where nothing but their order tells."""
@@ -66,7 +62,7 @@ class Rule:
         so_far: Brackets | None = None,
         level: float = 0,
     ) -> Brackets:
-        """In steps, with a row of `strengths` for each campaign. All go on from the one `so_far`, at `level`."""
+        """Test a campaign for each row of `strengths`, in steps. All go on from the one `so_far`, at `level`."""
         done = so_far.pieces if so_far else 0
         shape = (len(strengths), done + strengths.shape[1])
         data = Brackets(np.full(shape, -np.inf), np.full(shape, np.inf))
@@ -93,22 +89,29 @@ class Rule:
             levels = levels + np.where(_tested_once(data, piece, strength, levels), self.down, UP)
 
     def runouts(self, data: Brackets) -> float:
-        """Of the average campaign."""
+        """The number of run-outs in the average campaign."""
         return data.pieces - float(np.isfinite(data.high).sum()) / data.campaigns
 
 
 class Iacs(Rule):
     name = "iacs"
-    title = "IACS modified staircase"
-    summary = "a run-out is tested again a step higher until it breaks"
+    title = _("IACS modified staircase")
+    summary = _("A run-out is tested again a step higher until it breaks.")
     down = start_offset = -2  # a piece has to begin below its strength
     retests = True
     usual_steps = ()
     usual_specimens = (3, 5, 8, 12)
     forecast_lengths = (3, 6, 12, 24)  # each piece tells far more
 
-    def reason(self, specimen: str, failed: bool) -> str:
-        return f"a new piece two steps down, as {specimen} failed" if failed else f"{specimen} again, one step up"
+    def reason(self, specimen: str, failed: bool) -> Message:
+        if failed:
+            return _("A new piece two steps down, because {specimen} failed.", specimen=specimen)
+        return _("{specimen} again, one step up.", specimen=specimen)
+
+    def reason_in_a_table(self, failed: bool) -> Message:
+        if failed:
+            return _("A new piece two steps down, because the last specimen failed.")
+        return _("The last specimen again, one step up.")
 
     def _test(self, data: Brackets, pieces: Iterable[tuple[int, Floats]], levels: Floats, aim: _Aim) -> None:
         for piece, strength in pieces:
@@ -126,23 +129,23 @@ class Iacs(Rule):
 
 class Adaptive(Rule):
     name = "adaptive"
-    title = "adaptive rule"
-    summary = "aims at the design strength"
+    title = _("adaptive rule")
+    summary = _("It aims at the design strength.")
     evaluation = "calibrated"
     even = False
     usual_steps = ()
 
-    def next_level(self, trials: Trials, level: float, lowest: float = 0.0, highest: float = math.inf) -> float:
-        return _adaptive_level(trials, lowest, highest)
+    def reason(self, specimen: str, failed: bool) -> Message:
+        return self.reason_in_a_table(failed)
 
-    def reason(self, specimen: str, failed: bool) -> str:
-        return f"by the {self.title}"
+    def reason_in_a_table(self, failed: bool) -> Message:
+        return _("The adaptive rule chose it.")
 
     def _test(self, data: Brackets, pieces: Iterable[tuple[int, Floats]], levels: Floats, aim: _Aim) -> None:
         path = np.zeros(data.campaigns, np.intp)
         for piece, strength in pieces:
             # Campaigns with the same outcomes so far get the same level, so it is worked out once.
-            _, distinct, path = np.unique(path, return_index=True, return_inverse=True)
+            __, distinct, path = np.unique(path, return_index=True, return_inverse=True)
             batches = np.array_split(distinct, 1 + len(distinct) // _BATCH)
             levels = np.concatenate([adaptive_levels(data.first(piece).rows(b), *aim) for b in batches])[path]
             path = 2 * path + _tested_once(data, piece, strength, levels)
@@ -153,15 +156,6 @@ class Adaptive(Rule):
 
 STAIRCASE, IACS, ADAPTIVE = Rule(), Iacs(), Adaptive()
 RULES = {rule.name: rule for rule in (STAIRCASE, IACS, ADAPTIVE)}
-
-
-@lru_cache(maxsize=64)
-def _adaptive_level(trials: Trials, lowest: float, highest: float) -> float:
-    assert trials.step
-    scaled = trials.scaled(trials.step)
-    limits = scaled.steps(max(lowest, _LEAST_FRACTION * scaled.start)), scaled.steps(highest)
-    pending = np.array([[scaled.steps(each) for each in trials.pending]])
-    return scaled.stress(float(adaptive_levels(scaled.data, trials.aimed_at, scaled.prior, pending, limits)[0]))
 
 
 def _tested_once(data: Brackets, piece: int, strength: Floats, levels: Floats) -> NDArray[np.bool_]:

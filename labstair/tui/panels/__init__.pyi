@@ -4,3 +4,4 @@ from ._panel import WORKING as WORKING, Panel as Panel, Scene as Scene, analysed
 from ._plot import Plot as Plot
 from ._staircase import staircase as staircase
 from ._status import StatusPanel as StatusPanel
+from ._words import as_key as as_key, drawn as drawn, flagged as flagged, lines as lines, words as words

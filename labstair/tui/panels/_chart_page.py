@@ -1,7 +1,7 @@
 """A page that shows an analysis: one of its charts, and its words beside or below."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from textual.app import ComposeResult
@@ -10,11 +10,12 @@ from textual.containers import Vertical, VerticalScroll
 from textual.widgets import Static
 
 from labstair.analysis import SeriesData, series_of
-from labstair.base import counted, what_went_wrong
+from labstair.base import Text, _, joined, labelled, ngettext, what_went_wrong
 from labstair.campaign import Record
-from labstair.present import Document, Notices, Paragraph, Part, for_screen
+from labstair.present import Document, Notices, Paragraph, Part
 from labstair.tui.panels._panel import WORKING, Scene
 from labstair.tui.panels._plot import Plot
+from labstair.tui.panels._words import drawn, words
 
 
 class _Canvas(Plot):
@@ -33,7 +34,7 @@ class ChartPage(Vertical):
     _BESIDE = 120  # the width from which the words stand beside the chart
     _WORDS = 74
 
-    def __init__(self, views: Mapping[str, Callable[[SeriesData], Document]]) -> None:
+    def __init__(self, views: Mapping[Text, Callable[[SeriesData], Document]]) -> None:
         """A view is worked out in a thread when it is first shown, and again when there is a new result or reading."""
         super().__init__()
         self._views = list(views.items())
@@ -67,7 +68,7 @@ class ChartPage(Vertical):
         try:
             results[view] = await asyncio.to_thread(self._views[view][1], series)
         except Exception as error:  # no fit may take down the screen of a running machine
-            results[view] = Document("", [Part("answer", "No result", Paragraph(what_went_wrong(error)))])
+            results[view] = Document("", [Part("answer", _("No result"), Paragraph(what_went_wrong(error)))])
         self._busy = False
         self._again()
 
@@ -86,21 +87,24 @@ class ChartPage(Vertical):
 
     def _draw(self, shown: Document | None) -> None:
         canvas, charts = self.query_one(_Canvas), shown.charts if shown else []
-        warnings = (
-            sum(len(each.items) for each in shown.blocks("warnings") if isinstance(each, Notices)) if shown else 0
-        )
+        title = self._views[self._view][0]
         if charts:
             self._chart %= len(charts)
             canvas.plot(charts[self._chart])
+        elif shown:
+            canvas.say(title, drawn([Paragraph(_("Nothing to plot.")), *shown.blocks("answer", "warnings")]))
         else:
-            reasons = (
-                for_screen([Paragraph("Nothing to plot."), *shown.blocks("answer", "warnings")]) if shown else WORKING
-            )
-            canvas.say(self._views[self._view][0], reasons)
-        self.query_one(".words", Static).update(for_screen(shown.parts if shown else ()))
-        keys = [
-            "↓ figures" + (f", {counted(warnings, 'warning').upper()}" if warnings else ""),
-            f"←→ plot {self._chart + 1} of {len(charts)}" if len(charts) > 1 else "",
-            f"m next: {self._views[(self._view + 1) % len(self._views)][0]}" if len(self._views) > 1 else "",
-        ]
-        self.query_one(".keys", Static).update("   ".join(filter(None, keys)))
+            canvas.say(title, words(WORKING))
+        self.query_one(".words", Static).update(drawn(shown.parts if shown else ()))
+        self.query_one(".keys", Static).update(words(joined("   ", self._keys(shown))))
+
+    def _keys(self, shown: Document | None) -> Iterator[Text]:
+        blocks = shown.blocks("warnings") if shown else []
+        if count := sum(len(each.items) for each in blocks if isinstance(each, Notices)):
+            yield ngettext("↓ figures, {count} WARNING", "↓ figures, {count} WARNINGS", count)
+        else:
+            yield _("↓ figures")
+        if shown and len(shown.charts) > 1:
+            yield _("←→ plot {number} of {count}", number=self._chart + 1, count=len(shown.charts))
+        if len(self._views) > 1:
+            yield labelled(_("m next"), self._views[(self._view + 1) % len(self._views)][0])

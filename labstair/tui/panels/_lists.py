@@ -3,23 +3,24 @@
 from collections.abc import Container
 
 from rich.cells import cell_len
-from rich.text import Text
+from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import DataTable, Static
 
-from labstair.base import figure
+from labstair.base import Text, _, figure, ngettext, sentences
 from labstair.campaign import OUTCOME_WORDS, Record, Specimen
-from labstair.present import Facts, Paragraph, Table, for_screen
+from labstair.present import Facts, Paragraph, Table
 from labstair.tui.panels._panel import Panel, Scene
+from labstair.tui.panels._words import drawn, words
 
 _SIGNS = {"failure": "X", "runout": "O", "invalid": "-"}
-_HEADINGS = ("No.", "Name", "Level", "Outcome", "Cycles", "Load", "Size", "Remark")
+
 _LOG_ROWS = 500
 
 
 class Specimens(Panel):
-    BORDER_TITLE = "Specimens"
+    HEADING = _("Specimens")
 
     def compose(self) -> ComposeResult:
         yield DataTable(cursor_type="row")
@@ -30,7 +31,8 @@ class Specimens(Panel):
     def draw(self, scene: Scene) -> None:
         record, table = scene.view.record, self.query_one(DataTable)
         picked = table.cursor_row if table.cursor_row < table.row_count - 1 else len(record.specimens) - 1
-        headings = [record.plan.level_unit if each == "Level" else each for each in _HEADINGS]
+        unit = record.plan.level_unit
+        headings = (_("No."), _("Name"), unit, _("Outcome"), _("Cycles"), _("Load"), _("Size"), _("Remark"))
         refill(table, Table(headings, [_cells(record, each) for each in record.specimens], (1, 3, 7)), picked)
 
     @property
@@ -39,9 +41,9 @@ class Specimens(Panel):
         return self.query_one(DataTable).cursor_row
 
 
-def _cells(record: Record, specimen: Specimen) -> list[str]:
+def _cells(record: Record, specimen: Specimen) -> list[Text]:
     mounting, result = specimen.mounting, specimen.result
-    outcome = f"{_SIGNS[result.outcome]} {OUTCOME_WORDS[result.outcome]}" if result else "* in test"
+    outcome = sentences(_SIGNS[result.outcome], OUTCOME_WORDS[result.outcome]) if result else _("* in test")
     cycles = f"{result.cycles:,}" if result and result.cycles is not None else ""
     seen = ("", "") if specimen.imported else (specimen.fixture.brief(specimen.load), str(mounting.section))
     name = f"{mounting.name} [{station}]" if (station := record.name_of(specimen.station)) else mounting.name
@@ -49,7 +51,7 @@ def _cells(record: Record, specimen: Specimen) -> list[str]:
 
 
 class Trail(Panel):
-    BORDER_TITLE = "Log, latest first, local time"
+    HEADING = _("Log, latest first, local time")
 
     def compose(self) -> ComposeResult:
         with VerticalScroll():
@@ -58,18 +60,24 @@ class Trail(Panel):
     def draw(self, scene: Scene) -> None:
         trail, line = scene.view.record.trail, scene.view.record.line
         lines = [(f"{e.at.astimezone():%Y-%m-%d %H:%M:%S} {e.who[:12]}", line(e.event)) for e in trail[-_LOG_ROWS:]]
-        more = f"{len(trail) - _LOG_ROWS} earlier events are in the file's `events` table." * (len(trail) > _LOG_ROWS)
-        self.query_one(Static).update(for_screen([Facts(lines[::-1]), Paragraph(more)]))
+        count = len(trail) - _LOG_ROWS
+        more = ngettext(
+            "{count} earlier event is in the file's `events` table.",
+            "{count} earlier events are in the file's `events` table.",
+            count,
+        )
+        self.query_one(Static).update(drawn([Facts(lines[::-1]), Paragraph(more) if count > 0 else None]))
 
 
-def refill(widget: DataTable[Text], table: Table, picked: int | None = None, bold: Container[int] = ()) -> None:
-    """`bold` are rows. Unless another is `picked`, the cursor stays where it is."""
+def refill(widget: DataTable[Styled], table: Table, picked: int | None = None, bold: Container[int] = ()) -> None:
+    """Put a table in a widget. `bold` are rows. Unless another row is `picked`, the cursor stays where it is."""
+    heading, *rows = ([words(cell) for cell in row] for row in (table.heading, *table.rows))
     picked = widget.cursor_row if picked is None else picked
     widget.clear(columns=True)
     # Left to itself the table widens a column late, and meanwhile shows a number cut short.
-    for column in zip(table.heading, *table.rows, strict=True):
-        widget.add_column(column[0], width=max(1, *map(cell_len, column)))
-    for y, row in enumerate(table.rows):
+    for column in zip(heading, *rows, strict=True):
+        widget.add_column(Styled(column[0]), width=max(1, *map(cell_len, column)))
+    for y, row in enumerate(rows):
         style = "bold" if y in bold else ""
-        widget.add_row(*(Text(c, style, justify="left" if x in table.left else "right") for x, c in enumerate(row)))
+        widget.add_row(*(Styled(c, style, justify="left" if x in table.left else "right") for x, c in enumerate(row)))
     widget.move_cursor(row=picked)

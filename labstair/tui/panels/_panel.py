@@ -1,21 +1,23 @@
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from rich.console import RenderableType
+from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Static
 
 from labstair import present
 from labstair.analysis import SeriesData, strength
-from labstair.base import loaded_for_good
+from labstair.base import Text, _, loaded_for_good
 from labstair.control import View
+from labstair.tui.panels._words import words
 
 if TYPE_CHECKING:  # importing it brings in scipy, which the first screen need not wait for
     from labstair.analysis.strength import Guidance, StrengthAnalysis
 
 
-WORKING = "Working it out..."
+WORKING = _("Working it out...")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,16 @@ class Scene:
 class Panel(Widget):
     """A part of the campaign screen. It is redrawn only when what it rests on has changed."""
 
+    HEADING: ClassVar[Text] = ""
     _drawn: object = None
+
+    def on_mount(self) -> None:
+        if self.HEADING:
+            self.entitle(self.HEADING)
+
+    def entitle(self, above: Text, below: Text = "") -> None:
+        """Write on the border. It is never read as markup."""
+        self.border_title, self.border_subtitle = Content(words(above)), Content(words(below))
 
     def update_from(self, scene: Scene) -> None:
         key = (self.rests_on(scene), self.size)
@@ -44,7 +55,7 @@ class Panel(Widget):
         raise NotImplementedError
 
     def show_text(self, selector: str, text: RenderableType, layout: bool = True) -> None:
-        """In one of its parts, which is hidden while it is empty."""
+        """Show text in one of the panel's parts. A part is hidden while it is empty."""
         widget = self.query_one(selector, Static)
         widget.display = bool(text)
         if widget.content != text:
@@ -58,8 +69,8 @@ def _load_the_statistics() -> object:
 
 
 def analysed(series: SeriesData) -> "StrengthAnalysis":
-    """With its slow parts worked out, so call it off the screen's thread."""
+    """The analysis of a series, with its slow parts worked out. Call it off the screen's thread."""
     _load_the_statistics()
     analysis = strength.analyse_strength(series)
-    _ = analysis.notices, analysis.measured, analysis.gains
+    __ = analysis.notices, analysis.measured, analysis.gains
     return analysis

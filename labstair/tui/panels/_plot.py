@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from rich.console import RenderableType
 from textual.app import ComposeResult
-from textual.content import Content
 from textual.widgets import Static
 from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
+from labstair.base import Text, joined, sentences
 from labstair.present import Chart, Ticks
 from labstair.tui.panels._chart_layout import lay_out
 from labstair.tui.panels._panel import Panel
@@ -25,7 +25,7 @@ class _Axis(NumericAxisFormatter):
 
 
 class Plot(Panel):
-    """Titles go on the border, as text: textual-plot would read its own labels as markup."""
+    """A panel that draws a chart. Titles go on the border, because textual-plot would read its labels as markup."""
 
     def compose(self) -> ComposeResult:
         yield Static(markup=False, classes="instead")
@@ -37,16 +37,16 @@ class Plot(Panel):
         yield plot
         yield Static(classes="legend")
 
-    def say(self, title: str, text: RenderableType) -> None:
-        """Why there is nothing to plot."""
-        self.border_title, self.border_subtitle = Content(title), ""
+    def say(self, title: Text, text: RenderableType) -> None:
+        """Show why there is nothing to plot."""
+        self.entitle(title)
         self.query_one(PlotWidget).display = False
         self.show_text(".instead", text)
         self.show_text(".legend", "")
 
     def plot(self, chart: Chart) -> None:
-        self.border_title = Content(chart.title)
-        self.border_subtitle = Content(" against ".join(filter(None, (chart.y_title, chart.x_title))))
+        axes = (sentences(arrow, title) for arrow, title in (("↑", chart.y_title), ("→", chart.x_title)) if title)
+        self.entitle(chart.title, joined("  ", axes))
         drawn = lay_out(chart, self.size.width - 8, self.size.height - 2)
         self.show_text(".instead", "")
         self.show_text(".legend", drawn.legend)

@@ -1,27 +1,30 @@
-from rich.text import Text
+"""The staircase, drawn in characters."""
+
+from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from labstair.base import figure, significant
+from labstair.base import _, figure, joined, significant
 from labstair.campaign import Record, next_level
 from labstair.tui.panels._panel import Panel, Scene
+from labstair.tui.panels._words import words
 
 _MARKS = {"failure": ("X", "bold red"), "runout": ("O", "bold green"), "invalid": ("-", "dim")}
 _RUNNING, _NEXT = ("*", "bold yellow"), ("?", "bold")
-_MARGIN = 8
+_MARGIN = 8  # columns for the levels
+_Point = tuple[float, tuple[str, str]]  # a level, and the mark and the style that stand there
 
 
 class Staircase(Panel):
     """Drawn as text, so that each level has a row of its own and each specimen a column."""
-
-    BORDER_SUBTITLE = "X failure  O run-out  * now  ? next"
 
     def compose(self) -> ComposeResult:
         yield Static()
 
     def draw(self, scene: Scene) -> None:
         plan = scene.view.record.plan
-        self.border_title = f"{plan.quantity.capitalize()}, {plan.level_unit}" + ", rounded" * (not plan.rule.even)
+        title = words(joined(", ", (plan.quantity, plan.level_unit, None if plan.rule.even else _("rounded"))))
+        self.entitle(title[:1].upper() + title[1:], _("X failure  O run-out  * now  ? next"))
         self.query_one(Static).update(staircase(scene.view.record, self.size.width, self.size.height))
 
 
@@ -29,35 +32,56 @@ def _uneven(record: Record) -> bool:
     return not record.plan.rule.even or list(record.phases) != ["strength"]
 
 
-def staircase(record: Record, width: int, height: int) -> Text:
+def staircase(record: Record, width: int, height: int) -> Styled:
+    """A row for each level, a column for each specimen, and the specimens' numbers below."""
+    room, across = height - 1, width - _MARGIN
+    points = _points(record)
+    rows = _even_rows(record, [level for level, __ in points], room) if _uneven(record) and points else {}
+    points = [(rows.get(level, level), mark) for level, mark in points]
+
+    to_come = max(0, record.planned - len(record.valid) - max(1, len(record.running)))
+    pitch = max(2, min(5, across // max(1, len(points) + to_come)))
+    first = _first_that_fits(points, across // pitch, room)
+    slots = range(first, min(len(points) + to_come, first + across // pitch))
+
+    used = {level for level, __ in points[first:]}
+    levels = sorted(set(rows.values()), reverse=True) or _levels(record, used, room)
+    gap = [Styled(f"{'│':>{_MARGIN}}")] * (max(1, min(3, room // max(1, len(levels)))) - 1)
+    lines = [line for level in levels for line in (_row(level, points, slots, pitch), *gap)]
+    return Styled("\n", no_wrap=True).join([*lines, _numbers(slots, pitch)])
+
+
+def _points(record: Record) -> list[_Point]:
     points = [(each.level, _MARKS[each.result.outcome] if each.result else _RUNNING) for each in record.specimens]
     if not record.current and record.coming and (following := next_level(record).stress):
         points.append((following, _NEXT))
-    rows = _even_rows(record, [level for level, _ in points], height - 1) if _uneven(record) and points else {}
-    points = [(rows.get(level, level), mark) for level, mark in points]
-    slots = len(points) + max(0, record.planned - len(record.valid) - max(1, len(record.running)))
-    pitch = max(2, min(5, (width - _MARGIN) // max(1, slots)))
-    # The latest specimens are kept when there is no room for all.
-    first = max(0, len(points) - max(1, (width - _MARGIN) // pitch))
-    while len({level for level, _ in points[first:]}) > max(1, height - 1):
+    return points
+
+
+def _first_that_fits(points: list[_Point], columns: int, rows: int) -> int:
+    """The index of the first point to draw: the latest are kept when there is no room for all."""
+    first = max(0, len(points) - max(1, columns))
+    while len({level for level, __ in points[first:]}) > max(1, rows):
         first += 1
-    slots = min(slots - first, (width - _MARGIN) // pitch)
-    used = {level for level, _ in points[first:]}
-    levels = sorted(set(rows.values()), reverse=True) or _levels(record, used, height - 1)
-    spacing = max(1, min(3, (height - 1) // max(1, len(levels))))
-    lines = []
-    for level in levels:
-        line = Text(f"{figure(level):>{_MARGIN - 2}} ┤")
-        for slot in range(first, first + slots):
-            here = slot < len(points) and points[slot][0] == level
-            line.append(" " * (pitch - 1)).append(*(points[slot][1] if here else ("·", "dim")))
-        lines += [line, *[Text(f"{'│':>{_MARGIN}}")] * (spacing - 1)]
-    every = 1 if pitch > len(str(first + slots)) else 5
+    return first
+
+
+def _row(level: float, points: list[_Point], slots: range, pitch: int) -> Styled:
+    line = Styled(f"{figure(level):>{_MARGIN - 2}} ┤")
+    for slot in slots:
+        here = slot < len(points) and points[slot][0] == level
+        line.append(" " * (pitch - 1)).append(*(points[slot][1] if here else ("·", "dim")))
+    return line
+
+
+def _numbers(slots: range, pitch: int) -> Styled:
+    every = 1 if pitch > len(str(slots.stop)) else 5
     numbers = ""
-    for slot in range(slots):
-        if (first + slot + 1) % every == 0:
-            numbers += str(first + slot + 1).rjust((slot + 1) * pitch - len(numbers))
-    return Text("\n", no_wrap=True).join([*lines, Text(f"{'No.':>{_MARGIN - 1}} {numbers}", "dim")])
+    for column, slot in enumerate(slots, 1):
+        if (slot + 1) % every == 0:
+            numbers += str(slot + 1).rjust(column * pitch - len(numbers))
+    label = words(_("No."))
+    return Styled(f"{label:>{_MARGIN - 1}} {numbers}", "dim")
 
 
 def _even_rows(record: Record, levels: list[float], room: int) -> dict[float, float]:

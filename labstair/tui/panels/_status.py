@@ -1,16 +1,20 @@
 """The top of the screen, to be read from across the room."""
 
 import time
+from collections.abc import Iterator
 
 from rich.cells import cell_len, set_cell_size
 from rich.style import Style
-from rich.text import Text
+from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Static
 
+from labstair.base import Text, _, joined, labelled
+from labstair.campaign import Specimen
 from labstair.control import Stage, View
 from labstair.tui.panels._panel import Panel, Scene
+from labstair.tui.panels._words import flagged, lines, words
 
 # Five rows of three pixels; each octal digit is a row. Solid blocks carry further than Textual's line-drawn Digits.
 _FONT = dict(
@@ -65,11 +69,11 @@ class StatusPanel(Panel):
         banner = self.query_one("#banner")
         banner.set_class(bool(view.alarm), "alarmed")
         banner.set_class(view.stage.live and not view.alarm, "live")
-        headline = " ".join(view.headline) if roomy else view.headline
+        headline = " ".join(words(view.headline)) if roomy else words(view.headline)
         self.show_text("#headline", f"{view.name}: {headline}" if view.name else headline)
-        self.show_text("#prompt", _prompt(view), layout=False)
-        self.show_text("#next", view.next_line)
-        self.show_text("#alarm", f"! {view.alarm}" if view.alarm else "")
+        self.show_text("#prompt", words(_prompt(view)), layout=False)
+        self.show_text("#next", words(view.next_line))
+        self.show_text("#alarm", words(flagged(view.alarm)))
         self.query_one("#gauges").display = not scene.stations
         rows, self._rows = self._rows, len(scene.stations)
         self.show_text("#stations", station_rows(scene), layout=rows != self._rows)
@@ -83,76 +87,109 @@ class StatusPanel(Panel):
         self.show_text("#details", _details(view, self.size.width - room - 4, roomy), layout=False)
 
 
-def station_rows(scene: Scene) -> Text:
-    """A line for each. It has a ! if it needs a person."""
-    width, lines = max((cell_len(each.name) for each in scene.stations), default=0), []
+def station_rows(scene: Scene) -> Styled:
+    """A line for each station. It has a > if it is picked, and a ! if it needs a person."""
+    width, rows = max((cell_len(each.name) for each in scene.stations), default=0), []
     for view in scene.stations:
-        record, picked, doing = view.record, view.record.station == scene.view.record.station, ""
-        if specimen := record.current:
-            name, level = set_cell_size(specimen.mounting.name, 7), record.plan.text(specimen.mounting.stress)
-            doing = f"{name} {level:>10} {view.cycles:>11,} {int(100 * view.fraction):>3} %  {view.time_left}"
-        elif record.last and record.last.result:
-            doing = f"{record.last.mounting.name}: {record.last.result}"
-        line = (
-            f"{' >'[picked]}{' !'[view.needs_a_person]} {set_cell_size(view.name, width)}  {view.headline:<16} {doing}"
-        )
-        lines.append(Text(line, Style(reverse=picked, bold=view.needs_a_person)))
-    return Text("\n").join(lines)
+        picked = view.record.station == scene.view.record.station
+        marks = (">" if picked else " ") + ("!" if view.needs_a_person else " ")
+        row = f"{marks} {set_cell_size(view.name, width)}  {words(view.headline):<16} {words(_doing(view))}"
+        rows.append(Styled(row, Style(reverse=picked, bold=view.needs_a_person)))
+    return Styled("\n").join(rows)
 
 
-def _prompt(view: View) -> str:
-    if view.ended:
-        return "Tab: another station"
-    if view.stage is Stage.WAITING:
-        if view.record.complete:
-            more = "x: reopen" if view.record.closed and view.record.closed.firm else "e: extend"
-            return f"{'3' if view.record.plan.specimens else '7, 8'}: the analysis   F2: the report   {more}"
-        if not view.can_mount:
-            return "Tab: another station"
-        return "Enter: lift the pause" if view.record.held else "Enter: mount the next specimen"
-    if view.crack_due:
-        return "Enter: type its length"
-    if view.awaits_hand_start:
-        return "Press the machine's own start button"
-    if view.stage.resumable and view.progress.shown:
-        return "r: check its result   Enter: resume"
-    if view.stage.resumable:
-        return "Enter: resume   r: enter its result"
-    if view.manual and view.stage is Stage.STOPPING:
-        return "Enter: when it has stopped"
-    if view.manual and (crack := view.record.terms.plan.crack):
-        return f"k: the crack, every {crack.every:,}   Enter: the result"
-    if view.manual:
-        return "Enter: give the result when it has ended"
-    return f"{view.cycles:,} cycles" + (", then a pause" if view.record.held else "")
-
-
-def _details(view: View, width: int, roomy: bool) -> Text:
+def _doing(view: View) -> Text:
     record = view.record
-    specimen = record.last
-    lines = [f"No specimen yet, of {record.planned}", f"Run-out at {record.runout:,} cycles"]
-    if specimen and specimen.result:
-        lines = [
+    if specimen := record.current:
+        name, level = set_cell_size(specimen.mounting.name, 7), record.plan.text(specimen.mounting.stress)
+        return f"{name} {level:>10} {view.cycles:>11,} {int(100 * view.fraction):>3} %  {view.time_left}"
+    if record.last and record.last.result:
+        return labelled(record.last.mounting.name, record.last.result.text)
+    return ""
+
+
+def _prompt(view: View) -> Text:
+    """The keys that do what comes next."""
+    if view.ended:
+        return _("Tab: another station")
+    if view.stage is Stage.WAITING:
+        return _prompt_when_empty(view)
+    if view.crack_due:
+        return _("Enter: type its length")
+    if view.awaits_hand_start:
+        return _("Press the machine's own start button")
+    if view.stage.resumable and view.progress.shown:
+        return _("r: check its result   Enter: resume")
+    if view.stage.resumable:
+        return _("Enter: resume   r: enter its result")
+    if view.manual:
+        return _prompt_by_hand(view)
+    if view.record.held:
+        return _("{cycles:,} cycles, then a pause", cycles=view.cycles)
+    return _("{cycles:,} cycles", cycles=view.cycles)
+
+
+def _prompt_when_empty(view: View) -> Text:
+    record = view.record
+    if record.complete:
+        pages = _("3: the analysis") if record.plan.specimens else _("7, 8: the analysis")
+        return joined("   ", (pages, _("F2: the report"), _("x: reopen") if record.firmly_closed else _("e: extend")))
+    if not view.can_mount:
+        return _("Tab: another station")
+    return _("Enter: lift the pause") if record.held else _("Enter: mount the next specimen")
+
+
+def _prompt_by_hand(view: View) -> Text:
+    if view.stage is Stage.STOPPING:
+        return _("Enter: when it has stopped")
+    if crack := view.record.terms.plan.crack:
+        return _("k: the crack, every {every:,}   Enter: the result", every=crack.every)
+    return _("Enter: give the result when it has ended")
+
+
+def _details(view: View, width: int, roomy: bool) -> Styled:
+    """The lines beside the large count. The first is bold."""
+    record, specimen = view.record, view.record.last
+    said: list[Text]
+    if not specimen:
+        said = [
+            _("No specimen yet, of {planned}", planned=record.planned),
+            _("Run-out at {runout:,} cycles", runout=record.runout),
+        ]
+    elif specimen.result:
+        said = [
             f"{specimen.mounting.name}, {record.plan.text(specimen.mounting.stress)}",
-            f"ended: {specimen.result}",
-            f"{len(record.valid)} of {record.planned} specimens done",
+            labelled(_("ended"), specimen.result.text),
+            _("{done} of {planned} specimens done", done=len(record.valid), planned=record.planned),
         ]
-    elif specimen:
-        estimated = view.manual and view.stage is Stage.RUNNING
-        tail = f" {int(100 * view.fraction)} %" + (f", {view.time_left} left" if view.time_left else "")
-        place = f"{len(record.valid) + 1} of {record.planned}"
-        length = max(4, min(40, width - 24))
-        filled = int(view.fraction * length)
-        lines = [
-            f"{record.plan.text(specimen.mounting.stress)}, {place}: {specimen.mounting.name}",
-            "Cycles estimated from the clock"
-            if estimated and not roomy
-            else f"{specimen.fixture.brief(specimen.load)}, {specimen.fixture.pace}",
-            "█" * filled + "░" * (length - filled) + tail,
-        ]
-        if roomy:
-            source = "; count from the clock" if estimated else ""
-            lines.insert(2, f"Run-out at {record.runout:,} cycles{source}")
-    text = Text("\n".join(lines), no_wrap=True, overflow="ellipsis")
-    text.stylize("bold", 0, len(lines[0]))
+    else:
+        said = [*_in_test(view, specimen, roomy), _progress_bar(view, width)]
+    text = Styled(words(lines(*said)), no_wrap=True, overflow="ellipsis")
+    text.stylize("bold", 0, len(words(said[0])))
     return text
+
+
+def _in_test(view: View, specimen: Specimen, roomy: bool) -> Iterator[Text]:
+    record, estimated = view.record, view.manual and view.stage is Stage.RUNNING
+    yield _(
+        "{level}, {number} of {planned}: {name}",
+        level=record.plan.text(specimen.mounting.stress),
+        number=len(record.valid) + 1,
+        planned=record.planned,
+        name=specimen.mounting.name,
+    )
+    if estimated and not roomy:
+        yield _("Cycles estimated from the clock")
+    else:
+        yield f"{specimen.fixture.brief(specimen.load)}, {specimen.fixture.pace}"
+    if roomy and estimated:
+        yield _("Run-out at {runout:,} cycles; count from the clock", runout=record.runout)
+    elif roomy:
+        yield _("Run-out at {runout:,} cycles", runout=record.runout)
+
+
+def _progress_bar(view: View, width: int) -> Text:
+    length = max(4, min(40, width - 24))
+    filled = int(view.fraction * length)
+    bar = f"{'█' * filled}{'░' * (length - filled)} {int(100 * view.fraction)} %"
+    return joined(", ", (bar, _("{time} left", time=view.time_left) if view.time_left else None))

@@ -1,10 +1,13 @@
+"""What the machine reports while a specimen runs, against the cycles."""
+
 from collections.abc import Sequence
 
-from labstair.base import figure
+from labstair.base import Text, _, figure, labelled
 from labstair.control import View
 from labstair.present import Chart, trace
 from labstair.tui.panels._panel import Scene
 from labstair.tui.panels._plot import Plot
+from labstair.tui.panels._words import words
 
 # The axis spans at least this fraction of the value either way, so that noise does not look like drift.
 _LEAST_SPAN = 0.03
@@ -14,33 +17,35 @@ class _Trend(Plot):
     def rests_on(self, scene: Scene) -> object:
         return scene.view.trend[-1:], scene.view.record.last, scene.view.manual
 
-    def follow(self, view: View, title: str, latest: str, points: Sequence[tuple[int, float]]) -> None:
+    def follow(self, view: View, title: Text, latest: Text, points: Sequence[tuple[int, float]]) -> None:
         if len(points) < 2:
             unreported = view.manual or len(view.trend) >= 2
-            self.say(title, "This machine does not report it." if unreported else "No readings yet.")
+            self.say(title, words(_("This machine does not report it.") if unreported else _("No readings yet.")))
             return
-        thousands, values = [cycles / 1000 for cycles, _ in points], [value for _, value in points]
+        thousands, values = [cycles / 1000 for cycles, __ in points], [value for __, value in points]
         pad = _LEAST_SPAN * abs(values[0]) or 1
         right = max(thousands[-1], view.record.runout / 1000)
         line, reach = trace("line", "", thousands, values), [(0, min(values) - pad), (right, max(values) + 1.5 * pad)]
-        self.plot(Chart(title=title + latest, x_title="thousand cycles", y_title="", traces=(line,), reach=reach))
+        self.plot(
+            Chart(title=labelled(title, latest), x_title=_("thousand cycles"), y_title="", traces=(line,), reach=reach)
+        )
 
 
 class LoadTrend(_Trend):
-    """For a rotating rig, whose load hangs still, the speed."""
+    """The load, or the speed of a rotating rig, whose load hangs still."""
 
     def draw(self, scene: Scene) -> None:
         view = scene.view
         if view.record.profile.rotating:
             speeds = [(each.cycles, 60 * each.frequency) for each in view.trend if each.frequency is not None]
-            self.follow(view, "Speed, rpm", "", speeds)
+            self.follow(view, _("Speed, rpm"), "", speeds)
             return
         peaks = [
             (each.cycles, each.load_min / 1000, each.load_max / 1000)
             for each in view.trend
             if each.load_min is not None and each.load_max is not None
         ]
-        self.follow(view, "Load ±kN", *_amplitudes(peaks))
+        self.follow(view, _("Load ±kN"), *_amplitudes(peaks))
 
 
 class DisplacementTrend(_Trend):
@@ -50,9 +55,9 @@ class DisplacementTrend(_Trend):
             for each in scene.view.trend
             if each.displacement_min is not None and each.displacement_max is not None
         ]
-        self.follow(scene.view, "Displacement ±mm", *_amplitudes(peaks))
+        self.follow(scene.view, _("Displacement ±mm"), *_amplitudes(peaks))
 
 
-def _amplitudes(peaks: Sequence[tuple[int, float, float]]) -> tuple[str, list[tuple[int, float]]]:
-    latest = f": {figure(peaks[-1][1], 3)} to {figure(peaks[-1][2], 3)}" if peaks else ""
+def _amplitudes(peaks: Sequence[tuple[int, float, float]]) -> tuple[Text, list[tuple[int, float]]]:
+    latest = _("{low} to {high}", low=figure(peaks[-1][1], 3), high=figure(peaks[-1][2], 3)) if peaks else ""
     return latest, [(cycles, (high - low) / 2) for cycles, low, high in peaks]

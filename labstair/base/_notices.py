@@ -1,0 +1,194 @@
+"""Notices: what to know before using a result. docs/reference/json.md lists the codes, which are promised."""
+
+import contextlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum, IntEnum, StrEnum, auto
+from typing import Self
+
+from labstair.base._messages import Hint, Setting, Text, _, in_english, labelled, sentences
+from labstair.base._spelling import as_keyword
+
+
+class Gravity(IntEnum):
+    """How much a notice matters. The gravest is the least, so that it sorts first."""
+
+    DOUBT = auto()  # the table may be misread, and then every figure is wrong
+    SERIOUS = auto()  # it speaks against the result
+    READING = auto()  # what was inferred, converted or passed over on the way in
+    CAUTION = auto()  # it limits what the result shows
+    EXPLANATION = auto()  # why a figure is missing or marked; the result says so in its own place too
+
+
+class Audience(Enum):
+    CUSTOMER = auto()  # whoever uses the result, and so the report too
+    OPERATOR = auto()  # only the person at the keyboard
+
+
+class Code(StrEnum):
+    """What a notice is about. Within one gravity, the codes are listed from the most important down."""
+
+    gravity: Gravity
+    audience: Audience
+
+    def __new__(cls, code: str, gravity: Gravity = Gravity.CAUTION, audience: Audience = Audience.CUSTOMER) -> Self:
+        member = str.__new__(cls, code)
+        member._value_ = code
+        member.gravity = gravity
+        member.audience = audience
+        return member
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+    SERIES_POOLED = "series_pooled", Gravity.DOUBT
+    COLUMN_DOUBT = "column_doubt", Gravity.DOUBT
+    UNKNOWN_WORD = "unknown_word", Gravity.DOUBT
+    COLUMNS_GUESSED = "columns_guessed", Gravity.DOUBT
+    FRACTIONAL_CYCLES = "fractional_cycles", Gravity.DOUBT
+    ENCODING_ASSUMED = "encoding_assumed", Gravity.DOUBT
+
+    VERIFICATION_FAILED = "verification_failed", Gravity.SERIOUS
+    STD_ABOVE_RANGE = "std_above_range", Gravity.SERIOUS
+    UNLIKE_CONDITIONS = "unlike_conditions", Gravity.SERIOUS
+    STATIONS_DISAGREE = "stations_disagree", Gravity.SERIOUS
+    EARLIER_SERIES_DISAGREE = "earlier_series_disagree", Gravity.SERIOUS
+    SPECIMENS_RUNNING = "specimens_running", Gravity.SERIOUS
+    SPECIMEN_IN_DOUBT = "specimen_in_doubt", Gravity.SERIOUS
+
+    ORDER_UNKNOWN = "order_unknown", Gravity.READING
+    ROWS_SORTED = "rows_sorted", Gravity.READING
+    UNIT_CONVERTED = "unit_converted", Gravity.READING
+    UNIT_ASSUMED = "unit_assumed", Gravity.READING
+    MARK_MEANING = "mark_meaning", Gravity.READING
+    LAST_ROW_UNMARKED = "last_row_unmarked", Gravity.READING
+    OUTCOMES_INFERRED = "outcomes_inferred", Gravity.READING
+    ROWS_INVALID = "rows_invalid", Gravity.READING
+    ROWS_LEFT_OUT = "rows_left_out", Gravity.READING
+    ROWS_REPEATED = "rows_repeated", Gravity.READING
+    NOT_AMPLITUDES = "not_amplitudes", Gravity.READING
+    INVALID_COUNTED = "invalid_counted", Gravity.READING
+    IMPORTED = "imported", Gravity.READING
+    NO_EFFECT = "no_effect", Gravity.READING, Audience.OPERATOR
+
+    SHORT_RUNOUT = "short_runout", Gravity.CAUTION
+    LATE_FAILURE = "late_failure", Gravity.CAUTION
+    NOT_A_STAIRCASE = "not_a_staircase", Gravity.CAUTION
+    STAIRCASE_FOUND = "staircase_found", Gravity.CAUTION
+    PLAN_CHANGED = "plan_changed", Gravity.CAUTION
+    FAR_TAIL = "far_tail", Gravity.CAUTION
+    STD_FROM_STEP = "std_from_step", Gravity.CAUTION
+    OFF_LEVEL = "off_level", Gravity.CAUTION
+    FEW_SPECIMENS = "few_specimens", Gravity.CAUTION
+    OUT_OF_ORDER = "out_of_order", Gravity.CAUTION
+    RETESTED = "retested", Gravity.CAUTION
+    SMALL_STEP = "small_step", Gravity.CAUTION
+    INVALID_LEFT_OUT = "invalid_left_out", Gravity.CAUTION
+    STD_BELOW_RANGE = "std_below_range", Gravity.CAUTION
+    ANY_RULE = "any_rule", Gravity.CAUTION
+    RETESTS_COUNTED = "retests_counted", Gravity.CAUTION
+    EARLIER_SERIES_UNUSED = "earlier_series_unused", Gravity.CAUTION
+    # A plan:
+    COARSE_LOADS = "coarse_loads", Gravity.CAUTION, Audience.OPERATOR
+    DOUBTFUL_FREQUENCY = "doubtful_frequency", Gravity.CAUTION, Audience.OPERATOR
+    PRECISION_OUT_OF_REACH = "precision_out_of_reach", Gravity.CAUTION, Audience.OPERATOR
+    # Lives and S-N curves:
+    NO_RESULTS = "no_results", Gravity.CAUTION
+    NO_CYCLES = "no_cycles", Gravity.CAUTION
+    NO_STRESS = "no_stress", Gravity.CAUTION
+    NO_FIT = "no_fit", Gravity.CAUTION
+    POOR_FIT = "poor_fit", Gravity.CAUTION
+    LAWS_ALIKE = "laws_alike", Gravity.CAUTION
+    NO_TEST = "no_test", Gravity.CAUTION
+    NO_LOCATION = "no_location", Gravity.CAUTION
+    NO_SCATTER = "no_scatter", Gravity.CAUTION
+    MANY_RUNOUTS = "many_runouts", Gravity.CAUTION
+    LEVELS_MERGED = "levels_merged", Gravity.CAUTION
+    LEVELS_LEFT_OUT = "levels_left_out", Gravity.CAUTION
+    RUNOUTS_AS_FAILURES = "runouts_as_failures", Gravity.CAUTION
+    MODEL_CHOSEN = "model_chosen", Gravity.CAUTION, Audience.OPERATOR
+    STRESS_ON_LIFE = "stress_on_life", Gravity.CAUTION
+    NO_LIMIT = "no_limit", Gravity.CAUTION
+    SLOPE_UNCLEAR = "slope_unclear", Gravity.CAUTION
+    FATIGUE_LIMIT = "fatigue_limit", Gravity.CAUTION
+    LIMIT_UNCLEAR = "limit_unclear", Gravity.CAUTION
+    EXTRAPOLATED = "extrapolated", Gravity.CAUTION
+    INFINITE_LIFE = "infinite_life", Gravity.CAUTION
+    LINES_CROSS = "lines_cross", Gravity.CAUTION
+    CV_ASSUMED = "cv_assumed", Gravity.CAUTION
+    BELOW_ONE_CYCLE = "below_one_cycle", Gravity.CAUTION
+    FEW_DRAWS = "few_draws", Gravity.CAUTION
+    # Comparisons:
+    NO_LIFE_RATIO = "no_life_ratio", Gravity.CAUTION
+    NO_STRENGTH_DIFFERENCE = "no_strength_difference", Gravity.CAUTION
+    SLOPES_DIFFER = "slopes_differ", Gravity.CAUTION
+    SCATTERS_DIFFER = "scatters_differ", Gravity.CAUTION
+    # Cracks:
+    NO_PARIS_FIT = "no_paris_fit", Gravity.CAUTION
+    PARIS_BENDS = "paris_bends", Gravity.CAUTION
+    STEPPED_BACK = "stepped_back", Gravity.CAUTION
+    NO_PREDICTION = "no_prediction", Gravity.CAUTION
+    NO_NOTCH_LAW = "no_notch_law", Gravity.CAUTION
+    CRACK_SHRINKS = "crack_shrinks", Gravity.CAUTION
+    OUTSIDE_FORMULA = "outside_formula", Gravity.CAUTION
+    FIRST_SEEN_LONGER = "first_seen_longer", Gravity.CAUTION
+    LENGTH_NOT_REACHED = "length_not_reached", Gravity.CAUTION
+    PREDICTION_TOO_NARROW = "prediction_too_narrow", Gravity.CAUTION
+    ONE_STRESS_RANGE = "one_stress_range", Gravity.CAUTION
+
+    FINITE_LIFE = "finite_life", Gravity.EXPLANATION
+    NO_DESIGN_STRENGTH = "no_design_strength", Gravity.EXPLANATION
+    NO_DIXON_MOOD = "no_dixon_mood", Gravity.EXPLANATION
+    NO_BOUND = "no_bound", Gravity.EXPLANATION
+    NO_BEST_ESTIMATE = "no_best_estimate", Gravity.EXPLANATION
+    NOT_ABOVE_ZERO = "not_above_zero", Gravity.EXPLANATION
+    IACS_NOT_VALID = "iacs_not_valid", Gravity.EXPLANATION
+    METHOD_MISSING = "method_missing", Gravity.EXPLANATION
+    NO_MAXIMUM = "no_maximum", Gravity.EXPLANATION
+    OPEN_INTERVAL = "open_interval", Gravity.EXPLANATION
+    NO_NEXT_LEVEL = "no_next_level", Gravity.EXPLANATION, Audience.OPERATOR
+    SIMULATED = "simulated", Gravity.EXPLANATION
+
+
+_RANKS = {code: (code.gravity, place) for place, code in enumerate(Code)}
+
+
+@dataclass(frozen=True, init=False)
+class Notice:
+    """A warning that goes with a result. Programs go by its `code`; the `text` may change between releases."""
+
+    code: Code
+    text: str  # in English, with its hints as Python spells them
+
+    def __init__(self, code: Code, text: Text, *hints: Hint) -> None:
+        with contextlib.suppress(ValueError):  # a program may make notices with codes of its own
+            code = Code(code)
+        whole = sentences(text, *hints)
+        vars(self).update(code=code, text=in_english(whole, as_keyword), _whole=whole)
+
+
+def wording(notice: Notice) -> Text:
+    """All that a notice says, for a face to render: its sentences, and then its hints."""
+    whole: Text = vars(notice)["_whole"]
+    return whole
+
+
+def about(subject: Text, notice: Notice) -> Notice:
+    """The same notice, introduced by the series or the level that it is about."""
+    return Notice(notice.code, labelled(subject, wording(notice)))
+
+
+def gravest_first(notices: Iterable[Notice]) -> list[Notice]:
+    return sorted(notices, key=lambda notice: _RANKS[notice.code])
+
+
+class NoticeList(list[Notice]):
+    def add(self, code: Code, text: Text, *hints: Hint) -> None:
+        self.append(Notice(code, text, *hints))
+
+
+def no_effect(keys: Iterable[str | Setting], reason: Text) -> list[Notice]:
+    """A notice for each of those settings, which were given and changed nothing."""
+    settings = (Setting(key) if isinstance(key, str) else key for key in keys)
+    said = sentences(_("This has no effect."), reason)
+    return [Notice(Code.NO_EFFECT, labelled(setting, said)) for setting in settings]

@@ -1,0 +1,33 @@
+"""What the report says of who and what: lines that a surveyor expects to read, and that no plan holds."""
+
+from collections.abc import Iterable
+
+from labstair.base import N_, FieldError, Text, _, printable
+
+# A campaign stores a detail under its English label, and a face shows the usual ones in its own language.
+WHO_DETAILS: tuple[str, ...] = (N_("Laboratory"), N_("Report no."), N_("Customer"), N_("Order"), N_("Heat"))
+_CONDITIONS = (N_("Surface finish"), N_("Calibration"), N_("Waveform"), N_("Environment"), N_("Failure criterion"))
+USUAL_DETAILS: tuple[str, ...] = (*WHO_DETAILS, *_CONDITIONS)
+REPORT_NUMBER = WHO_DETAILS[1]
+
+
+def detail_label(label: str) -> Text:
+    """A usual label as a message, and any other as it was typed."""
+    return _(label) if label in USUAL_DETAILS else label
+
+
+def detail_key(label: str) -> str:
+    """What two spellings of one label have in common."""
+    return label.casefold().rstrip(".")
+
+
+def details_in(lines: Iterable[str], known: Iterable[str] = ()) -> dict[str, str]:
+    """The texts by label, from lines like "Customer=Ulsan Forge". A label is spelt as the usual or `known` one is."""
+    labels = {detail_key(label): label for label in (*known, *USUAL_DETAILS)}
+    found = {}
+    for line in lines:
+        label, equals, text = (part.strip() for part in printable(line).partition("="))
+        if not (label and equals):
+            raise FieldError("detail", _('Write a detail like "Surface finish=polished".'))
+        found[labels.setdefault(detail_key(label), label)] = text
+    return found

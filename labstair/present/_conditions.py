@@ -1,0 +1,130 @@
+"""The conditions of a test, as a report lists them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import UTC
+
+from labstair.base import N_, Message, Text, _, figure, joined, ngettext
+from labstair.campaign import USUAL_DETAILS, WHO_DETAILS, Record, Specimen, detail_key, events
+from labstair.machine import Profile
+from labstair.plan import Fixture, Plan, Section
+
+# A condition goes by its English label, which a typed detail can name too.
+MATERIAL = N_("Material")
+_TENSILE_STRENGTH = N_("Tensile strength")
+_SPECIMEN = N_("Specimen")
+_MACHINE = N_("Machine")
+_LOADING = N_("Loading")
+_RATIO = N_("Stress ratio R")
+_FREQUENCY = N_("Frequency")
+_RUNOUT = N_("Run-out count")
+_OPERATOR = N_("Operator")
+_TESTED = N_("Tested")
+# What a surveyor expects to read. Whatever is not known is left as a line to fill in.
+_FIRST_PAGE = (*WHO_DETAILS, MATERIAL, _SPECIMEN, _LOADING, _RATIO, _RUNOUT, _TESTED)
+_LATER = (_TENSILE_STRENGTH, _MACHINE, _FREQUENCY, _OPERATOR, *USUAL_DETAILS)
+Lines = list[tuple[Text, Text]]
+
+
+def listed_conditions(known: Mapping[str, Text], details: Mapping[str, str]) -> tuple[Lines, Lines]:
+    """The lines of the first page, and the rest. A detail fills a blank or is added, and never replaces the record."""
+    values: dict[str, Text] = {**dict.fromkeys((*_FIRST_PAGE, *_LATER), ""), **known}
+    own = {detail_key(label): label for label in values}
+    for typed, text in details.items():
+        label = own.get(detail_key(typed), typed)
+        values[label] = joined("; ", (values.get(label), text))
+    lines: Lines = [(_(label) if label in own.values() else label, text) for label, text in values.items()]
+    return lines[: len(_FIRST_PAGE)], lines[len(_FIRST_PAGE) :]
+
+
+def conditions(record: Record) -> dict[str, Text]:
+    """What a campaign's record says of its conditions. Where the specimens differ in one, it has all their values."""
+    plan = record.plan
+    fixtures = [each.fixture for each in record.specimens] or [record.at(number).fixture for number in record.in_use]
+
+    def all_of(word: Callable[[Fixture], Text]) -> Text:
+        return joined("; ", dict.fromkeys(map(word, fixtures)))
+
+    mounters = (entry.who for entry in record.trail if isinstance(entry.event, events.Mounted))
+    found: dict[str, Text] = {
+        MATERIAL: plan.material,
+        _TENSILE_STRENGTH: plan.text(plan.tensile_strength) if plan.tensile_strength else "",
+        _SPECIMEN: joined(
+            ", ", (all_of(lambda each: _shape(each.plan.section)), f"Kt = {figure(plan.kt)}" if plan.kt else None)
+        ),
+        _MACHINE: joined("; ", (all_of(lambda each: _machine(each.profile)), *_devices(record))),
+        _LOADING: all_of(lambda each: _loading(each.plan)),
+        _RATIO: figure(plan.stress_ratio)
+        if plan.mean_stress is None
+        else _("varies, at a mean of {mean}", mean=plan.text(plan.mean_stress)),
+        _FREQUENCY: all_of(lambda each: each.pace),
+        _RUNOUT: _("{cycles:,} cycles", cycles=plan.runout),
+        _OPERATOR: ", ".join(dict.fromkeys([plan.operator, *mounters])),
+        _TESTED: _period([each for each in record.specimens if not each.imported]),
+    }
+    return found | dict(_course(record))
+
+
+def _course(record: Record) -> Iterator[tuple[str, Text]]:
+    """The stations and the phases, as far as the plan has them."""
+    plan = record.plan
+    if len(record.stations) > 1:
+        yield N_("Stations"), "; ".join(f"{each.name}: {each.profile.name}" for each in record.stations.values())
+    if plan.specimens:
+        step = str(plan.step) if plan.step_is_ratio else f"{plan.step} {plan.level_unit}"
+        yield (
+            N_("Levels"),
+            joined(", ", (plan.rule.title, _("from {start}, step {step}", start=plan.text(plan.start), step=step))),
+        )
+    if plan.life:
+        levels = f"{', '.join(map(figure, plan.life.levels))} {plan.level_unit}"
+        yield N_("Finite-life levels"), _("{levels}, {specimens} at each", levels=levels, specimens=plan.life.each)
+    if plan.crack:
+        yield N_("Crack readings"), _("every {cycles:,} cycles", cycles=plan.crack.every)
+    if verification := plan.verification:
+        yield (
+            N_("Verification"),
+            ngettext(
+                "{count} specimen to {cycles:,} cycles",
+                "{count} specimens to {cycles:,} cycles",
+                verification.specimens,
+                cycles=verification.runout,
+            ),
+        )
+
+
+def _shape(section: Section) -> Message:
+    size = str(section)
+    if section.bore:
+        return _("hollow, diameters {size} (nominal)", size=size)
+    if section.diameter:
+        return _("round, diameter {size} (nominal)", size=size)
+    return _("flat, {size} (nominal)", size=size) if section.sizes else _("components, by their load")
+
+
+def _machine(profile: Profile) -> Message:
+    if profile.by_hand:
+        return _("{name} (worked by hand)", name=profile.name)
+    return (
+        _("{name} (rotating-bending)", name=profile.name)
+        if profile.rotating
+        else _("{name} (servo-hydraulic)", name=profile.name)
+    )
+
+
+def _devices(record: Record) -> list[str]:
+    connections = (each.event for each in record.trail if isinstance(each.event, events.Connected))
+    return sorted({f"{each.model} {each.serial}".strip() for each in connections} - {""})
+
+
+def _loading(plan: Plan) -> Text:
+    return joined(
+        ", ",
+        (plan.loading.title, _("arm {arm} {unit}", arm=figure(plan.arm), unit=plan.section.unit) if plan.arm else None),
+    )
+
+
+def _period(tested: Sequence[Specimen]) -> Text:
+    days = [f"{at.astimezone(UTC):%Y-%m-%d}" for each in tested for at in (each.mounted_at, each.ended_at) if at]
+    if len(set(days)) < 2:
+        return "".join(set(days))
+    return _("{first} to {last}", first=min(days), last=max(days))
