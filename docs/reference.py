@@ -6,7 +6,7 @@ import click
 
 from labstair.cli import main
 from labstair.plan import PLAN_FIELDS
-from labstair.plan._fields import NEEDS
+from labstair.plan._draft import NEEDS
 
 
 def commands() -> str:
@@ -23,13 +23,13 @@ def plan() -> str:
         "Each is a key of a TOML plan, a row of the form, and with hyphens an option of `new` and `import`.",
         "`python docs/reference.py` writes this page.\n",
         "| key | unit | takes | meaning |\n|---|---|---|---|",
-        *(f"| `{key}` | {each.unit} | {each.kind.takes} | {each.explained} |" for key, each in PLAN_FIELDS.items()),
+        *(f"| `{key}` | {each.unit} | {each.kind.takes} | {each.explained()} |" for key, each in PLAN_FIELDS.items()),
         "\n## Keys that count only in some plans\n",
         "| keys | a value is | when |\n|---|---|---|",
     ]
     for need in NEEDS:
         keys = ", ".join(f"`{key}`" for key in need.keys)
-        lines.append(f"| {keys} | {'refused' if need.hint else 'warned of'} | {need.reason} |")
+        lines.append(f"| {keys} | {'refused' if need.cure else 'warned of'} | {need.reason} |")
     return "\n".join(lines) + "\n"
 
 

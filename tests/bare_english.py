@@ -21,7 +21,11 @@ _NO_WORDS = re.compile(
     r"|bold|dim|reverse|strike|red|green|yellow|magenta|cyan|dK|dN|Kt|Hz|fd|fs)\b|[\w-]*[_./=@#\\]\w[\w./=-]*|--?[a-z-]+"
 )
 _SQL = re.compile(r"\s*(SELECT|INSERT|PRAGMA|ALTER|CREATE|ON CONFLICT) ")
-_ENGLISH = re.compile(r"[A-Za-z]{2,}[,:;.]? [A-Za-z]{2,}|^\W*[A-Z][a-z]{2,}\b|^[A-Z][a-z] \0|[\0\d][,:;]? [a-z]{2,}|[a-z]{2,}[,:;]? \0|[a-z]{3}\.$")
+_ENGLISH = re.compile(
+    r"[A-Za-z]{2,}[,:;.]? [A-Za-z]{2,}|\b[A-Z] [a-z]{4,}"  # two words
+    r"|^\W*[A-Z][a-z]{2,}\b|[a-z]{3}\.$"  # the start or the end of a sentence
+    r"|^[A-Z][a-z] \0|[\0\d][,:;]? [a-z]{2,}|[a-z]{2,}[,:;]? \0"  # a word beside a value
+)
 
 
 def is_english(node):
@@ -60,7 +64,9 @@ def bare_english(path):
     """The string literals of a file that read as English. A line that ends in `# data` holds none."""
     source = path.read_text(encoding="utf-8")
     lines, waiting = source.split("\n"), [] if _NO_MESSAGES.search(path.as_posix()) else [ast.parse(source)]
-    passed_over = (*_WORDLESS_ARGUMENTS, "help") if path.parent.name == "cli" else _WORDLESS_ARGUMENTS  # --help is English
+    passed_over = (
+        (*_WORDLESS_ARGUMENTS, "help") if path.parent.name == "cli" else _WORDLESS_ARGUMENTS
+    )  # --help is English
     while waiting:
         node = waiting.pop()
         is_text = isinstance(node, ast.JoinedStr) or (isinstance(node, ast.Constant) and isinstance(node.value, str))

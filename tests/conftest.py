@@ -1,9 +1,11 @@
 import os
+import sys
 
 import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
+from labstair.base import Phrase
 from tests.support import Bench
 
 settings.register_profile(
@@ -27,3 +29,17 @@ def error_log(tmp_path_factory, monkeypatch):
 def bench(tmp_path):
     with Bench(tmp_path / "campaign.db") as made:
         yield made
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_message_is_glued():
+    """An f-string would turn a message into English for good, and drop its hints."""
+
+    def formatted(phrase, spec):
+        caller = sys._getframe(1).f_globals["__name__"]
+        assert not caller.startswith("labstair"), f"{caller} puts a message into an f-string: {phrase!s}"
+        return format(str(phrase), spec)
+
+    Phrase.__format__ = formatted
+    yield
+    del Phrase.__format__

@@ -4,10 +4,10 @@ import numpy as np
 
 from labstair.analysis import Observation, SeriesData
 from labstair.analysis.comparison import compare
-from labstair.analysis.life import analyse_sn
 from labstair.machine import load_material
 from labstair_drivers._simulator._specimen import SimulatedSpecimen
 from tests.published_lives import series_with
+from tests.support import sn_of
 
 Z, SCATTER = 1.28155, 0.2
 
@@ -42,7 +42,7 @@ def two_phase_slopes(plan, model, count):
                 Observation(stress, life < 2e6, min(life, 2e6), phase="life" if number < len(finite) else "strength")
             )
             level += 0 if number < len(finite) else -20 if life < 2e6 else 20
-        fitted = analyse_sn(SeriesData(observations=tuple(tests), runout=2e6), model=model)
+        fitted = sn_of(SeriesData(observations=tuple(tests), runout=2e6), model=model)
         found.append(-fitted.parameters["slope"])
     return found
 
@@ -51,7 +51,7 @@ def limits_held(sought, stress, runout, count):
     random, life, held = np.random.default_rng(1), median_life(stress) * 10 ** (-Z * SCATTER), []
     for _ in range(count):
         series = lives(random, [420, 380, 340, 300] * 3, runout)
-        found = analyse_sn(
+        found = sn_of(
             series, model="basquin", probability=0.1, **({"stress": stress} if sought == "life" else {"life": life})
         )
         held.append(not (found.lives_at + found.stresses_at)[0].lower_bound > (life if sought == "life" else stress))

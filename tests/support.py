@@ -12,9 +12,11 @@ from typing import NamedTuple
 import pytest
 from click.testing import CliRunner
 
-from labstair.analysis import Observation, SeriesData
-from labstair.base import VirtualClock, shipped
-from labstair.campaign import Entry, Record, actions, amend, events
+from labstair.analysis import LifeOptions, Observation, SeriesData, SnOptions, StrengthOptions
+from labstair.analysis.life import analyse_lives, analyse_sn
+from labstair.analysis.strength import analyse_strength
+from labstair.base import VirtualClock, as_option, render, shipped, wording
+from labstair.campaign import Entry, Record, StationChange, actions, amend, events
 from labstair.cli import main
 from labstair.control import Stage as Stage, running
 from labstair.control._engine import Engine
@@ -66,14 +68,31 @@ def then(record, made):
     return record.after(*(Entry(datetime.now(UTC), "tester", event) for event in happened))
 
 
+def said(text):
+    """A message as the command line shows it."""
+    return render(text, as_option)
+
+
 def warnings_of(analysis):
-    return [notice.text for notice in analysis.notices]
+    return [said(wording(notice)) for notice in analysis.notices]
+
+
+def strength_of(data, earlier=None, **options):
+    return analyse_strength(data, StrengthOptions.read(options), earlier)
+
+
+def lives_of(data, **options):
+    return analyse_lives(data, LifeOptions.read(options))
+
+
+def sn_of(data, **options):
+    return analyse_sn(data, SnOptions.read(options))
 
 
 def drawn(document):
     """Everything that the faces do with a document, short of matplotlib. Returns its text."""
     assert all(lay_out(chart, 70, 9).curves for chart in document.charts)
-    return document_text(document)
+    return document_text(document, as_option)
 
 
 def with_results(record, outcomes):
@@ -164,7 +183,8 @@ class Bench:
         machine = plan_values(**changes)["machine"]
         if beside:
             own = {key: changes[key] for key in ("machine", "frequency", "loading", "arm") if key in changes}
-            change = read_change(beside.record, own, station=str(len(self.group) + 1), add=True, reason="more")
+            added = StationChange(name=str(len(self.group) + 1), add=True)
+            change = read_change(beside.record, own, station=added, reason="more")
             beside.engine.enter(lambda record: amend(record, change).events)
             beside.crash()
         self.group.append(self)

@@ -2,9 +2,13 @@
 
 import ast
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 
 import pytest
+from radon.complexity import cc_visit
 
+from tests.bare_english import SOURCES as ALL_SOURCES
 from tests.support import ROOT
 
 SOURCES = sorted((ROOT / "labstair").rglob("*.py"))
@@ -49,12 +53,45 @@ def test_only_the_command_line_spells_an_option():
         for path in SOURCES
         if any(re.search(r"(?<![\w-])--[a-z]{3}", each) for each in strings_in(path)) and path.parent.name != "cli"
     ]
-    assert spelling == ["_results.py"]  # whose docstring names --json
+    assert spelling == ["_results.py", "_spelling.py"]  # whose docstrings name an option
 
 
 def test_only_its_class_knows_a_rule_or_a_loading_by_name():
     def naming(*names):
-        return {path.name for path in SOURCES if set(names) & set(strings_in(path))}
+        translated = {"_choice.py"}  # it lists the words of every choice
+        return {path.name for path in SOURCES if set(names) & set(strings_in(path))} - translated
 
     assert naming("iacs", "adaptive") == {"_rules.py", "_levels.py", "_evaluations.py"}  # a type, and a namesake
-    assert naming("axial", "cantilever", "four-point", "torsion") == {"_loading.py", "_profile.py"}
+    assert naming("cantilever", "four-point", "torsion") == {"_loading.py", "_profile.py"}
+    assert naming("axial") == {"_loading.py", "_profile.py", "_inference.py"}  # which offers it in a hint
+
+
+def test_no_function_is_over_20_in_cyclomatic_complexity():
+    functions = ((path.name, each) for path in ALL_SOURCES for each in cc_visit(path.read_text(encoding="utf-8")))
+    assert [(name, each.name) for name, each in functions if each.complexity > 20] == []
+
+
+def test_no_two_classes_have_one_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in ALL_SOURCES)
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports for types and within functions count too: a reader has to follow them."""
+    names = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    imports = {
+        name: {
+            imported
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for imported in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+            if imported in names
+        }
+        for name, path in names.items()
+    }
+    assert len(list(TopologicalSorter(imports).static_order())) == len(names)  # it raises at a circle
+
+
+def test_only_the_profile_knows_the_name_of_the_driver_for_work_by_hand():
+    assert [path.name for path in SOURCES if "manual" in strings_in(path)] == ["_profile.py"]

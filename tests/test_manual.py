@@ -11,7 +11,7 @@ import msgspec
 import pytest
 
 import labstair as python
-from labstair.base import shipped
+from labstair.base import Code, shipped
 from labstair.machine import Profile
 from labstair.store import read_record
 from tests import published
@@ -70,13 +70,9 @@ def test_every_page_that_the_code_names_exists():
 
 
 def test_every_notice_code_is_documented():
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "labstair").rglob("*.py"))
-    made = re.findall(
-        r'(?:Notice\(\s*|\.add\(|\.doubt\(|yield \(?|yield from \(\s*\()\s*"([a-z_]+)"(?:,| if \w+ else "(\w+)")',
-        source,
-    )
+
     listed = re.findall(r"`(\w+)`", PAGES["reference/json.md"].partition("## Notice codes")[2])
-    assert sorted(listed) == sorted({code for pair in made for code in pair if code})
+    assert sorted(listed) == sorted(Code)
 
 
 def test_the_python_page(tmp_path, capsys):

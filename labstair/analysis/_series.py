@@ -89,8 +89,8 @@ class SeriesData:
             found.add(
                 Code.INVALID_LEFT_OUT,
                 ngettext(
-                    "Left out of the statistics: {count} invalid specimen.",
-                    "Left out of the statistics: {count} invalid specimens.",
+                    "{count} invalid specimen is left out of the statistics.",
+                    "{count} invalid specimens are left out of the statistics.",
                     self.invalid,
                 ),
             )

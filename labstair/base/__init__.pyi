@@ -41,6 +41,7 @@ from ._formats import (
 )
 from ._messages import (
     N_ as N_,
+    Capitalised as Capitalised,
     Command as Command,
     English as English,
     Hint as Hint,

@@ -128,6 +128,17 @@ def labelled(*parts: Text | None) -> Text:
 
 
 @dataclass(frozen=True)
+class Capitalised(Phrase):
+    """A term, such as "stress amplitude", where it begins a line."""
+
+    term: Text
+
+    def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
+        rendered = _words(self.term, language, spelling)
+        return rendered[:1].upper() + rendered[1:]
+
+
+@dataclass(frozen=True)
 class Setting(Phrase):
     """Something that the user can give: an option on the command line, a key on the screen, a keyword in Python."""
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from msgspec import Struct, structs
 
-from labstair.base import N_, English, Joined, Message, Phrase, Spelling, Text, Value, _, printable
+from labstair.base import N_, Capitalised, English, Joined, Message, Phrase, Spelling, Text, Value, _, printable
 
 
 @unique
@@ -187,6 +187,8 @@ def stored(text: Text) -> Said:
             return text
         case Message():
             return Reason(template=text.template_in(), values=dict(text.values))
+        case Capitalised():
+            return stored(text.term)
         case Joined():
             return Reason(following=tuple(filter(None, map(stored, text.parts))), separator=text.separator)
     return ""

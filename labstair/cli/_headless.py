@@ -138,12 +138,12 @@ class _Console:
         if line == "" and not self._runner.automatic:
             if all_by_hand:
                 self._ask(_("Type /station and its name when a specimen has ended"))
-            elif all(each.connected and (each.manual or not each.stage.live) for each in views if not each.ended):
+            elif not any(map(_has_something_to_watch, self._runner.stations)) and not self._runner.record.complete:
                 self._leave_for_want_of_input()
         elif line and not is_order(line, free_text=True) and (all_by_hand or sys.stdin.isatty()):
             # Kept, it would stand in the way of /stop, and answer a question that nobody has read.
             self._typed.take()
-            self._printer.say(_("No question is open. /help lists what can be typed."))
+            self._say_all(HELP if is_order(line) else [_("No question is open. /help lists what can be typed.")])
 
     def _ask_what_is_due(self, view: View) -> None:
         if view.can_mount and view.record.held:
@@ -304,3 +304,11 @@ def _mounted_at_the_planned_setting(record: Record, values: actions.Values) -> e
         if isinstance(refusal, FieldError) and refusal.key != "setting":
             raise
         raise LabstairError(sentences(explanation(refusal), _("/level sets the level."))) from None
+
+
+def _has_something_to_watch(station: StationRunner) -> bool:
+    """Whether a station may yet bring news with nobody to answer: its machine moves, or has still to be heard from."""
+    view = station.view
+    if view.ended:
+        return False
+    return not view.identity or view.stray_motion or (view.stage.live and not view.manual)

@@ -19,6 +19,7 @@ class Autopilot:
         self._resumes = 0
         self._failed_at = 0  # the length of the trail
         self._failures = 0
+        self.stopped = False  # by the operator, who has not started the machine since
         self.obstacle: Text = ""  # why it has given up, so that only a person can go on
 
     def act(self, engine: Engine) -> None:
@@ -34,8 +35,8 @@ class Autopilot:
             )
         idle = view.stage.resumable or view.can_mount
         # After the operator's stop or pause, only the operator starts again.
-        held_back = link.stops != engine.confirmed_stops or (view.record.held and not view.record.current)
-        if held_back or not idle:
+        self.stopped = link.stops != engine.confirmed_stops
+        if self.stopped or (view.record.held and not view.record.current) or not idle:
             self._idle_since = self._clock.monotonic()
         elif self._clock.monotonic() - self._idle_since >= self._gap and view.status and not view.stray_motion:
             self._try(engine)

@@ -56,8 +56,8 @@ class StationRunner:
 
     @property
     def needs_an_operator(self) -> bool:
-        """Whether only a person can go on here: there is no autopilot, or it has given up."""
-        return not self._autopilot or bool(self._autopilot.obstacle)
+        """Whether only a person can go on here: there is no autopilot, it was stopped, or it has given up."""
+        return not self._autopilot or self._autopilot.stopped or bool(self._autopilot.obstacle)
 
     @property
     def autopilot_obstacle(self) -> Text:

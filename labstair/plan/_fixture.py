@@ -6,6 +6,7 @@ from typing import Literal
 
 from labstair.base import (
     LEVEL_UNITS,
+    Capitalised,
     FieldError,
     Message,
     Text,
@@ -205,7 +206,7 @@ class Fixture:
             if plan.kt
             else ""
         )
-        return sentences(labelled(plan.quantity, cycle), at_the_notch)
+        return sentences(labelled(Capitalised(plan.quantity), cycle), at_the_notch)
 
     @property
     def pace(self) -> str:

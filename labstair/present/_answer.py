@@ -42,13 +42,12 @@ def answer_blocks(analysis: StrengthAnalysis) -> list[Block]:
 def _terms(analysis: StrengthAnalysis) -> Text:
     """What kind of stress the figures are, as far as that is known."""
     series = analysis.series
-    terms = joined(
-        ", ",
-        (series.quantity, series.cycle, _("{cycles:,.0f} cycles", cycles=series.runout) if series.runout else None),
-    )
+    terms = joined(", ", (series.quantity, series.cycle))
+    life = _("Each figure holds for {cycles:,.0f} cycles.", cycles=series.runout)
     kt = series.record.plan.kt if series.record else None
     not_applied = _("Kt = {factor} is not applied.", factor=figure(kt)) if kt else None
-    return joined(". ", (labelled(_("All figures"), terms) if terms else None, not_applied))
+    kind = labelled(_("Kind of level"), joined("", (terms, "."))) if terms else None
+    return sentences(kind, life if series.runout else None, not_applied)
 
 
 def stress_text(analysis: StrengthAnalysis, stress: float | None, digits: int = 4) -> str:

@@ -69,7 +69,7 @@ _INTERVAL = (
 # By the key of the part that uses the method.
 _OF_PARTS: dict[str, Account] = {
     "sn": (
-        "S-N curve",
+        _("S-N curve"),
         _(
             "The curve is fitted to the logarithm of life, as its section states. The band and the lack-of-fit test "
             "of a straight line follow the method of ASTM E739, and were not checked against that text. A lower limit "

@@ -231,7 +231,9 @@ def _strength(analysis: StrengthAnalysis, with_diagram: bool) -> _Findings:
             Part("strength", _("Fatigue strength"), *charts, *shown.only("working", "earlier")),
             Part("limits", _("Methods compared"), *shown.blocks("methods"), *shown.only("estimates")),
             *shown.only("verification"),
-            Part("diagram", "S-N diagram", diagram and replace(diagram, title=_("Stress against life"), log_y=False)),
+            Part(
+                "diagram", _("S-N diagram"), diagram and replace(diagram, title=_("Stress against life"), log_y=False)
+            ),
         ],
         chart=staircase,
     )
@@ -266,7 +268,7 @@ def _curve(series: SeriesData, options: SnOptions, strength: StrengthAnalysis | 
     shown = sn_document(curve, DesignLimit(round(1 - target.reliability, 9), strength.assured if strength else None))
     return _Findings(
         result=[*shown.only("answer")] if curve.fitted else [],
-        parts=[Part("sn", "S-N curve", *_in_report(shown, curve))],
+        parts=[Part("sn", _("S-N curve"), *_in_report(shown, curve))],
         chart=next(iter(shown.charts), None),
         notices=[each for each in curve.notices if each not in series.cautions],
     )

@@ -16,8 +16,8 @@ from labstair.plan import make_plan
 from labstair.present import as_json, crack_document, json_text
 from labstair.stats.crack import Geometry
 from labstair_drivers._simulator._specimen import SimulatedSpecimen
-from tests.published_lives import PROPELLERS
-from tests.support import drawn
+from tests.published import PROPELLERS
+from tests.support import drawn, said
 
 SETUP = CrackSetup(geometry=Geometry("centre", 30), range_per_stress=2, units="kgf-mm", histories=500)
 
@@ -74,7 +74,7 @@ def test_a_specimen_that_is_still_running_is_censored_and_shortens_nothing():
     result = analysed([*done, running])
     assert result["length"] == analysed(done)["length"] > 15
     assert (result["levels"][0]["life"]["failures"], result["levels"][0]["life"]["runouts"]) == (5, 1)
-    assert any("censored at the last reading: specimen new" in line for line in result["warnings"])
+    assert any("Specimen new" in line and "censored at the last reading" in line for line in result["warnings"])
 
 
 @pytest.mark.parametrize("index", [0, 5, -2, -1])
@@ -84,7 +84,7 @@ def test_a_slipped_decimal_point_is_pointed_out_and_hardly_moves_m(index, factor
     lengths = list(curve.lengths)
     lengths[index] *= factor
     result = analysed([replace(curve, lengths=tuple(lengths))])
-    assert any("specimen 1" in line and "Check" in line for line in result["warnings"])
+    assert any("Specimen 1" in line and "Check" in line for line in result["warnings"])
     # A first reading that is far too short still rises, and so spoils the fit instead of being left out.
     expected = None if (index, factor) == (0, 0.1) else analysed([curve])["specimens"][0]["m"]
     assert result["specimens"][0]["m"] == (expected and pytest.approx(expected, rel=0.03))
@@ -135,9 +135,9 @@ def crack_plan(**changes):
 
 
 def test_the_prompt_says_which_length_to_measure():
-    assert "2a" in crack_plan(crack_geometry="Center").prompt
-    assert "load line" in crack_plan(crack_geometry="compact").prompt
-    assert "same way" in crack_plan(crack_geometry="").prompt
+    assert "2a" in said(crack_plan(crack_geometry="Center").prompt)
+    assert "load line" in said(crack_plan(crack_geometry="compact").prompt)
+    assert "same way" in said(crack_plan(crack_geometry="").prompt)
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,16 @@ from hypothesis import given, settings, strategies as st
 
 import labstair as python
 from labstair import LabstairError, present
-from labstair.analysis import SeriesData
+from labstair.analysis import CrackOptions, SeriesData
 from labstair.analysis.comparison import compare
 from labstair.analysis.crack import analyse_cracks, crack_setup
-from labstair.analysis.life import MODELS, analyse_lives, analyse_sn
+from labstair.analysis.life import MODELS
 from labstair.campaign import CrackCurve
 from labstair.stats.crack import Geometry
 from tests import curves, published
-from tests.published_lives import E739, PROPELLERS, WOEHLER, series_with, table_with
-from tests.support import ROOT, drawn, labstair, needs_shared, series, table_of
+from tests.published import E739, PROPELLERS
+from tests.published_lives import WOEHLER, series_with, table_with
+from tests.support import ROOT, drawn, labstair, lives_of, needs_shared, said, series, sn_of, table_of
 
 
 def codes(analysis):
@@ -24,35 +25,35 @@ def codes(analysis):
 
 
 def test_the_woehler_curve_is_chosen_and_equals_pylife_s():
-    found = analyse_sn(series_with(*WOEHLER))
+    found = sn_of(series_with(*WOEHLER))
     wanted = {"k": 9.8804, "intercept": 30.908, "sigma": 0.30365, "sigma_corrected": 0.31022, "t_n": 6.239}
     wanted |= {"s_d": 333.571, "n_d": 950_207, "t_s": 6.239 ** (1 / 9.8804)}
     assert {key: found.parameters[key] for key in wanted} == pytest.approx(wanted, rel=1e-4)
     assert "model_chosen" in codes(found)
     assert {each.stress for each, in_line, _ in found.uses if in_line} == {375, 400, 450}
-    assert analyse_sn(series_with(*WOEHLER), model="basquin").parameters["slope"] == pytest.approx(-19.0, abs=0.05)
+    assert sn_of(series_with(*WOEHLER), model="basquin").parameters["slope"] == pytest.approx(-19.0, abs=0.05)
 
 
 def test_run_outs_that_only_ran_out_of_time_show_no_limit():
-    assert {analyse_sn(series_with(*each[:2])).model for each in PROPELLERS.values()} == {"basquin"}
+    assert {sn_of(series_with(*each[:2])).model for each in PROPELLERS.values()} == {"basquin"}
 
 
 def test_a_limit_is_seen_though_the_line_through_two_levels_is_too_flat():
     data = series_with([400, 400, 380, 380, 300, 300, 300, 280], [4e4, 5e4, 1.5e5, 1.8e5, 7e5, 9e5, 1e7, 1e7])
-    assert analyse_sn(data).model == "woehler"
+    assert sn_of(data).model == "woehler"
 
 
 def test_a_fixed_slope_needs_one_level_and_a_probit_without_a_maximum_is_named():
     data = series_with([400, 400, 400, 320, 320, 300], [1e5, 2e5, 4e5, 9e5, 1e7, 1e7])
-    assert "fixed --slope" in analyse_sn(data, model="woehler").missing
-    found = analyse_sn(data, slope=5)
+    assert "--slope" in said(sn_of(data, model="woehler").missing)
+    found = sn_of(data, slope=5)
     assert (found.parameters["s_d"], found.parameters["n_d"]) == pytest.approx((320, 2e5 * 1.25**5))
     assert "no_maximum" in codes(found)
     assert "(fixed)" in drawn(present.sn_document(found))
 
 
 def test_the_design_limit_and_the_intervals_of_the_worked_example():
-    found = analyse_sn(series_with(*E739), stress=0.01, life=233.2, probability=[0.1, 0.5])
+    found = sn_of(series_with(*E739), stress=0.01, life=233.2, probability=[0.1, 0.5])
     assert [each.life for each in found.lives_at] == pytest.approx([333.1, 455.1], abs=0.05)
     assert (found.lives_at[0].lower_bound, found.stresses_at[0].lower_bound) == pytest.approx((233.2, 0.01), rel=3e-4)
     assert [*found.intervals["intercept"], *found.intervals["slope"]] == pytest.approx(
@@ -108,7 +109,7 @@ ROWS = st.lists(
 def test_any_small_series_gives_a_result_or_a_reason(one, other, slope):
     both = [series_with([s for s, _ in each], [n for _, n in each]) for each in (one, other)]
     for model in ("woehler", "loglinear"):
-        found = analyse_sn(both[0], model=model, slope=slope)
+        found = sn_of(both[0], model=model, slope=slope)
         assert found.fitted or found.missing
         assert all(not each.lower_bound > each.life for each in found.lives_at)
         assert drawn(present.sn_document(found))
@@ -118,11 +119,11 @@ def test_any_small_series_gives_a_result_or_a_reason(one, other, slope):
 
 def test_each_model_has_its_own_test_of_fit_or_none():
     data = series_with([450] * 3 + [400] * 3 + [350] * 3, [1e4, 2e4, 3e4, 5e4, 6e4, 9e4, 3e5, 4e5, 7e5])
-    tests = {model: found.f for model in MODELS if (found := analyse_sn(data, model=model).lack_of_fit)}
+    tests = {model: found.f for model in MODELS if (found := sn_of(data, model=model).lack_of_fit)}
     assert tests.keys() == {"woehler", "basquin", "loglinear"}
     assert tests["basquin"] != pytest.approx(tests["loglinear"])
     stress = np.linspace(305, 500, 9)
-    bent = analyse_sn(series_with(stress, 1e7 / (stress - 300) ** 1.5 * np.resize([1, 1.1], 9)))
+    bent = sn_of(series_with(stress, 1e7 / (stress - 300) ** 1.5 * np.resize([1, 1.1], 9)))
     assert (bent.lack_of_fit, bent.curvature.p_value < 0.01, "poor_fit" in codes(bent)) == (None, True, True)
 
 
@@ -136,13 +137,13 @@ def test_a_prediction_leads_with_the_scatter_of_the_tests(tmp_path):
 
 def test_six_lives_cannot_tell_the_laws_apart_and_many_can():
     random = np.random.default_rng(1)
-    few, many = (analyse_lives(series_with(None, 1e5 * random.lognormal(0, 0.4, n))).levels[0] for n in (6, 300))
+    few, many = (lives_of(series_with(None, 1e5 * random.lognormal(0, 0.4, n))).levels[0] for n in (6, 300))
     assert {"lognormal", "weibull2"} <= set(few.plausible)
     assert few.cautious[0][1].life == min(each.b_lives[0].life for each in few.fits.values())
     assert 0.65 < few.fits["lognormal"].false_alarms["any"] < 0.85
     assert "weibull2" not in many.plausible
     bunched = series_with(None, [220_900, 222_000, 224_000, 249_000, 286_000, 350_000])
-    assert "lognormal" in analyse_lives(bunched, method="correlation").levels[0].plausible
+    assert "lognormal" in lives_of(bunched, method="correlation").levels[0].plausible
 
 
 def grown(threshold):
@@ -156,7 +157,8 @@ def grown(threshold):
 
 
 def cracks(data, **options):
-    return analyse_cracks(data, crack_setup(data, {"geometry": "compact", "width": 50, "stress_range": 5} | options))
+    wanted = CrackOptions.read({"geometry": "compact", "width": 50, "stress_range": 5} | options)
+    return analyse_cracks(data, crack_setup(data, wanted))
 
 
 def test_a_paris_line_that_bends_is_warned_of_and_a_window_mends_it():
@@ -174,7 +176,7 @@ def test_initiation_is_stepped_back_and_marked_and_the_lengths_can_be_chosen():
     assert lives[1] == pytest.approx(lives[0], rel=0.02)
     assert ("stepped_back" in codes(seen), "stepped_back" in codes(back)) == (False, True)
     assert list(back.levels[0].scatter) == [15, 20]
-    titles = " ".join(each.title for each in present.crack_document(back).charts)
+    titles = " ".join(str(each.title) for each in present.crack_document(back).charts)
     assert all(words in titles for words in ("Initiation", "Weibull plot of life", "Weibull plot of growth rate"))
 
 

@@ -9,7 +9,6 @@ from hypothesis import given, strategies as st
 
 import labstair as python
 from labstair.analysis import series_of
-from labstair.analysis.strength import analyse_strength
 from labstair.campaign import actions, correct, next_level
 from labstair.present import effect_lines, strength_document
 from tests import published
@@ -19,8 +18,10 @@ from tests.support import (
     drawn,
     labstair,
     new_campaign,
+    said,
     series,
     stored,
+    strength_of,
     table_of,
     then,
     with_results,
@@ -47,15 +48,15 @@ def page(analysis):
 
 
 def test_the_published_staircase_leads_with_what_was_measured():
-    text = page(analyse_strength(series(published.S34MNV, unit="MPa")))
+    text = page(strength_of(series(published.S34MNV, unit="MPa")))
     in_order = ["296.33 MPa (95 % interval", "10.6 MPa", "282.7 MPa by Dixon-Mood", "NOT VALID", "231.2 MPa: at least"]
-    in_order += ["at most 13 % of the mean", "Knowing the scatter would raise it most", "12 more specimens", "Left out"]
+    in_order += ["at most 13 % of the mean", "Knowing the standard deviation", "12 more specimens", "are left out"]
     assert re.search(".*".join(map(re.escape, in_order)), text)
     assert not re.search(r"\bUse\b|missing|% survive", text)
 
 
 def test_there_is_no_design_figure_before_the_data_can_carry_one():
-    analysis = analyse_strength(series("283O 303X 283O", unit="MPa"))
+    analysis = strength_of(series("283O 303X 283O", unit="MPa"))
     assert (analysis.measured.mean, analysis.design.stress, analysis.assured) == (293, None, None)
     assert "279.4" not in page(analysis)
 
@@ -63,7 +64,7 @@ def test_there_is_no_design_figure_before_the_data_can_carry_one():
 def test_at_most_three_warnings_come_first_and_the_gravest_leads():
     record = with_results(blank_record(verify=1), "O-XOXOOXXOXOX")
     record = with_results(then(record, correct(record, 3, {"diameter": "12.2", "why": "typo"})), "X")
-    shown = strength_document(analyse_strength(series_of(record)))
+    shown = strength_document(strength_of(series_of(record)))
     assert [each.code for each in shown.blocks("warnings")[0].items] == [
         "verification_failed",
         "off_level",
@@ -91,7 +92,7 @@ def test_a_table_of_finite_lives_leads_with_its_curve(tmp_path, rows):
 def test_the_same_levels_and_outcomes_give_the_same_bound_in_any_order(seed, start, shuffler):
     words = text_of(staircase(np.random.default_rng(seed), 1.5)[0]).split()
     bounds = [
-        analyse_strength(series(" ".join(each), start=start), step=20).bound.stress
+        strength_of(series(" ".join(each), start=start), step=20).bound.stress
         for each in (words, shuffler.sample(words, len(words)))
     ]
     assert bounds[0] == pytest.approx(bounds[1])
@@ -101,7 +102,7 @@ def test_the_same_levels_and_outcomes_give_the_same_bound_in_any_order(seed, sta
 def test_one_level_set_by_hand_changes_no_method(level):
     record = with_results(blank_record(), OUTCOMES[:7])
     record = with_results(then(record, actions.override(record, {"level": level, "why": "asked"})), OUTCOMES[7:])
-    analysis = analyse_strength(series_of(record))
+    analysis = strength_of(series_of(record))
     assert analysis.dixon_mood.balanced
     assert (analysis.bound.rule.name, next_level(record).stress % 20) == ("staircase", 3)
     assert 200 < analysis.assured < 255
@@ -113,13 +114,13 @@ def test_one_level_set_by_hand_changes_no_method(level):
 def test_a_specimen_off_its_level_is_named_and_dixon_mood_goes_on(number, diameter, counts):
     record = with_results(blank_record(), OUTCOMES)
     fixed = correct(record, number, {"diameter": diameter, "why": "typo"})
-    analysis = analyse_strength(series_of(then(record, fixed)))
-    table = analyse_strength(series(" ".join(f"{e.stress}{'OX'[e.failed]}" for e in analysis.series.observations)))
+    analysis = strength_of(series_of(then(record, fixed)))
+    table = strength_of(series(" ".join(f"{e.stress}{'OX'[e.failed]}" for e in analysis.series.observations)))
     assert analysis.dixon_mood.counted == table.dixon_mood.counted == 11 + counts
     assert analysis.dixon_mood.mean == pytest.approx(296.33, abs=0.01 if counts else 1.5)
     assert analysis.trials.stress[number - 1] not in (283, 303)
-    assert f"Specimen S0{number}" in page(analysis)
-    assert [line.split(":")[0] for line in effect_lines(record, fixed)] == ["Now", "Then"]
+    assert f"S0{number}:" in page(analysis)
+    assert [said(line).split(":")[0] for line in effect_lines(record, fixed)] == ["Now", "Then"]
 
 
 def test_a_machine_too_coarse_for_the_step_is_warned_of_with_one_that_it_can_give(tmp_path):
@@ -132,8 +133,8 @@ def test_a_machine_too_coarse_for_the_step_is_warned_of_with_one_that_it_can_giv
 
 
 def test_a_percentage_is_the_same_range_as_its_steps():
-    by_percent = analyse_strength(series(published.S34MNV), scatter="3-5 %")
-    by_steps = analyse_strength(series(published.S34MNV), scatter=(0.445, 0.742))
+    by_percent = strength_of(series(published.S34MNV), scatter="3-5 %")
+    by_steps = strength_of(series(published.S34MNV), scatter=(0.445, 0.742))
     assert 262 < by_percent.assured == pytest.approx(by_steps.assured, abs=0.1)
     assert "at most 5 % of the mean" in page(by_percent)
 

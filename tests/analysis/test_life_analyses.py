@@ -13,8 +13,9 @@ from labstair import LabstairError
 from labstair.analysis.life import MODELS, analyse_lives, analyse_sn, life_if_it_fails
 from labstair.present import as_json, json_text, life_document, sn_document
 from labstair.present._sn import sn_chart
-from tests.published_lives import PROPELLERS, series_with
-from tests.support import drawn, warnings_of
+from tests.published import PROPELLERS
+from tests.published_lives import series_with
+from tests.support import drawn, lives_of, said, sn_of, warnings_of
 
 CHANCE = np.random.default_rng(5)
 AWKWARD = {
@@ -29,7 +30,7 @@ AWKWARD = {
 
 
 def of_lives(cycles, marks, **options):
-    return analyse_lives(series_with(None, cycles, [mark == "X" for mark in marks]), **options)
+    return lives_of(series_with(None, cycles, [mark == "X" for mark in marks]), **options)
 
 
 def shown(analysis, word):
@@ -67,9 +68,9 @@ def test_an_early_run_out_does_not_hold_the_location_down():
     ("cycles", "marks", "reason"),
     [
         ([5e5] + [1e6] * 99, "X" + "O" * 99, "needs 2 failures"),
-        ([1e6] * 3, "OOO", "has none"),
+        ([1e6] * 3, "OOO", "has 0"),
         ([1e5] * 6, "X" * 6, "2 different lives"),
-        ([None, None, 2e6], "XXO", "no cycle count for 2 failures"),
+        ([None, None, 2e6], "XXO", "no cycle count: 2 failures"),
         ([], "", "No specimen"),
     ],
 )
@@ -87,19 +88,19 @@ def test_run_outs_lengthen_the_lives():
 
 def test_too_many_levels_are_refused():
     with pytest.raises(LabstairError, match="limit is 100"):
-        analyse_lives(series_with(np.repeat(np.arange(100, 300), 2), np.arange(1, 401)))
+        lives_of(series_with(np.repeat(np.arange(100, 300), 2), np.arange(1, 401)))
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_answers_both_ways_and_marks_extrapolation(model):
     series = series_with(*laminate(12))
-    analysis = analyse_sn(series, model=model, stress=[320, 500], probability=[0.1, 0.5])
+    analysis = sn_of(series, model=model, stress=[320, 500], probability=[0.1, 0.5])
     result = shown(analysis, sn_document)
     assert set(result["parameters"]) == set(MODELS[model].keys)
     assert [each["extrapolated"] for each in result["lives"]] == [False, False, True, True]
     b10, median = (each.life for each in analysis.lives_at[:2])
     assert 2e5 < b10 < median < 1.3e6
-    (back,) = analyse_sn(series, model=model, life=[b10], probability=[0.1]).stresses_at
+    (back,) = sn_of(series, model=model, life=[b10], probability=[0.1]).stresses_at
     assert back.stress == pytest.approx(320)
     kinds = {each.kind for each in sn_chart(analysis).traces}
     assert {"failures", "runouts", "line", "dashed"} <= kinds
@@ -110,8 +111,7 @@ def test_one_very_low_run_out_changes_next_to_nothing(model):
     stress, life, failed = laminate(12)
     more = np.append(stress, 20), np.append(life, 2e7), np.append(failed, False)
     lives = [
-        analyse_sn(series_with(*each), model=model, stress=[300]).lives_at[1].life
-        for each in ((stress, life, failed), more)
+        sn_of(series_with(*each), model=model, stress=[300]).lives_at[1].life for each in ((stress, life, failed), more)
     ]
     assert lives[1] == pytest.approx(lives[0], rel=0.02)
 
@@ -127,15 +127,15 @@ def test_one_very_low_run_out_changes_next_to_nothing(model):
     ids=["failures at one level", "no failure", "lives that rise with stress"],
 )
 def test_what_gives_no_curve_says_so(model, stress, cycles):
-    result = shown(analyse_sn(series_with(stress, cycles), model=model), sn_document)
+    result = shown(sn_of(series_with(stress, cycles), model=model), sn_document)
     assert set(result["parameters"].values()) == {None}
-    assert any("has no fit" in line for line in result["warnings"])
+    assert any("There is no fit" in line for line in result["warnings"])
 
 
 def test_a_bare_staircase_is_not_passed_off_as_a_curve():
     stress, cycles = [283, 303, 283, 303, 323, 303, 283, 303], [1e7, 8e5, 1e7, 1e7, 6e5, 5e5, 1e7, 9e5]
-    assert any("fatigue limit" in line for line in warnings_of(analyse_sn(series_with(stress, cycles))))
-    assert "three levels" in analyse_sn(series_with(stress, cycles), model="rfl").missing
+    assert any("fatigue limit" in line for line in warnings_of(sn_of(series_with(stress, cycles))))
+    assert "three levels" in said(sn_of(series_with(stress, cycles), model="rfl").missing)
 
 
 @pytest.mark.parametrize(
@@ -146,14 +146,14 @@ def test_few_all_failure_or_mixed_levels_give_a_falling_curve_or_a_reason(model,
     stress = np.repeat([360, 330, 300, 270], 6)
     life = np.random.default_rng(2).lognormal(np.log(1e5) - 12 * np.log(stress / 360), 0.2)
     broke = np.concatenate([np.arange(6) < each for each in failures])
-    analysis = analyse_sn(series_with(stress, np.where(broke, life, 1e7)), model=model, stress=[360, 330])
+    analysis = sn_of(series_with(stress, np.where(broke, life, 1e7)), model=model, stress=[360, 330])
     medians = [each.life for each in analysis.lives_at if each.probability == 0.5]
-    assert medians[0] < medians[1] if analysis.fitted else analysis.missing in warnings_of(analysis)
+    assert medians[0] < medians[1] if analysis.fitted else said(analysis.missing) in warnings_of(analysis)
 
 
 def test_a_level_without_cycles_leaves_the_lack_of_fit_test_standing():
     stress, cycles = [400, 400, 350, 320, 300], [1e5, 1.2e5, 4e5, None, 2e6]
-    assert analyse_sn(series_with(stress, cycles, [True] * 5)).lack_of_fit.p_value > 0.05
+    assert sn_of(series_with(stress, cycles, [True] * 5)).lack_of_fit.p_value > 0.05
 
 
 def test_retested_pieces_are_pointed_out():
@@ -177,10 +177,10 @@ ROWS = st.lists(
 @given(rows=ROWS, method=st.sampled_from(["likelihood", "correlation"]))
 def test_any_table_can_be_shown_and_every_gap_has_a_warning(rows, method):
     series = series_with(*zip(*rows, strict=True))
-    result = shown(analyse_lives(series, method=method), life_document)
+    result = shown(lives_of(series, method=method), life_document)
     assert sum(level["failures"] + level["runouts"] for level in result["levels"]) == len(rows)
     for model in MODELS:
-        result = shown(analyse_sn(series, model=model), sn_document)
+        result = shown(sn_of(series, model=model), sn_document)
         assert result["warnings"] or None not in result["parameters"].values()
     expected = life_if_it_fails(series, 300)
     assert expected is None or 0 < expected < np.inf

@@ -2,13 +2,15 @@ import inspect
 import json
 import pickle
 import pydoc
+import re
 
 import numpy as np
 import pytest
 
 import labstair
 from tests import published
-from tests.published_lives import PROPELLERS, table_with
+from tests.published import PROPELLERS
+from tests.published_lives import table_with
 from tests.support import (
     SHARED,
     blank_record,
@@ -53,9 +55,10 @@ def test_a_result_is_what_its_command_prints(files, function, name, file, option
     words = [word for key, value in options.items() for word in (f"--{key.replace('_', '-')}", value)]
     printed = json.loads(command(name, files / file, "--json", *words).stdout)
     assert result.to_dict() == printed == function(str(files / file), **options).to_dict()
-    assert f"{result}\n" == command(name, files / file, *words).stdout
-    assert [(each.code, each.text) for each in result.notices] == [(e["code"], e["text"]) for e in printed["notices"]]
-    assert (result.warnings, result.unit) == (printed["warnings"], printed["unit"])
+    assert without_settings(str(result)) == without_settings(command(name, files / file, *words).stdout)
+    assert [each.code for each in result.notices] == [each["code"] for each in printed["notices"]]
+    assert list(map(without_settings, result.warnings)) == list(map(without_settings, printed["warnings"]))
+    assert ("--" in str(result), result.unit) == (False, printed["unit"])
     assert file in repr(result).splitlines()[0]
     assert ("<svg" in result._repr_html_()) == (name != "crack" or file != "c.db")
 
@@ -101,7 +104,7 @@ def test_a_refusal_names_the_keyword_and_the_command_names_the_option(tmp_path):
     assert "--one-means failure" in command("analyze", path).stderr
     series = labstair.read(path, one_means="run-out", columns={"stress": "A", "outcome": 2})
     assert series.failed == [False, True]
-    with pytest.raises(labstair.LabstairError, match="`reliability`: Reliability is 90") as refusal:
+    with pytest.raises(labstair.LabstairError, match="`reliability`: 90 is not possible") as refusal:
         labstair.analyze(series, reliability=90)
     assert pickle.loads(pickle.dumps(refusal.value)).key == "reliability"
 
@@ -130,3 +133,26 @@ def test_each_name_is_documented_and_typed(name):
     assert pydoc.getdoc(found)
     if inspect.isfunction(found):
         assert found.__annotations__.keys() == {"return", *inspect.signature(found).parameters}
+
+
+def without_settings(text):
+    """Python spells a setting as a keyword, and the command as an option."""
+    return re.sub(r"\((--|`|\w+=\")[^)]*\)", "", " ".join(text.split()))
+
+
+@pytest.mark.parametrize("tests", ["300O 320X 300O 320X", published.S34MNV])
+def test_python_gives_an_assured_strength_only_where_the_command_does(tmp_path, tests):
+    (tmp_path / "t.csv").write_text(table_of(tests))
+    result, printed = (
+        labstair.analyze(tmp_path / "t.csv"),
+        " ".join(command("analyze", tmp_path / "t.csv").stdout.split()),
+    )
+    assert (result.lower_bound is not None) == ("% of specimens survive it" in printed) == (tests == published.S34MNV)
+
+
+def test_a_result_s_unit_and_notices_need_no_forecast(tmp_path, monkeypatch):
+    (tmp_path / "t.csv").write_text(table_of(published.S34MNV))
+    result = labstair.analyze(labstair.read(tmp_path / "t.csv", units="MPa"))
+    monkeypatch.setattr("labstair.present.as_json", lambda *_: 1 / 0)
+    monkeypatch.setattr("labstair.present.outlook_parts", lambda *_: 1 / 0)
+    assert (result.unit, result.notices[0].code) == ("MPa", "std_from_step")

@@ -4,7 +4,7 @@ from hypothesis import given, strategies as st
 from labstair import LabstairError
 from labstair.analysis import series_of
 from labstair.campaign import actions, correct, next_level
-from tests.support import ROTATING, blank_record, then, with_results
+from tests.support import ROTATING, blank_record, said, then, with_results
 
 
 def levels(record):
@@ -21,7 +21,7 @@ def corrected(record, number, **values):
 
 def test_an_invalid_specimen_is_repeated_kept_and_not_counted():
     record = with_results(blank_record(specimens=3), "O-")
-    assert "S02 was invalid" in next_level(record).reason
+    assert "S02 was invalid" in said(next_level(record).reason)
     record = with_results(record, "X")
     assert levels(record) == [283, 303, 303]
     assert (len(series_of(record).observations), series_of(record).invalid) == (2, 1)
@@ -66,14 +66,14 @@ def test_a_wrong_mass_is_recorded_as_hung_and_the_staircase_follows_it():
     record = blank_record(**ROTATING)
     mounted = actions.mount(record, {"name": "A", "diameter": "8", "setting": "15.01"})
     assert mounted.mounting.stress == 302.6
-    assert "not the level" in actions.doubts(record, mounted)[0]
+    assert "not the level" in said(actions.doubts(record, mounted)[0])
     record = then(record, mounted)
     assert next_level(then(record, actions.end(record, {"outcome": "runout"}))).stress == 323
 
 
 def test_a_mistyped_diameter_is_questioned():
     record = blank_record()
-    assert "far from" in actions.doubts(record, actions.mount(record, {"name": "A", "diameter": "1.2"}))[0]
+    assert "far from" in said(actions.doubts(record, actions.mount(record, {"name": "A", "diameter": "1.2"}))[0])
 
 
 def test_the_staircase_never_steps_to_zero():
@@ -91,7 +91,7 @@ def test_the_staircase_never_steps_to_zero():
         ({"outcome": "failure", "cycles": "0"}, "at least one cycle"),
         ({"outcome": "failure", "cycles": "2e6"}, "survived"),
         ({"outcome": "runout", "cycles": "1e6"}, "needs 2,000,000"),
-        ({"outcome": "invalid"}, "Cause is missing"),
+        ({"outcome": "invalid"}, "Cause: This is missing"),
     ],
 )
 def test_a_result_that_cannot_be_is_refused(values, words):

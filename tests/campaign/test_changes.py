@@ -13,14 +13,14 @@ from labstair.analysis.strength import analyse_strength
 from labstair.campaign import Change, actions, amend, next_level
 from labstair.store import read_record
 from tests import published
-from tests.support import ROTATING, blank_record, labstair, stored, table_of, then, with_results
+from tests.support import ROTATING, blank_record, labstair, said, stored, table_of, then, with_results
 
 BY_HAND = ROTATING | {"machine": "manual-rotating"}
 
 
 def amended(record, mistake=False, **values):
     found = amend(record, Change(values=values, mistake=mistake, reason="why"))
-    return then(record, found.events), " ".join(found.effects)
+    return then(record, found.events), " ".join(map(said, found.effects))
 
 
 def analysis(record):
@@ -65,7 +65,7 @@ def test_a_wrong_frequency_is_put_right_and_changes_no_stress(half_done):
 
 def test_a_new_run_out_count_judges_the_earlier_specimens_anew(half_done):
     longer, said = amended(half_done, runout=1e7)
-    assert "S01, S03 and S04" in said
+    assert "S01, S03, S04" in said
     assert (analysis(longer).trials.failed, longer.planned - len(longer.valid)) == ((True,) * 3, 9)
     assert "short_runout" in {each.code for each in analysis(longer).notices}
     shorter, said = amended(half_done, runout=4e5)
@@ -107,8 +107,8 @@ def test_what_cannot_be_amended_is_refused(half_done, values, words):
 
 def test_amend_says_first_what_it_does(path):
     before = path.read_bytes()
-    said = labstair("amend", path, "--arm", 120, "--mistake", "--preview").stdout
-    assert all(words in said for words in ("arm 100 -> 120", "Now: Mean", "Then: Mean", "Nothing was changed"))
+    printed = labstair("amend", path, "--arm", 120, "--mistake", "--preview").stdout
+    assert all(words in printed for words in ("100 -> 120", "Now: Mean", "Then: Mean", "Nothing was changed"))
     assert "reason" in labstair("amend", path, "--arm", 120).stderr
     assert path.read_bytes() == before
     labstair("amend", path, "--machine", "manual-moment", "--diameter", 7, "--specimens", 7, "--reason", "borrowed rig")
@@ -158,7 +158,7 @@ def test_a_run_out_is_tested_again_and_kept_out_of_the_strength():
     record = with_results(record, "X")
     again = record.specimens[-1]
     assert (again.mounting.name, again.level, again.piece, record.complete) == ("S03", 360, 3, True)
-    assert "tested again" in again.remarks
+    assert "tested again" in said(again.remarks)
     assert analysis(record).trials == analysis(done).trials
     for number, level, words in ((2, "400", "no run-out"), (3, "400", "already"), (1, "283", "higher")):
         with pytest.raises(LabstairError, match=words):
@@ -179,6 +179,6 @@ def test_what_was_seen_reaches_the_report_and_the_exports(path, tmp_path):
     assert (exported["specimens"][1]["origin"], exported["specimens"][1]["temperature"]) == ("inclusion", 23.5)
     assert base64.b64decode(exported["photographs"][0]["jpeg"]) == read_record(path).pictures[0].data
     labstair("import", tmp_path / "e.csv", tmp_path / "d.db", "--machine", "manual-servo")
-    assert read_record(tmp_path / "d.db").specimens[1].seen == read_record(path).specimens[1].seen
+    assert read_record(tmp_path / "d.db").specimens[1].observed == read_record(path).specimens[1].observed
     labstair("observe", path, 2, "--drop-photo", photo.name)
     assert read_record(path).pictures == []

@@ -71,9 +71,8 @@ def test_a_diameter_and_a_name_reach_every_test_of_the_piece_and_a_load_only_one
 
 def test_another_size_at_a_re_test_is_questioned():
     record = with_results(blank_record(rule="iacs"), "O")
-    assert (
-        "first measured as 12 mm"
-        in actions.doubts(record, actions.mount(record, {"name": "S01", "diameter": "11.9"}))[-1]
+    assert "first measured as 12 mm" in str(
+        actions.doubts(record, actions.mount(record, {"name": "S01", "diameter": "11.9"}))[-1]
     )
 
 

@@ -14,10 +14,10 @@ from labstair.campaign import Imported, Mounting, SpecimenResult, actions, corre
 from labstair.control import View
 from labstair.control._progress import Progress
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, plan_columns, with_analysis_columns
-from labstair.present import as_json, document_text, guidance_parts, strength_document
+from labstair.present import as_json, guidance_parts, strength_document
 from labstair.stats.strength import IACS
 from labstair.stats.strength._rules import ADAPTIVE
-from tests.support import ROTATING, blank_record, then, with_results
+from tests.support import ROTATING, blank_record, drawn, said, then, with_results
 
 
 def levels(record):
@@ -29,7 +29,7 @@ def mounted(record):
 
 
 def text(record):
-    return " ".join(document_text(strength_document(analyse_strength(series_of(record)))).split())
+    return " ".join(drawn(strength_document(analyse_strength(series_of(record)))).split())
 
 
 def test_finite_life_alone_needs_no_start_or_step_and_takes_turns():
@@ -65,7 +65,7 @@ def test_verification_runs_longer_at_the_design_strength_and_claims_little():
 
 
 def test_nothing_is_verified_without_a_design_strength():
-    assert "no design strength" in next_level(with_results(blank_record(specimens=2, verify=1), "XX")).reason
+    assert "no design strength" in said(next_level(with_results(blank_record(specimens=2, verify=1), "XX")).reason)
 
 
 def test_an_iacs_piece_is_tested_until_it_breaks():
@@ -156,7 +156,7 @@ def test_what_is_foretold_happens_and_an_export_gives_the_same_analysis(outcomes
         line = View(record=mounted(record), progress=Progress(), cycles=0).next_line
         record = with_results(record, mark)
         if mark != "-" and not record.complete and (level := next_level(record).stress):
-            assert f"{level:.5g} MPa" in line
+            assert f"{level:.5g} MPa" in said(line)
     analysis = analyse_strength(series_of(record))
     assert guidance_parts(guide(record, analysis))
     plain = tuple(

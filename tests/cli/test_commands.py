@@ -7,7 +7,8 @@ import pytest
 
 from labstair.store import read_record
 from tests import published
-from tests.support import SHARED, labstair, needs_shared, new_campaign, table_of
+from tests.reference_tables import reference_table
+from tests.support import labstair, new_campaign, table_of
 
 
 def analysed(path, *options):
@@ -55,10 +56,9 @@ def test_a_missing_figure_is_null_with_its_reason(tmp_path):
     assert any("No specimen" in warning for warning in result["warnings"])
 
 
-@needs_shared
 @pytest.mark.parametrize(("name", "mean"), [("s34mnv", 296.333), ("iso12107-example", 510), ("iacs-example", 377.5)])
-def test_the_reference_tables(name, mean):
-    assert round(analysed(SHARED / "cases" / f"{name}.csv")["dixon_mood"]["mean"], 3) == mean
+def test_the_reference_tables(tmp_path, name, mean):
+    assert round(analysed(reference_table(name, tmp_path))["dixon_mood"]["mean"], 3) == mean
 
 
 def test_new_from_options_and_from_a_plan_with_its_own_profile(tmp_path):
@@ -84,12 +84,12 @@ def test_new_from_options_and_from_a_plan_with_its_own_profile(tmp_path):
         ("new nowhere/n.db --example s34mnv", "no folder"),
         ("run absent.db --headless", "Cannot read"),
         ("run real.db", "--headless"),
-        ("run real.db --headless --auto-mount", "only for a simulator"),
+        ("run real.db --headless --auto-mount", "simulator"),
         ("run real.db --headless", "--port"),
         ("run real.db --headless --port sim://", "holds real data"),
         ("run sim.db --headless --port sim://?speed=x", "no simulator port"),
         ("analyze .", "Cannot read"),
-        ("analyze sim.db --step 0", "Step"),
+        ("analyze sim.db --step 0", "--step: 0"),
         ("analyze sim.db --reliability nan", "not a number"),
         ("export sim.db -o sim.db", "sim.db"),
         ("export sim.db -o nowhere/x.csv", "Cannot write"),

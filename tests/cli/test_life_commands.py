@@ -5,7 +5,9 @@ import pytest
 
 from labstair.campaign import cracks_of
 from labstair.store import CampaignFile, read_record
-from tests.published_lives import E739, PROPELLERS, table_with
+from tests.published import E739, PROPELLERS
+from tests.published_lives import table_with
+from tests.reference_tables import reference_table
 from tests.support import SHARED, labstair, needs_shared, new_campaign
 
 VIRKLER = ("--units", "kilocycles", "--geometry", "centre", "--width", 152.4, "--lengths", "a", "--stress-range", 48.28)
@@ -25,9 +27,8 @@ def rehearsed(path, example, *options):
     return path
 
 
-@needs_shared
-def test_the_alloy_t7987_lives():
-    (level,) = answer("life", SHARED / "cases/alloy-t7987.csv")["levels"]
+def test_the_alloy_t7987_lives(tmp_path):
+    (level,) = answer("life", reference_table("alloy-t7987", tmp_path))["levels"]
     assert (level["stress"], level["failures"], level["runouts"], level["best"]) == (None, 67, 5, "lognormal")
     lognormal, weibull = level["fits"]["lognormal"], level["fits"]["weibull3"]
     assert (lognormal["mu"] - math.log(1000), lognormal["sigma"]) == pytest.approx((5.1278, 0.3276), abs=1e-4)
@@ -38,9 +39,8 @@ def test_the_alloy_t7987_lives():
     )
 
 
-@needs_shared
-def test_the_laminate_panel():
-    found = answer("sn", SHARED / "cases/laminate-panel.csv", "--model", "rfl")["parameters"]
+def test_the_laminate_panel(tmp_path):
+    found = answer("sn", reference_table("laminate-panel", tmp_path), "--model", "rfl")["parameters"]
     found["b0"] -= math.log(1000)
     digits = {"b0": 3, "b1": 3, "sigma": 4, "limit_mu": 3, "limit_sigma": 4, "log_likelihood": 3}
     assert [round(found[key], each) for key, each in digits.items()] == [30.272, -5.1, 0.2895, 5.366, 0.0314, -86.221]
@@ -105,8 +105,8 @@ def test_the_papers_line_takes_the_option_and_the_prediction_follows_it(tmp_path
     [
         ("life bare.csv", "Fill in the cycles"),
         ("sn lives.csv", "Fill in the stress"),
-        ("predict", "either a FILE"),
-        ("predict lives.csv --slope -40", "either a FILE"),
+        ("predict", "either a file"),
+        ("predict lives.csv --slope -40", "either a file"),
         ("predict --intercept 300 --slope -40", "--stress"),
         ("predict --intercept 300 --slope -40 --stress 310", "less than one cycle"),
         ("predict new.db", "needs 3 failures"),

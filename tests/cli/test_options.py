@@ -8,7 +8,8 @@ import pytest
 from labstair.cli import main
 from labstair.store import read_record
 from tests import published
-from tests.published_lives import PROPELLERS, table_with
+from tests.published import PROPELLERS
+from tests.published_lives import table_with
 from tests.support import blank_record, labstair, new_campaign, stored, table_of, with_results
 
 NEW = "new n.db --example s34mnv"
@@ -77,7 +78,7 @@ def test_center_is_centre(tmp_path):
 )
 def test_options_override_an_example_and_what_no_longer_fits_is_named(options, dropped):
     said = succeeds(f"new n.db --example {options}").stderr.splitlines()
-    assert [line.partition("The plan's ")[2].partition(" is left out")[0] for line in said] == dropped
+    assert [line.split(": ")[1].lower() for line in said if "The plan's value is left out" in line] == dropped
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,7 @@ def test_an_option_without_effect_is_warned_of(line, option, tmp_path):
     (tmp_path / "n.db").unlink(missing_ok=True)
     result = labstair(*line.split(), *option.split())
     assert result.exit_code == 3 * line.startswith("run")
-    assert re.search(rf"{option.split()[0]}( mm|\))? has no effect", " ".join(result.output.split()))
+    assert re.search(rf"{option.split()[0]}( \S+)?: This has no effect", " ".join(result.output.split()))
 
 
 def test_an_internal_error_is_logged_and_says_where(monkeypatch, error_log):

@@ -12,6 +12,7 @@ import time
 
 import pytest
 
+from labstair.campaign import Cause, StopAsked
 from labstair.control import Stage
 from labstair.control._progress import progress_of
 from labstair.machine import State
@@ -118,7 +119,7 @@ def test_the_real_stop_key_stops_once(tmp_path):
         press(b"\x1b[20~")
         wait_for(lambda: progress_of(read_record(path)).stage is Stage.PAUSED)
         wait_for(lambda: press(b"q") and process.poll() is not None)
-    assert [str(entry.event) for entry in read_record(path).trail].count("Stop asked: the stop key") == 1
+    assert [entry.event for entry in read_record(path).trail].count(StopAsked(Cause.STOP_KEY.of())) == 1
 
 
 def test_a_manual_campaign_by_question_and_answer(tmp_path):
@@ -126,7 +127,7 @@ def test_a_manual_campaign_by_question_and_answer(tmp_path):
     answers = "A1\ntwelve\nA1\n11,98\n\nyes\nrun-out\n\n12\n34.3\nyes\nfailure\n4,5e5\n"
     done = subprocess.run(command("run", path, "--headless"), input=answers, text=True, capture_output=True)
     assert done.returncode == 0, done.stdout
-    assert "Force amplitude 31.9 kN" in done.stdout
+    assert "31.9 kN" in done.stdout
     results = [(each.mounting.name, each.mounting.stress, each.result.cycles) for each in read_record(path).specimens]
     assert results == [("A1", 283, 2_000_000), ("S02", 303.28, 450_000)]
     assert not any("read back" in str(entry.event) for entry in read_record(path).trail)

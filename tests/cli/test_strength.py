@@ -1,15 +1,15 @@
 import json
+import shlex
 
 import pytest
 from hypothesis import given, settings, strategies as st
 
 from labstair import present
-from labstair.analysis.strength import analyse_strength
 from labstair.plan import Target
 from labstair.present import strength_document
 from labstair.store import read_record
 from tests import published
-from tests.support import SHARED, drawn, labstair, needs_shared, new_campaign, series, table_of
+from tests.support import SHARED, drawn, labstair, needs_shared, new_campaign, series, strength_of, table_of
 
 SMALL_STUDY = ("plan", "--mean", 300, "--std", 20, "--specimens", "8,15", "--steps", 20, "--campaigns", 400)
 
@@ -45,7 +45,7 @@ def test_an_ambiguous_table_can_be_settled(tmp_path):
 def test_uneven_levels_get_a_bound_only_once_the_scatter_is_guessed(tmp_path):
     result = analysed(tmp_path, published.NEYER)
     assert result["bounds"] == dict.fromkeys(("iso12107", "iacs_m53", "calibrated"))
-    assert any("Give --step" in line for line in result["warnings"])
+    assert any("(--step" in line for line in result["warnings"])
     result = analysed(tmp_path, published.NEYER, "--step", 1)
     assert 0 < result["bounds"]["calibrated"] == result["design"]["stress"] < result["mle"]["stress"]
     assert analysed(tmp_path, published.NEYER, "--scatter", "10-25%")["bounds"]["calibrated"] > 2
@@ -82,7 +82,7 @@ def test_a_campaign_of_every_phase_runs_and_its_export_gives_the_same_answers(tm
     st.sampled_from([None, 20, 1e-6, 1e6, "x2"]),
 )
 def test_any_table_gives_finite_figures_or_reasons(tests, step):
-    analysis = analyse_strength(series(" ".join(f"{stress}{mark}" for stress, mark in tests)), step=step)
+    analysis = strength_of(series(" ".join(f"{stress}{mark}" for stress, mark in tests)), step=step)
     result = json.loads(present.json_text(present.as_json(analysis)))
     assert drawn(strength_document(analysis))
     assert all(bound is None or bound > 0 for bound in result["bounds"].values())
@@ -108,7 +108,13 @@ def test_the_planner_s_command_makes_the_plan_that_it_recommends(tmp_path, rule)
     study += ("--rules", rule, "--precision", 1, "--reliability", "95%", "--confidence", 0.8)
     printed, best = " ".join(labstair(*study).stdout.split()), as_json(*study)["recommended"]
     assert "None of these plans reaches" in printed
-    labstair("new", tmp_path / "c.db", "--example", "s34mnv", *printed.partition("FILE --form ")[2].split())
+    labstair(
+        "new",
+        tmp_path / "c.db",
+        "--example",
+        "s34mnv",
+        *shlex.split(printed.partition("FILE --form ")[2].replace('"', "'")),
+    )
     plan = read_record(tmp_path / "c.db").plan
     made = {"rule": plan.rule.name, "start": plan.start, "step": plan.step_size, "specimens": plan.specimens}
     assert made == {key: best[key] for key in made}
@@ -124,3 +130,7 @@ def test_the_planner_names_the_option_at_fault(options):
     result = labstair("plan", *options.split())
     assert result.exit_code
     assert f"{(options or '--mean 0').split()[-2]}:" in result.stderr
+
+
+def test_a_curve_too_wide_for_any_number_is_drawn_as_far_as_it_goes():
+    assert drawn(strength_document(strength_of(series("1e-9X 1e-9X 1e-9O 1O"), step="x2")))

@@ -4,12 +4,13 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from labstair import LabstairError
-from labstair.campaign import actions
+from labstair.campaign import Cause, actions
 from labstair.campaign.events import Held
 from labstair.control import Stage
+from labstair.control._count import BadCount, GoodCount
 from labstair.control._evidence import Case, judge
 from labstair.machine import Job, State, Status
-from tests.support import ROTATING, Bench
+from tests.support import ROTATING, Bench, said
 
 
 def silence(_):
@@ -73,7 +74,7 @@ def test_a_stop_counts_only_when_the_status_says_so(bench):
     bench.engine.ask_stop("key")
     bench.step(5)
     assert bench.view.stage is Stage.STOPPING
-    assert "NOT CONFIRMED" in bench.view.alarm
+    assert "NOT CONFIRMED" in said(bench.view.alarm)
     bench.tap.outward = lambda request: request
     bench.crash_and_reopen()
     bench.until(Stage.PAUSED)
@@ -106,7 +107,7 @@ def test_a_pause_after_this_specimen_lets_it_finish(bench):
     running_one(bench)
     bench.engine.enter(lambda _: Held())
     bench.until(Stage.WAITING)
-    assert (bench.view.headline, len(bench.results)) == ("PAUSED", 1)
+    assert (said(bench.view.headline), len(bench.results)) == ("PAUSED", 1)
     with pytest.raises(LabstairError, match="paused"):
         bench.start()
 
@@ -123,7 +124,7 @@ def test_silence_is_no_result_and_the_gap_is_logged(bench):
     running_one(bench)
     bench.tap.inward = silence
     bench.step(100)
-    assert (bench.view.headline, bench.results, len(bench.truth)) == ("NO LINK", [], 1)
+    assert (said(bench.view.headline), bench.results, len(bench.truth)) == ("NO LINK", [], 1)
     bench.tap.inward = lambda reply: reply
     bench.until(Stage.WAITING)
     assert bench.results == bench.truth
@@ -147,7 +148,7 @@ def test_anything_odd_is_an_interruption_for_a_person_to_decide(bench, changes, 
     vars(rig).update(changes)
     bench.until(Stage.INTERRUPTED)
     bench.step(20)
-    assert words in bench.view.alarm
+    assert words in said(bench.view.alarm)
     assert (bench.results, bench.tap.count(b"START")) == ([], 1)
     bench.engine.enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "power cut"}))
     assert bench.record.trail[-1].who == "tester"
@@ -216,7 +217,7 @@ def test_a_result_waits_for_a_full_disk(bench):
     bench.clock.sleep(1e4)
     bench.step(200)
     assert (bench.view.stage, bench.results) == (Stage.RUNNING, [])
-    assert "Cannot write" in bench.view.alarm
+    assert "Cannot write" in said(bench.view.alarm)
     bench.file._db.execute("PRAGMA query_only = OFF")
     bench.until(Stage.WAITING)
     assert (bench.results, bench.view.alarm) == (bench.truth, "")
@@ -237,7 +238,7 @@ def test_a_full_disk_does_not_hold_up_a_stop(bench):
 )
 def test_closing_records_the_state_of_the_machine(bench, stop, words, state):
     rig = running_one(bench)
-    assert words in bench.leave("home time", stop)
+    assert words in said(bench.leave("home time", stop))
     assert "home time" in str(bench.record.trail[-1].event)
     assert rig.state == state
 
@@ -252,7 +253,7 @@ def test_simulated_and_real_never_mix(tmp_path, machine, says):
         bench.step(3)
         with pytest.raises(LabstairError):
             bench.start()
-        assert "simulator" in bench.view.alarm
+        assert "simulator" in said(bench.view.alarm)
         assert bench.tap.count(b" ID") == len(bench.tap.sent)
 
 
@@ -273,8 +274,8 @@ def test_telemetry_is_thinned_and_keeps_the_last_reading_before_the_break(tmp_pa
 )
 def test_a_result_needs_positive_evidence(stage, state, cycles, seen, token):
     job = Job(token="MINE", specimen=1, done=20, preset=80, runout=100, stress=1, amplitude=1, mean=0, frequency=1)
-    total = 20 + cycles if 20 + cycles >= seen else "it went back"
-    finding = judge(Case(stage=stage, specimen=1, job=job, seen=seen), Status(state=state, token=token), total)
+    count = GoodCount(20 + cycles) if 20 + cycles >= seen else BadCount(Cause.MACHINE_RESTARTED.of())
+    finding = judge(Case(stage=stage, specimen=1, job=job, verified=seen), Status(state=state, token=token), count)
     result = getattr(finding.event, "result", None)
     believable = token in (None, "MINE") and 20 + cycles >= seen and not state.moving and state is not State.IDLE
     expected = None

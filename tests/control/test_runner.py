@@ -8,7 +8,7 @@ from labstair.campaign import actions
 from labstair.control import RunOptions, Stage
 from labstair.machine import State
 from labstair.store import read_record
-from tests.support import new_campaign, posix_only, running_one, served, simulator, wait_for
+from tests.support import new_campaign, posix_only, running_one, said, served, simulator, wait_for
 
 
 def start(runner):
@@ -37,9 +37,9 @@ def test_a_bug_stops_the_machine_and_is_recorded(tmp_path):
     with served(device) as port, running_one(path, RunOptions(port=port)) as runner:
         start(runner)
         runner.enter(lambda _: 1 / 0)
-        assert "ZeroDivisionError" in runner.exit.result().error
+        assert "ZeroDivisionError" in said(runner.exit.result().error)
         assert device.rig.state is State.STOPPED
-        with pytest.raises(LabstairError, match="closed"):
+        with pytest.raises(LabstairError, match="has ended"):
             runner.resume().result()
     assert "ZeroDivisionError" in str(read_record(path).trail[-1].event)
 

@@ -14,12 +14,23 @@ import labstair as python
 from labstair import LabstairError
 from labstair.analysis import Observation, SeriesData, series_of
 from labstair.analysis.strength import analyse_strength
-from labstair.campaign import Change, actions, amend, next_level
+from labstair.campaign import Change, StationChange, actions, amend, next_level
 from labstair.control import RunOptions, Stage, ports_given, running
 from labstair.machine.host import Cable
 from labstair.stats.strength import RULES, Claim, Step, Week, calibrate, lower_bounds, on_stations, posterior
 from labstair.store import read_record
-from tests.support import blank_record, command, labstair, new_campaign, posix_only, served, simulator, then, wait_for
+from tests.support import (
+    blank_record,
+    command,
+    labstair,
+    new_campaign,
+    posix_only,
+    said,
+    served,
+    simulator,
+    then,
+    wait_for,
+)
 
 
 def mounted(record, station):
@@ -131,13 +142,20 @@ def test_a_station_joins_where_the_others_are_and_leaves_only_when_it_is_empty()
     record = blank_record()
     for mark in "OO":
         record = ended(mounted(record, 1), 1, mark)
-    record = then(record, amend(record, Change(station="left", add=True, values={"frequency": 30}, reason="x")).events)
+    record = then(
+        record,
+        amend(
+            record, Change(station=StationChange(name="left", add=True), values={"frequency": 30}, reason="x")
+        ).events,
+    )
     record = mounted(record, 2)
     assert (record.specimens[-1].level, record.at(2).plan.frequency, record.plan.frequency) == (323, 30, 20)
     with pytest.raises(LabstairError, match="still in that machine"):
-        amend(record, Change(station="left", retire=True, reason="x"))
+        amend(record, Change(station=StationChange(name="left", retire=True), reason="x"))
     record = ended(record, 2, "X")
-    assert then(record, amend(record, Change(station="LEFT", retire=True, reason="x")).events).in_use == [1]
+    assert then(
+        record, amend(record, Change(station=StationChange(name="LEFT", retire=True), reason="x")).events
+    ).in_use == [1]
 
 
 def test_each_station_has_a_port_of_its_own(tmp_path):
@@ -170,7 +188,9 @@ def test_a_dead_line_delays_no_other_station_and_one_can_be_paused_alone(tmp_pat
         wait_for(lambda: runner.stations[0].view.link_fault)
         runner.stop("the stop key")
         wait_for(lambda: stages()[1:] == [Stage.PAUSED] * 3)
-        assert "NOT CONFIRMED" in wait_for(lambda: stages()[0] is Stage.STOPPING and runner.stations[0].view.alarm)
+        assert "NOT CONFIRMED" in said(
+            wait_for(lambda: stages()[0] is Stage.STOPPING and runner.stations[0].view.alarm)
+        )
         cables[0].cut = False
         wait_for(lambda: stages()[0] is Stage.PAUSED)
 
@@ -180,9 +200,9 @@ def test_a_fault_in_one_station_s_code_ends_no_other(tmp_path):
         first, second = runner.stations
         wait_for(lambda: first.view.cycles and second.view.cycles)
         first.enter(lambda _: 1 / 0)
-        assert "The machine is stopped" in wait_for(lambda: first.view.ended)
+        assert "The machine is stopped" in said(wait_for(lambda: first.view.ended))
         assert (second.view.stage, runner.exit.done()) == (Stage.RUNNING, False)
-    assert "Station 1" in runner.exit.result().error
+    assert "Station 1" in said(runner.exit.result().error)
 
 
 def test_headless_orders_note_correct_and_set_a_level_between_stations_worked_by_hand(tmp_path):

@@ -10,7 +10,7 @@ from labstair.campaign import actions, cracks_of
 from labstair.control import RunOptions, Stage, _link
 from labstair.machine.host import Wire, _ports
 from labstair.store import read_record
-from tests.support import CRACK, MACHINES, Bench, Port, Tap, new_campaign, running_one, simulator, wait_for
+from tests.support import CRACK, MACHINES, Bench, Port, Tap, new_campaign, running_one, said, simulator, wait_for
 
 
 def frame(tmp_path, more="", speed=10, steps=20, **plan):
@@ -43,7 +43,7 @@ def test_a_load_out_of_tolerance_stops_the_machine_only_when_it_lasts(tmp_path):
         assert bench.view.stage is Stage.RUNNING
         misreport(bench, load_max=0.9)
         bench.until(Stage.INTERRUPTED)
-        assert "not -32.01 to 32.01 kN" in bench.view.alarm
+        assert "not -32.01 to 32.01 kN" in said(bench.view.alarm)
         assert bench.view.cycles == bench.device.rig.specimen.cycles
 
 
@@ -52,7 +52,7 @@ def test_a_wrong_speed_is_logged_once_and_shown(tmp_path):
         misreport(bench, frequency=0.9)
         bench.step(200)
         assert (bench.view.stage, bench.kinds.count("observed")) == (Stage.RUNNING, 1)
-        assert "18 Hz, not 20 Hz" in bench.view.alarm
+        assert "18 Hz, not 20 Hz" in said(bench.view.alarm)
 
 
 @pytest.mark.parametrize("pulses", [0.5, 2])
@@ -60,7 +60,7 @@ def test_a_sensor_that_miscounts_gives_no_run_out(tmp_path, pulses):
     with frame(tmp_path, speed=1, steps=0, start=200) as bench:
         misreport(bench, cycles=pulses)
         bench.until(Stage.INTERRUPTED)
-        assert "planned rate" in bench.view.alarm
+        assert "planned rate" in said(bench.view.alarm)
 
 
 LOAD_DROP = "[failure]\nload_drop = 0.5\n"
@@ -80,7 +80,7 @@ def test_a_load_drop_is_a_failure_but_never_from_one_sample(tmp_path):
         bench.crash_and_reopen()
         bench.until(Stage.WAITING)
         result = bench.record.specimens[0].result
-        assert (result.outcome, result.reason) == ("failure", "load drop of 50% or more")
+        assert (result.outcome, said(result.reason)) == ("failure", "load drop of 50% or more")
         assert before < result.cycles <= before + 150
         assert not bench.device.rig.state.moving
 
@@ -106,7 +106,7 @@ def test_displacement_growth_is_measured_from_the_sound_specimen_even_after_a_re
 def test_a_break_switch_that_the_profile_distrusts_leaves_it_to_a_person(tmp_path):
     with frame(tmp_path, "[failure]\nbreak_switch = false\n", speed=100, start=350) as bench:
         bench.until(Stage.INTERRUPTED)
-        assert "does not count" in bench.view.alarm
+        assert "does not count" in said(bench.view.alarm)
 
 
 @pytest.mark.parametrize(("hours", "words"), [(-2, "set back by 2 h"), (5, "jumped forward, by 5 h")])
@@ -131,7 +131,7 @@ def test_a_renamed_adapter_is_found_and_its_old_name_is_left_alone(tmp_path, mon
         bench.step(20)
         bench.wire.plugged, plugged = False, {"COM3": "B2"}
         bench.step(30)
-        assert "adapter A1" in bench.view.alarm
+        assert "adapter A1" in said(bench.view.alarm)
         bench.wire.plugged, plugged = True, {"COM3": "B2", "COM7": "A1"}
         bench.until(Stage.WAITING)
         assert bench.results == bench.truth
@@ -162,7 +162,7 @@ def test_a_really_full_database_keeps_what_it_had_and_catches_up(tmp_path):
         bench.start()
         bench.file._db.execute("PRAGMA max_page_count = 1")  # held at its present size
         bench.step(400)
-        assert "full" in bench.view.alarm
+        assert "full" in said(bench.view.alarm)
         assert read_record(bench.path) == bench.record
         bench.file._db.execute("PRAGMA max_page_count = 100000")
         bench.until(Stage.WAITING)
@@ -177,12 +177,12 @@ def test_the_machine_is_held_for_each_crack_reading(tmp_path, name):
         for length in ("1.5", "2,5"):
             bench.until(Stage.PAUSED)
             bench.step(10)
-            assert bench.view.headline == "MEASURE THE CRACK"
+            assert said(bench.view.headline) == "MEASURE THE CRACK"
             assert not bench.device.rig.state.moving
             bench.engine.enter(
                 lambda record, mm=length: actions.measure(record, {"cycles": str(bench.view.cycles), "length": mm})
             )
-            assert bench.view.headline == "PAUSED"
+            assert said(bench.view.headline) == "PAUSED"
             bench.resume()
         bench.until(Stage.WAITING)
         (curve,) = cracks_of(bench.record)

@@ -11,7 +11,7 @@ import pytest
 from labstair.campaign import actions
 from labstair.control import RunOptions, Stage
 from labstair.machine.host import pseudo_terminal
-from tests.support import ROOT, ROTATING, new_campaign, running_one, wait_for
+from tests.support import ROOT, ROTATING, new_campaign, running_one, said, wait_for
 
 AVR = Path("/usr/share/arduino/hardware/arduino/avr")
 SKETCH = ROOT / "drivers" / "arduino" / "labstair_rig" / "labstair_rig.ino"
@@ -86,14 +86,14 @@ def test_a_specimen_to_each_outcome(tmp_path):
             rig.stdin.write("guard 1\n")
             assert not motor(rig)[0]
             wait_for(lambda: runner.view.stage is Stage.INTERRUPTED)
-            assert "guard open" in runner.view.alarm
+            assert "guard open" in said(runner.view.alarm)
             rig.stdin.write("guard 0\n")
             runner.resume().result()
             assert motor(rig)[0]
             wait_for(lambda: runner.view.cycles > runner.view.progress.done + 5)
             rig.stdin.write("power 0\n")
             assert not motor(rig)[0], "an emergency stop that is released soon must restart nothing"
-            wait_for(lambda: "speed lost" in runner.view.alarm)
+            wait_for(lambda: "speed lost" in said(runner.view.alarm))
             rig.stdin.write("power 1\n")
             runner.resume().result()
             assert motor(rig)[0]

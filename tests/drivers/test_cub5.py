@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from labstair.control import Stage
 from labstair.machine import LinkError, MachineError, State, load_profile
 from tests.drivers.transcript import JOB, transcript
-from tests.support import MACHINES, Bench
+from tests.support import MACHINES, Bench, said
 
 
 def test_the_relay_holds_the_rig_off_until_the_start():
@@ -57,7 +57,7 @@ def test_it_waits_for_the_person_to_press_start(tmp_path, monkeypatch):
             patch.setattr(bench.device.rig, "start", lambda: None)
             bench.start()
             bench.step(200)
-        assert bench.view.headline == "START IT BY HAND"
+        assert said(bench.view.headline) == "START IT BY HAND"
         bench.device.rig.start()
         bench.until(Stage.WAITING)
         assert bench.results == bench.truth
@@ -69,5 +69,5 @@ def test_a_stray_pulse_on_the_break_input_is_no_failure(tmp_path):
         bench.step(10)
         bench.tap.inward = lambda reply: reply.replace(b"CTB           0", b"CTB           1")
         bench.until(Stage.INTERRUPTED)
-        assert "went on cycling" in bench.view.alarm
+        assert "went on cycling" in said(bench.view.alarm)
         assert not bench.device.rig.state.moving

@@ -19,7 +19,7 @@ from labstair.machine import LinkError, MachineError, State, driver_options, loa
 from labstair.machine.host import Wire, make_driver, pseudo_terminal
 from labstair_drivers._modbus._map import ModbusOptions
 from tests.drivers.transcript import JOB, transcript
-from tests.support import MACHINES, Bench, Tap, posix_only, served, simulator
+from tests.support import MACHINES, Bench, Tap, posix_only, said, served, simulator
 
 RUN, STOP = bytes.fromhex("01 06 20 00 00 12 02 07"), bytes.fromhex("01 06 20 00 00 01 43 CA")
 
@@ -149,7 +149,7 @@ def test_a_dead_counter_does_not_leave_the_motor_running(tmp_path):
         bench.step(40)
         bench.tap.outward = lambda request: b"" if request[0] == 2 else request
         bench.step(40)
-        assert "counter (Modbus unit 2)" in bench.view.alarm
+        assert "counter (Modbus unit 2)" in said(bench.view.alarm)
         assert bench.device.rig.state is State.STOPPED
         bench.tap.outward = lambda request: request
         bench.until(Stage.INTERRUPTED)

@@ -6,7 +6,7 @@ from labstair.control import Stage
 from labstair.machine import MachineError, State, load_profile
 from labstair.machine.host import make_driver
 from tests.drivers.transcript import JOB, transcript
-from tests.support import MACHINES, Bench
+from tests.support import MACHINES, Bench, said
 
 SET_UP = (b"ZERO\n", b""), (b"PRESET 2000000\n", b""), (b"SPEED 3000\n", b"")
 
@@ -84,11 +84,11 @@ def test_a_16_bit_count_is_followed_round_and_labstair_ends_the_run(sixteen_bits
 def test_a_gap_that_could_hide_a_wrap_is_admitted(sixteen_bits):
     sixteen_bits.crash_and_reopen(14)
     sixteen_bits.until(Stage.INTERRUPTED)
-    assert "wrapped" in sixteen_bits.view.alarm
+    assert "wrapped" in said(sixteen_bits.view.alarm)
 
 
 def test_a_rig_that_cannot_end_the_test_is_stopped_on_any_exit(sixteen_bits):
-    assert sixteen_bits.leave("the terminal was closed", stop=False) == "The machine is stopped."
+    assert said(sixteen_bits.leave("the terminal was closed", stop=False)) == "The machine is stopped."
     assert not sixteen_bits.device.rig.state.moving
 
 
@@ -103,7 +103,7 @@ def test_a_restart_before_the_first_count_was_seen_is_admitted(tmp_path, stop_ke
             bench.engine.ask_stop("key")
         bench.until(Stage.INTERRUPTED)
         assert bench.device.rig.specimen.cycles > bench.view.cycles
-        assert "may have run further" in bench.view.alarm
+        assert "may have run further" in said(bench.view.alarm)
 
 
 def test_such_a_rig_is_stopped_when_its_record_cannot_be_written(tmp_path):

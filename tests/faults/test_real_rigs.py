@@ -7,7 +7,7 @@ import pytest
 from labstair import LabstairError
 from labstair.campaign import actions
 from tests.faults.rigs import Cub5, DriveAndPaxi, Instron
-from tests.support import MACHINES, ROOT, ROTATING, Bench, Stage, simulator
+from tests.support import MACHINES, ROOT, ROTATING, Bench, Stage, said, simulator
 
 SETTLED = 'amplitude_means = "half"\nfull_scale = 100\nlimits_set = true\ntravel_limit_is_break = true\n'
 
@@ -158,7 +158,7 @@ def test_an_old_copy_of_the_file_gets_no_later_specimen_s_result(on):
     bench.open()
     wait(bench, 5)
     assert outcomes(bench) == []
-    assert "old copy" in bench.view.warning
+    assert "old copy" in said(bench.view.warning)
 
 
 def test_a_specimen_is_not_resumed_on_a_machine_with_another_serial_number(tmp_path):
@@ -248,7 +248,7 @@ def test_cycles_that_an_unpowered_counter_missed_put_the_specimen_in_doubt(on, k
     rig.powered = True
     wait(bench, 70)
     assert (outcomes(bench), rig.turning) == ([], False)
-    assert "may have been missed" in bench.record.current.doubt
+    assert "may have been missed" in said(bench.record.current.doubt)
     bench.engine.enter(lambda record: actions.recount(record, {"cycles": str(int(rig.cycles))}))
     bench.resume()
     wait(bench, 70)
@@ -297,7 +297,7 @@ def test_a_resume_says_that_the_break_switch_has_opened(on):
     bench.until(Stage.PAUSED)
     rig.switch_open, rig.breaks, rig.heard = True, 1, []
     bench.resume()
-    assert "break switch" in bench.view.alarm
+    assert "break switch" in said(bench.view.alarm)
     assert not any(request.startswith(bytes.fromhex("01 06 2000 0012")) for request in rig.heard)
 
 
@@ -320,5 +320,5 @@ def test_a_pulled_cable_is_named_as_the_cause(tmp_path):
         wait(bench, 30)
         bench.wire.plugged = True
         bench.until(Stage.INTERRUPTED)
-        assert "link to it was lost" in bench.view.alarm
+        assert "link to it was lost" in said(bench.view.alarm)
         assert not bench.record.current.doubt

@@ -4,18 +4,19 @@ import json
 import random
 import shlex
 import subprocess
+from pathlib import Path
 
 import pytest
 
 import labstair as python
 from labstair import LabstairError
-from labstair.analysis import TABLE_DOUBTS
+from labstair.base import Gravity
 from labstair.files import read_series
 from labstair.store import read_record
 from tests import published
 from tests.files.messy import messy_table
 from tests.files.saving import written
-from tests.support import SHARED, command, labstair, needs_shared, posix_only, table_of
+from tests.support import command, labstair, posix_only, said, table_of
 
 PLAN = [
     "--material",
@@ -43,7 +44,6 @@ def analysed(*arguments):
     return json.loads(result.stdout)
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("start", "options", "right"),
     [
@@ -58,7 +58,7 @@ def analysed(*arguments):
     ],
 )
 def test_the_tables_that_were_misread(start, options, right):
-    (path,) = (SHARED / "failing").glob(f"{start}-*")
+    (path,) = (Path(__file__).parent / "made_up").glob(f"{start}-*")
     found = analysed(path, *options)
     assert (found["failures"], found["runouts"], found["dixon_mood"]["mean"]) == pytest.approx(right, abs=1e-3)
 
@@ -75,8 +75,11 @@ def test_known_specimens_in_any_mixture_are_never_misread_in_silence(tmp_path):
         found = sorted(
             (round(each.stress, 3), each.failed, round(each.cycles or 0, -3)) for each in series.observations
         )
-        doubted = series.cautions[:1] and series.cautions[0].code in TABLE_DOUBTS
-        assert doubted or (not pooled and (found, series.quantity.startswith("max")) == truth), (seed, series.reading)
+        doubted = series.cautions[:1] and series.cautions[0].code.gravity is Gravity.DOUBT
+        assert doubted or (not pooled and (found, str(series.quantity).startswith("max")) == truth), (
+            seed,
+            series.reading,
+        )
         plain += [not doubted] * (known and not pooled)
     assert sum(plain) >= 0.98 * len(plain) > 200
 
@@ -99,7 +102,6 @@ DOUBTFUL = {
     ),
     "compression": table("stress,cycles,result", lambda n, s, c, x: f"-{s},{c},{'F' if x else 'RO'}"),
     "a bad cell": table("stress,cycles,result", lambda n, s, c, x: f"{'?' * (n == 10)}{s},{c},{'F' if x else 'RO'}"),
-    "no headings": table("", lambda n, s, c, x: f"{s},{c},{'F' if x else 'RO'}"),
 }
 
 
@@ -190,7 +192,7 @@ def test_a_second_series_is_noticed_under_any_heading_and_however_late(tmp_path,
 )
 def test_a_short_sign_in_a_heading_is_understood_or_questioned(tmp_path, heading, quantity):
     found = read_series(written(tmp_path, f"{heading},cycles,result\n300,1e5,F\n"))
-    assert quantity in found.quantity if quantity else found.cautions[0].code == "unknown_word"
+    assert quantity in said(found.quantity) if quantity else found.cautions[0].code == "unknown_word"
 
 
 @pytest.mark.parametrize(

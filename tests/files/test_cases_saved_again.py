@@ -1,14 +1,14 @@
 """The reference tables, saved again: the same specimens, with no option unless the table leaves something open."""
 
-import csv
-
 import pytest
 
 from labstair import LabstairError
+from labstair.base import hints_of
 from tests.files.saving import as_text, read, workbook, written
-from tests.support import SHARED, needs_shared
+from tests.published_lives import WOEHLER
+from tests.reference_tables import SPECIMENS
 
-CASES = [path for path in sorted(SHARED.glob("cases/*.csv")) if "stress" in path.read_text().partition("\n")[0]]
+CASES = SPECIMENS | {"pylife-woehler": [(s, n < 1e7, int(n)) for s, n in zip(*WOEHLER, strict=True)]}
 HEADERS = (["Spannung [MPa]", "Status", "Lastspielzahl"], ["V1", "V2", "V3"], [])
 MARKS = (("Bruch", "i.O."), ("X", "O"), (1, 0), (0, 1), ("", "RO"))
 
@@ -30,16 +30,16 @@ def savings(folder, rows):
 def read_as_told(path, marks):
     """Give each option that a refusal names, with the truth. Returns the specimens and the options that it took."""
     truths = {
-        "--columns": {"columns": {"stress": "A", "outcome": "B", "cycles": "C"}},
-        "--one-means": {"one_means": "runout" if marks == (0, 1) else "failure"},
-        "--decimal": {"decimal": "," if ";" in path.read_text(errors="replace") else "."},
+        "columns": {"columns": {"stress": "A", "outcome": "B", "cycles": "C"}},
+        "one_means": {"one_means": "runout" if marks == (0, 1) else "failure"},
+        "decimal": {"decimal": "," if ";" in path.read_text(errors="replace") else "."},
     }
     options = {}
     while True:
         try:
             return read(path, **options), set(options)
         except LabstairError as refusal:
-            named = [each for each in truths if each in str(refusal)]
+            named = [way.key for hint in hints_of(refusal) for way in hint.ways if way.key in truths]
             if not named:
                 raise
             options |= truths.pop(named[0])
@@ -60,16 +60,12 @@ def ways_to_save(truth):
     return [(header, marks) for header in HEADERS for marks in MARKS if marks[0] != "" or timed]
 
 
-@needs_shared
-@pytest.mark.parametrize("case", CASES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("case", CASES)
 def test_every_saving_gives_the_same_specimens(tmp_path, case):
-    truth = [
-        (float(s) if (s := row["stress"]) else None, row["outcome"] == "failure", int(row["cycles"] or 0) or None)
-        for row in csv.DictReader(case.read_text().splitlines())
-    ]
+    truth = [(stress and float(stress), failed, cycles) for stress, failed, cycles in CASES[case]]
     for header, marks in ways_to_save(truth):
         rows = [[stress or "", marks[not failed], cycles or ""] for stress, failed, cycles in truth]
         for path in savings(tmp_path, [header, *rows] if header else rows):
             found, needed = read_as_told(path, marks)
             assert found == truth, path.read_bytes()[:200]
-            assert needed <= left_open(case.stem, header, marks), path.read_bytes()[:200]
+            assert needed <= left_open(case, header, marks), path.read_bytes()[:200]

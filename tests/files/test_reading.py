@@ -3,12 +3,15 @@ import contextlib
 import pytest
 import xlsxwriter
 from hypothesis import given, settings, strategies as st
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
 
 from labstair import LabstairError
+from labstair.base import explanation
 from labstair.files import read_cracks, read_series
 from labstair.files.reading import TableOptions
 from tests.files.saving import TESTS, as_text, read, workbook, written
-from tests.support import SHARED, needs_shared
+from tests.support import SHARED, needs_shared, said
 
 HEADERS = [
     ("stress", "outcome", "cycles"),
@@ -83,7 +86,7 @@ def test_a_laboratory_s_workbook(tmp_path, suffix):
     foot = [[], ["", "Mittelwert", 308.1, "", 1022322], ["", "geprüft am 3.5."]]
     path = workbook(tmp_path / f"t.{suffix}", Deckblatt=[["Bericht", 7]], Daten=title + header + rows + foot)
     assert read(path) == TESTS
-    assert "sheet Daten, rows 12 to 16" in read_series(path).reading
+    assert "sheet Daten, rows 12 to 16" in said(read_series(path).reading)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +164,7 @@ def test_forms_of_table(tmp_path, content, expected):
         ("stress,censored,cycles\n300,1,1e5\n280,0,3e5\n", "--one-means", {"one_means": "failure"}, (300, True, 1e5)),
         (
             "stress,failed,cycles\n300,0,1e5\n280,1,1e7\n270,1,1e7\n",
-            "by the heading",
+            "The heading says so",
             {"one_means": "runout"},
             (300, True, 1e5),
         ),
@@ -188,8 +191,9 @@ def test_forms_of_table(tmp_path, content, expected):
     ],
 )
 def test_an_ambiguity_is_named_and_its_option_settles_it(tmp_path, content, words, options, first):
-    with pytest.raises(LabstairError, match=words):
+    with pytest.raises(LabstairError) as refusal:
         read(written(tmp_path, content))
+    assert words in said(explanation(refusal.value))
     assert read(tmp_path / "t.csv", **options)[0] == first
 
 
@@ -222,13 +226,13 @@ def test_a_bad_cell_is_named(tmp_path, rows, words):
 
 def test_what_was_inferred_is_said_with_the_result(tmp_path):
     series = read_series(written(tmp_path, "Double Amplitude [N];N\n9000;1e5\n8000;1e7\n8000;1e7\n", encoding="utf-16"))
-    assert (series.unit, series.reading[:27]) == ("N", "utf-16 text with semicolons")
+    assert (series.unit, said(series.reading)[:27]) == ("N", "utf-16 text with semicolons")
     assert [each.code for each in series.cautions] == ["outcomes_inferred", "not_amplitudes"]
 
 
 def test_two_sheets_with_tables_need_a_choice(tmp_path):
     path = workbook(tmp_path / "t.xlsx", A=[["stress", "outcome"], [1, "F"]], B=[["stress", "outcome"], [2, "F"]])
-    with pytest.raises(LabstairError, match="one of A, B, such as --sheet A"):
+    with pytest.raises(LabstairError, match=r'one of: A, B\. \(sheet="A"'):
         read(path)
     assert read(path, sheet="b") == read(path, sheet="2") == [(2, True, None)]
 
@@ -302,7 +306,20 @@ def test_other_people_s_files_need_no_option(name, specimens, failures, first):
 @needs_shared
 def test_virkler_s_file_does_not_say_that_it_counts_kilocycles():
     path = SHARED / "field-files" / "VirklerData.csv"
-    with pytest.raises(LabstairError, match="--units kilocycles"):
+    with pytest.raises(LabstairError, match='units="kilocycles"'):
         read_cracks(path)
     curves = read_cracks(path, TableOptions(units=("kilocycles",))).curves
     assert (len(curves), curves[0].cycles[0], round(curves[0].lengths[0], 2)) == (68, 20_000, 9.87)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1_000_000, 16_000), (100_000, 1000), (10**12, 1)])
+def test_a_small_ods_file_of_repeated_cells_is_refused_before_it_is_unfolded(tmp_path, monkeypatch, rows, columns):
+    sheet, row = Table(name="t"), TableRow(numberrowsrepeated=rows)
+    row.addElement(TableCell(valuetype="float", value=1, numbercolumnsrepeated=columns))
+    sheet.addElement(row)
+    book = OpenDocumentSpreadsheet()
+    book.spreadsheet.addElement(sheet)
+    book.save(tmp_path / "t.ods")
+    monkeypatch.setattr("labstair.files.reading._workbook.CalamineWorkbook", None)  # it would take gigabytes
+    with pytest.raises(LabstairError, match="limit"):
+        read(tmp_path / "t.ods")

@@ -35,7 +35,7 @@ def test_a_profile_saved_by_notepad_loads(tmp_path, encoding):
         (GOOD + "[limits]\nmax_lode = 5", "`limits.max_lode` is not a known key. Did you mean max_load?"),
         (GOOD.replace("resolution = 0.1", ""), "`load.resolution` is missing"),
         (GOOD.replace('"kg"', '"lb"'), "`load.unit` has a value that is not allowed. Use one of: N, Nm, kN, kg"),
-        (GOOD.replace("0.1", '"fine"'), "`load.resolution` is wrong: expected a number"),
+        (GOOD.replace("0.1", '"fine"'), "`load.resolution` must be a number"),
         (GOOD + "[limits]\nmax_load = nan", "`limits.max_load` is wrong"),
         (GOOD.replace("rotating-bending", "servo-hydraulic"), "hung mass"),
         (GOOD.replace("0.1", "0,1"), "decimal point"),

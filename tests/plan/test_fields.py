@@ -7,6 +7,7 @@ from unittest.mock import ANY
 import pytest
 from PIL import Image
 
+from labstair.base import Phrase
 from labstair.plan import PLAN_FIELDS
 from labstair.stats.strength import Earlier
 from labstair.store import read_record
@@ -30,7 +31,7 @@ CASES = {
     "stations": ("left, right", {}, "plan.stations", ("left", "right")),
     "stress_is": ("Range", {}, "plan.quantity", "stress range"),
     "level_unit": ("KN", {"diameter": None}, "plan.quantity", "force amplitude"),
-    "mean_stress": (-50, {}, "plan.cycle", "a mean of -50 MPa"),
+    "mean_stress": (-50, {}, "plan.cycle", "mean -50 MPa"),
     "size_unit": ("inch", {"diameter": 0.25}, "plan.section.area", pytest.approx(31.669, rel=1e-4)),
     "bore": (3, {}, "plan.section.area", pytest.approx(56.549, rel=1e-4)),
     "kt": (2.5, {}, "plan.quantity", "nominal stress amplitude"),
@@ -84,4 +85,5 @@ def test_it_arrives(tmp_path, monkeypatch, key, as_option):
     option = [f"--{key.replace('_', '-')}", *([] if value is True else [value])] if as_option else []
     result = labstair("new", tmp_path / "c.db", "--plan", tmp_path / "plan.toml", *option)
     assert (result.exit_code, result.stderr) == (0, "")
-    assert attrgetter(place)(read_record(tmp_path / "c.db")) == expected
+    found = attrgetter(place)(read_record(tmp_path / "c.db"))
+    assert (str(found) if isinstance(found, Phrase) else found) == expected

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from labstair import LabstairError
 from labstair.plan import Fixture, Section
-from tests.support import ROTATING, blank_record
+from tests.support import ROTATING, blank_record, said
 
 EIGHT = Section(diameter=8)
 
@@ -26,7 +26,7 @@ def test_100_newtons_on_a_cantilever():
 def test_four_point_takes_twice_the_force_and_says_so():
     cantilever, four_point = (fixture(loading=name, arm=50) for name in ("cantilever", "four-point"))
     assert four_point.load_at(2, EIGHT).stress == cantilever.load_at(1, EIGHT).stress
-    assert "both loading points" in four_point.instruction(four_point.load_at(2, EIGHT))
+    assert "both loading points" in said(four_point.instruction(four_point.load_at(2, EIGHT)))
 
 
 def test_flat_sections():

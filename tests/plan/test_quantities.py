@@ -67,7 +67,7 @@ def test_the_default_start_allows_for_the_mean(plan, start):
         ({"stress_ratio": 5, "start": 300}, "tensile strength"),
         ({"stress_ratio": None, "mean_stress": -500, "start": 250}, "tensile strength"),
         ({"stress_ratio": 0.1, "mean_stress": 50}, "one of the two"),
-        ({"stress_ratio": None, "mean_stress": 300, "stress_is": "maximum"}, "not above a mean"),
+        ({"stress_ratio": None, "mean_stress": 300, "stress_is": "maximum"}, "not above the mean"),
         ({"stress_ratio": 5, "stress_is": "maximum"}, "below zero"),
         (ROTATING | {"stress_ratio": None, "mean_stress": 50}, "no mean"),
         ({"loading": "torsion"}, "cannot apply torsion"),
@@ -97,8 +97,8 @@ def test_the_mounting_shows_both_ends_and_a_notch_is_never_applied_in_silence():
     record = blank_record(kt=2, stress_is="maximum", stress_ratio=0.1, start=400)
     load = record.fixture.load_for(400, record.plan.section)
     assert (
-        record.fixture.effect(load)
-        == "Nominal maximum stress 400.01 MPa (from 40.001 to 400.01 MPa); at the notch 800 MPa (Kt 2)"
+        str(record.fixture.effect(load))
+        == "Nominal maximum stress: 400.01 MPa (from 40.001 to 400.01 MPa). At the notch that is 800 MPa (Kt 2)."
     )
     assert actions.mount(record, actions.nominal_values(record)).mounting.stress == pytest.approx(400, abs=0.02)
 
@@ -106,8 +106,8 @@ def test_the_mounting_shows_both_ends_and_a_notch_is_never_applied_in_silence():
 @pytest.mark.parametrize(
     ("plan", "words"),
     [
-        (US | {"stress_is": "maximum", "stress_ratio": 0.1}, "maximum stress at R = 0.1"),
-        ({"mean_stress": 50, "stress_is": "range", "kt": 2}, "nominal stress range at a mean of 50 MPa"),
+        (US | {"stress_is": "maximum", "stress_ratio": 0.1}, "maximum stress, R = 0.1"),
+        ({"mean_stress": 50, "stress_is": "range", "kt": 2}, "nominal stress range, mean 50 MPa"),
         (COMPONENT | {"level_unit": "kN", "start": 12}, "force amplitude"),
         (TORSION, "shear stress amplitude"),
     ],
@@ -129,3 +129,10 @@ def test_a_simulated_campaign_runs_in_its_own_quantity(tmp_path):
     path = new_campaign(tmp_path / "c.db", level_unit="ksi", stress_is="range", start=82, step=6, tensile_strength=103)
     assert labstair("run", path, "--headless", "--auto-mount", "--speed", 1e7).exit_code == 0
     assert 3 < sum(each.failed for each in read_record(path).specimens) < 9
+
+
+def test_a_mean_in_compression_does_not_lower_the_default_start():
+    def start(mean):
+        return blank_record(start=None, stress_ratio=None, mean_stress=mean, machine="manual-servo").plan.start
+
+    assert start(100) < start(0) == start(-100)

@@ -1,7 +1,12 @@
 from rich.cells import cell_len
 
-from labstair.base import Notice
-from labstair.present import Facts, Notices, Paragraph, Part, Table, as_text
+from labstair import present
+from labstair.base import Notice, as_option
+from labstair.present import Facts, Notices, Paragraph, Part, Table
+
+
+def as_text(blocks):
+    return present.as_text(blocks, as_option)
 
 
 def test_hangul_keeps_to_its_column():

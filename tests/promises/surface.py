@@ -1,7 +1,8 @@
 """What a release offers, found through its public interface alone, so that it runs on any release.
 
-`python -m tests.promises.surface NAME` stores it as NAME.txt, and the figures of the reference tables as NAME.json.
-Never rewrite those of a release.
+`python -m tests.promises.surface NAME` stores what it adds to the earlier releases as NAME.txt. With `--figures`, for a
+release that adds some, it stores the figures of the reference tables as NAME.json. NAME is the version, or for the two
+that are both 0.1.0, the commit. Never rewrite the files of a release.
 """
 
 import contextlib
@@ -20,12 +21,15 @@ import msgspec
 from click.testing import CliRunner
 
 from labstair.machine import Profile
+from tests.reference_tables import SPECIMENS, reference_table
 
 HERE = Path(__file__).parent
-CASES = HERE.parents[2] / "shared" / "cases"
+# Other people's files, which lie beside the checkout if at all.
+OTHERS = {name: HERE.parents[2] / "shared" / "cases" / f"{name}.csv" for name in ("alloy-a-cracks", "pylife-woehler")}
 PUBLIC = ("labstair", "labstair.machine", "labstair.testing", "labstair_drivers")
 MODELS = ("basquin", "semilog", "weibull", "quantile", "rfl")
 ANALYSES = ("analyze", "life", "life --method correlation", *(f"sn --model {each}" for each in MODELS), "predict")
+LATER_ANALYSES = ("sn", "sn --model woehler", "sn --model loglinear", "analyze --evaluation hueck --scatter 3-6%")
 (MAIN,) = (each.load() for each in entry_points(group="console_scripts", name="labstair"))
 
 
@@ -101,7 +105,7 @@ def json_keys():
             run(f"new {plan} --seed 1", name)
             run("run --headless --auto-mount --speed 1e9", name)
         asked = [*((each, "steel.db") for each in ANALYSES), ("crack", "plates.db")]
-        asked += [("compare", "steel.db", "steel.db")] * ("compare" in MAIN.commands)
+        asked.append(("compare", "steel.db", "steel.db"))
         for line, *file in (*asked, ("plan --mean 300 --specimens 8 --campaigns 100",)):
             yield from (f"{line.split()[0]} {key}" for key in keys(json.loads(run(f"{line} --json", *file).stdout)))
         run("export -o plates.json", "plates.db")
@@ -113,7 +117,7 @@ def surface():
 
 
 # Words, and the keys that have been added inside the lists that are summed.
-_NOT_SUMMED = ("warnings", "notices", "reading", "lower_bound")
+_NOT_SUMMED = ("warnings", "notices", "reading", "reason", "lower_bound")
 
 
 def condensed(value):
@@ -126,9 +130,10 @@ def condensed(value):
     return value
 
 
-def figures(case):
-    found = {}
-    for line in (*ANALYSES, "crack --geometry constant --factor 1.12 --stress-range 100"):
+def figures(name, folder):
+    """The figures of every analysis that reads one reference table."""
+    found, case = {}, OTHERS.get(name) or reference_table(name, folder)
+    for line in (*ANALYSES, *LATER_ANALYSES, "crack --geometry constant --factor 1.12 --stress-range 100"):
         if (result := run(f"{line} --json", case)).exit_code == 0:
             answer = json.loads(result.stdout)
             # Level by level, so that each has figures of its own.
@@ -136,8 +141,20 @@ def figures(case):
     return dict(leaves(found))
 
 
-if __name__ == "__main__":
-    HERE.joinpath(f"{sys.argv[1]}.txt").write_text("\n".join(sorted(surface())) + "\n", encoding="utf-8")
-    stored = {case.stem: figures(case) for case in sorted(CASES.glob("*.csv"))}
+def store_surface(name):
+    earlier = (path for path in HERE.glob("*.txt") if path.stem != name)
+    added = surface() - {line for path in earlier for line in path.read_text(encoding="utf-8").splitlines()}
+    HERE.joinpath(f"{name}.txt").write_text("".join(f"{line}\n" for line in sorted(added)), encoding="utf-8")
+
+
+def store_figures(name):
+    with tempfile.TemporaryDirectory() as folder:
+        stored = {case: figures(case, Path(folder)) for case in sorted([*SPECIMENS, *OTHERS])}
     text = re.sub(r"(?<=: )-?\d+\.\d{9,}(e[+-]\d+)?", lambda n: f"{float(n[0]):.8g}", json.dumps(stored, indent=0))
-    HERE.joinpath(f"{sys.argv[1]}.json").write_text(text + "\n", encoding="utf-8")
+    HERE.joinpath(f"{name}.json").write_text(text + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    store_surface(sys.argv[1])
+    if "--figures" in sys.argv:
+        store_figures(sys.argv[1])

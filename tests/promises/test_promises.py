@@ -5,12 +5,12 @@ import re
 
 import pytest
 
-from tests.promises.surface import CASES, HERE, figures, surface
+from tests.promises.surface import HERE, OTHERS, figures, surface
 from tests.support import ROOT, needs_shared
 
-STORED = json.loads((HERE / "d2e7068.json").read_text(encoding="utf-8"))
+STORED = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(HERE.glob("*.json"))}
 
-# Rows that are not in staircase order had a needlessly low bound, and finite lives had one that meant nothing.
+# At d2e7068, rows out of staircase order had a needlessly low bound, and finite lives had one that meant nothing.
 _BOUND = ("bounds.calibrated", "calibrated.rule", "forecast.gap")
 CORRECTED = dict.fromkeys(("iacs-example", "dixon-mood-1948", "propeller-hbsc1", "propeller-hbsc1-peened"), _BOUND)
 
@@ -35,13 +35,21 @@ def test_every_released_name_option_and_key_is_kept(offered):
     assert sorted(released - offered) == []
 
 
-@needs_shared
-@pytest.mark.parametrize("case", STORED)
-def test_the_figures_of_the_reference_tables_are_as_released(case):
-    found = figures(CASES / f"{case}.csv")
-    released = {key: pytest.approx(e, rel=1e-4) if type(e) in (int, float) else e for key, e in STORED[case].items()}
-    for key in CORRECTED.get(case, ()):
-        del released[f".analyze.{key}"]
-    # Those two printed another model's test as their own.
-    released = {key: e for key, e in released.items() if not re.search(r"(semilog|weibull)\.lack_of_fit", key)}
-    assert {key: found.get(key, "absent") for key in released} == released
+def still_promised(release, case):
+    released = STORED[release][case]
+    if release == "d2e7068":
+        corrected = {f".analyze.{key}" for key in CORRECTED.get(case, ())}
+        # Those two printed another model's test as their own.
+        corrected |= {key for key in released if re.search(r"(semilog|weibull)\.lack_of_fit", key)}
+        released = {key: value for key, value in released.items() if key not in corrected}
+    return {key: pytest.approx(e, rel=1e-4) if type(e) in (int, float) else e for key, e in released.items()}
+
+
+@pytest.mark.parametrize(
+    "case", [pytest.param(name, marks=needs_shared if name in OTHERS else ()) for name in STORED["5a4a812"]]
+)
+def test_the_figures_of_the_reference_tables_are_as_released(tmp_path, case):
+    found = figures(case, tmp_path)
+    for release in STORED:
+        released = still_promised(release, case)
+        assert {key: found.get(key, "absent") for key in released} == released, release

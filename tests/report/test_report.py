@@ -8,7 +8,9 @@ from PIL import Image
 from labstair.analysis import series_of
 from labstair.analysis.strength import analyse_strength
 from labstair.campaign import actions, correct, events
+from labstair.present import Chart, trace
 from labstair.present._strength_charts import staircase_chart
+from labstair.report import chart_file
 from tests import published
 from tests.files.saving import written
 from tests.support import blank_record, labstair, new_campaign, stored, table_of, then, with_results
@@ -64,7 +66,7 @@ def test_a_campaign_s_report(tmp_path):
 
 def test_simulated_data_is_marked_in_the_margin_and_in_each_plot(tmp_path):
     page = Page(stored(tmp_path / "c.db", with_results(blank_record(), "OXOXX")))
-    assert 'content: "SIMULATED DATA"' in page.html
+    assert 'content: "' + "".join(f"\\{ord(letter):06x}" for letter in "SIMULATED DATA") in page.html
     assert [svg.count("SIMULATED") for svg in re.findall("(?s)<svg.*?</svg>", page.html)] == [1] * 4
     assert "INTERIM: 5 of 12" in page.text
 
@@ -141,4 +143,14 @@ def test_details_and_a_logo_are_kept_in_the_campaign(tmp_path):
 
 def test_the_staircase_has_the_specimens_own_numbers_and_the_invalid_ones():
     chart = staircase_chart(analyse_strength(series_of(with_results(blank_record(), "O-X-O"))))
-    assert {each.label: each.x for each in chart.traces[-3:]} == {"failure": (3,), "run-out": (1, 5), "invalid": (2, 4)}
+    assert {str(each.label): each.x for each in chart.traces[-3:]} == {
+        "failure": (3,),
+        "run-out": (1, 5),
+        "invalid": (2, 4),
+    }
+
+
+def test_a_series_whose_name_begins_with_an_underscore_is_in_the_legend():
+    traces = tuple(trace("line", name, [1, 2], [n, n + 1]) for n, name in enumerate(("_lead", "$steel$")))
+    picture = chart_file(Chart(title="t", x_title="x", y_title="y", traces=traces), "svg", simulated=False).decode()
+    assert all(name in picture for name in ("_lead", "$steel$"))

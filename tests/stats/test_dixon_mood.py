@@ -4,10 +4,9 @@ import statistics
 import pytest
 from hypothesis import assume, given, strategies as st
 
-from labstair.analysis.strength import analyse_strength
 from labstair.stats.strength import Step
 from tests import published
-from tests.support import series, warnings_of
+from tests.support import said, series, strength_of, warnings_of
 
 
 def walk(outcomes, start, step):
@@ -19,7 +18,7 @@ def walk(outcomes, start, step):
 
 
 def test_s34mnv_gives_the_published_answer():
-    analysis = analyse_strength(series(published.S34MNV), reliability=0.97)
+    analysis = strength_of(series(published.S34MNV), reliability=0.97)
     estimate = analysis.dixon_mood
     assert (estimate.f, estimate.a, estimate.b, round(estimate.d, 3)) == (6, 1, 1, 0.139)
     assert (round(estimate.mean, 2), round(estimate.std, 2)) == (296.33, 10.6)
@@ -40,23 +39,23 @@ def test_s34mnv_gives_the_published_answer():
     ],
 )
 def test_other_published_answers(data, count_all, mean, std, digits):
-    estimate = analyse_strength(series(data), count_all=count_all).dixon_mood
+    estimate = strength_of(series(data), count_all=count_all).dixon_mood
     assert (round(estimate.mean, digits), round(estimate.std, digits)) == (mean, std)
     assert estimate.valid
 
 
 def test_counting_starts_at_the_first_reversal():
-    analysis = analyse_strength(series(published.GEAR))
+    analysis = strength_of(series(published.GEAR))
     assert analysis.count.lead_in == 2
-    assert analysis.dixon_mood == analyse_strength(series(published.GEAR[8:])).dixon_mood
+    assert analysis.dixon_mood == strength_of(series(published.GEAR[8:])).dixon_mood
 
 
 def test_the_lead_in_may_stride():
-    assert analyse_strength(series("150O 233O " + published.S34MNV)).dixon_mood.mean == pytest.approx(296.333, abs=1e-3)
+    assert strength_of(series("150O 233O " + published.S34MNV)).dixon_mood.mean == pytest.approx(296.333, abs=1e-3)
 
 
 def test_rows_out_of_order_are_all_counted():
-    analysis = analyse_strength(series(" ".join(sorted(published.GEAR.split()))))
+    analysis = strength_of(series(" ".join(sorted(published.GEAR.split()))))
     assert round(analysis.dixon_mood.mean, 3) == 40.833
     assert any("not in staircase order" in warning for warning in warnings_of(analysis))
 
@@ -74,35 +73,35 @@ def test_rows_out_of_order_are_all_counted():
     ],
 )
 def test_no_estimate_has_a_plain_reason(data, reason, following):
-    analysis = analyse_strength(series(data))
+    analysis = strength_of(series(data))
     assert analysis.dixon_mood is None
-    assert reason in analysis.missing
+    assert reason in said(analysis.missing)
     assert analysis.missing in warnings_of(analysis)
     assert set(analysis.design_strength.values()) == {None}
     assert analysis.next_level.stress == following
 
 
 def test_a_stated_step_that_the_levels_do_not_keep_is_refused():
-    assert "step of 15" in analyse_strength(series(published.S34MNV), step=15).missing
+    assert "step of 15" in said(strength_of(series(published.S34MNV), step=15).missing)
 
 
 def test_swapped_outcomes_are_not_called_valid():
     swapped = published.ISO_12107.translate(str.maketrans("XO", "OX"))
-    assert not analyse_strength(series(swapped)).dixon_mood.valid
+    assert not strength_of(series(swapped)).dixon_mood.valid
 
 
 def test_loads_that_were_always_low_lower_the_result():
     low = " ".join(f"{float(word[:-1]) - 2}{word[-1]}" for word in published.S34MNV.split())
-    assert analyse_strength(series(low, step=Step(20))).dixon_mood.mean == pytest.approx(294.333, abs=1e-3)
+    assert strength_of(series(low, step=Step(20))).dixon_mood.mean == pytest.approx(294.333, abs=1e-3)
 
 
 def test_scattered_applied_stresses_find_their_levels():
-    estimate = analyse_strength(series("282.9O 303.1X 283.2O 302.8O 323.1X 303X 282.9O")).dixon_mood
+    estimate = strength_of(series("282.9O 303.1X 283.2O 302.8O 323.1X 303X 282.9O")).dixon_mood
     assert [tally.failures + tally.runouts for tally in estimate.tallies] == [3, 3, 1]
 
 
 def test_ratio_levels_rounded_to_whole_numbers():
-    estimate = analyse_strength(series("200O 216O 233O 252X 233X 216X 200O 216X 200X 185O")).dixon_mood
+    estimate = strength_of(series("200O 216O 233O 252X 233X 216X 200O 216X 200X 185O")).dixon_mood
     assert estimate.step.ratio
     assert estimate.step.size == pytest.approx(1.08, abs=0.002)
 
@@ -111,7 +110,7 @@ def test_ratio_levels_rounded_to_whole_numbers():
 def test_the_estimate_is_the_moments_of_the_rarer_outcome(outcomes, size):
     assume(len(set(outcomes)) == 2)
     data = series(walk(outcomes, 1000, Step(size)))
-    estimate = analyse_strength(data, count_all=True).dixon_mood
+    estimate = strength_of(data, count_all=True).dixon_mood
     rarer = outcomes.count(True) < outcomes.count(False)
     levels = [each.stress for each in data.observations if each.failed == rarer]
     assert estimate.mean == pytest.approx(statistics.mean(levels) + (-size if rarer else size) / 2)
@@ -123,6 +122,6 @@ def test_the_estimate_is_the_moments_of_the_rarer_outcome(outcomes, size):
 def test_a_ratio_step_is_a_difference_in_log_stress(outcomes):
     assume(len(set(outcomes)) == 2)
     ratio, difference = Step(1.05, ratio=True), Step(math.log(1.05))
-    by_ratio = analyse_strength(series(walk(outcomes, 300, ratio), step=ratio)).dixon_mood
-    in_logs = analyse_strength(series(walk(outcomes, math.log(300), difference), step=difference)).dixon_mood
+    by_ratio = strength_of(series(walk(outcomes, 300, ratio), step=ratio)).dixon_mood
+    in_logs = strength_of(series(walk(outcomes, math.log(300), difference), step=difference)).dixon_mood
     assert math.log(by_ratio.strength(0.99)) == pytest.approx(in_logs.strength(0.99))

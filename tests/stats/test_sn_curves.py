@@ -18,7 +18,7 @@ from labstair.stats.life import (
     semilog,
 )
 from labstair.stats.life._random_limit import RandomLimit, _terms
-from tests.published_lives import E739, PROPELLERS
+from tests.published import E739, PROPELLERS
 
 
 def test_the_e739_example():

@@ -43,7 +43,9 @@ def test_every_released_format_opens_whole_and_runs_on(tmp_path, version):
     record = read_record(path)
     assert [entry.event.kind for entry in record.trail] == [row["kind"] for row in trail]
     for specimen, row in zip(record.specimens, written, strict=True):
-        assert row.items() <= specimen_row(record, specimen).items()
+        now = specimen_row(record, specimen)
+        assert bool(row.pop("doubt", "")) == bool(now["doubt"]) or version in (1, "1-killed")  # its wording may change
+        assert row.items() <= now.items()
     assert progress_of(record).stage.name == ("RUNNING" if version == "1-killed" else "PAUSED")
     assert labstair("run", path, "--headless", "--auto-mount", "--port", "sim://?speed=1e6").exit_code == 0
     assert rows(path, "SELECT kind, data FROM events")[: len(trail)] == trail

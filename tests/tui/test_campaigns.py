@@ -75,7 +75,7 @@ async def test_on_a_machine_worked_by_hand(tmp_path):
 async def test_a_refused_form_keeps_what_was_typed_and_points_at_the_field(tmp_path):
     async with operating(tmp_path / "c.db", form={}) as operator:
         await fill_plan(operator, material="Steel", machine="ss", loading="a", diameter="12", **PLAN | {"step": "2O"})
-        await operator.sees("'2O' is not a number", "283 (40 %")
+        await operator.sees("'2O' is not a number", "283 (from the tensile")
         await operator.until(lambda: operator.app.screen.focused.id == "step")
         await operator.press("escape")
         await operator.answer("y")
@@ -88,7 +88,7 @@ async def test_the_planner_fills_in_the_form(tmp_path):
         await operator.sees("F3 Planner")
         await operator.press("f3")
         await operator.fill(*[""] * 8, "30", "4", "", "", "")
-        await operator.sees("Recommended", "machine days", "F9 STOP", "@")
+        await operator.sees("Recommended", "calendar days", "F9 STOP", "@")
         await operator.press("k")
         await operator.sees("n: specimens")
         await operator.press(*["down"] * 4, "enter")
@@ -104,10 +104,10 @@ async def test_phases_and_a_re_test_by_keys_alone(tmp_path):
         await fill_plan(operator, material="Steel", machine="mmm", diameter="8", **PLAN | phases | {"specimens": "1"})
         await operator.back_at_the_campaign()
         for size, result, foretold in (
-            ("8", ("f", "9000"), "it is meant to fail"),
-            ("8", ("r", ""), "chance of a failure"),
+            ("8", ("f", "9000"), "It is meant to fail"),
+            ("8", ("r", ""), "Chance of a failure"),
             ("", ("f", "412000"), "303 MPa"),
-            ("8", ("r", ""), "after 5 d 18 h: the plan is complete"),
+            ("8", ("r", ""), "after 5 d 18 h: The plan is complete"),
         ):
             await operator.press("5")
             await operator.sees(foretold)

@@ -1,7 +1,7 @@
 """What the screen asks when the machine's word is not enough."""
 
 from labstair.control import Stage
-from tests.support import MACHINES, Bench, new_campaign
+from tests.support import MACHINES, Bench, new_campaign, said
 from tests.tui.piloting import operating
 
 
@@ -37,7 +37,7 @@ async def test_a_count_in_doubt_is_checked_before_a_resume(bench):
         await operator.sees("going on from 777,000")
         await operator.answer("y")
         await operator.until(lambda: operator.view.stage is Stage.RUNNING)
-        assert "777,000" in operator.view.record.current.doubt
+        assert "777,000" in said(operator.view.record.current.doubt)
 
 
 async def test_a_stop_key_that_is_held_down_piles_up_no_messages(tmp_path):

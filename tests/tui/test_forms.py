@@ -39,7 +39,7 @@ def test_a_choice_that_the_form_cannot_show_is_refused(tmp_path):
 
 async def test_a_value_without_effect_stays_in_sight_with_its_warning(tmp_path):
     async with operating(tmp_path / "c.db", form=plan_values(arm=100)) as operator:
-        await operator.sees("Arm (--arm)", "has no effect")
+        await operator.sees("Arm, mm: This", "has no effect")
         assert operator.app.screen.values["arm"] == "100"
         assert set(PLAN_FIELDS) - set(operator.app.screen.values) > {"width", "life_levels", "notch", "dry_run"}
 
@@ -110,7 +110,7 @@ async def test_a_piece_is_corrected_in_all_its_tests(tmp_path):
         await operator.sees("c Correct")
         await operator.press("c")
         await operator.fill("P1")
-        await operator.sees("Stress, MPa", "tests 1 and 2")
+        await operator.sees("Stress, MPa", "tests 1, 2")
         await operator.fill("", "", "", "misread")
         await operator.back_at_the_campaign()
     assert [each.mounting.name for each in read_record(tmp_path / "c.db").specimens] == ["P1", "P1"]
@@ -124,7 +124,7 @@ async def test_a_fault_in_the_screen_is_logged(tmp_path, monkeypatch, error_log)
             await operator.press("n")
             await operator.until(lambda: operator.app.return_code)
     assert "IndexError" in error_log.read_text(encoding="utf-8")
-    assert "the screen ended with an error" in str(read_record(tmp_path / "c.db").trail[-1].event)
+    assert "The screen ended with an error" in str(read_record(tmp_path / "c.db").trail[-1].event)
 
 
 async def test_details_are_edited_on_the_screen_and_a_correction_shows_its_effect(tmp_path):

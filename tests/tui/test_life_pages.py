@@ -36,16 +36,16 @@ async def test_each_page_plots_turns_and_gives_its_figures(cracked, size):
     async with operating(cracked, size) as operator:
         await operator.sees("7 Life", "8 S-N", "9 Crack")
         await operator.press("7")
-        await operator.sees("plot at 66.2 MPa", "% failed", "plot 1 of 6", "F9")
+        await operator.sees("plot, 66.2 MPa", "% failed", "plot 1 of 6", "F9")
         await operator.press("left")
-        await operator.sees("plot at 45.1 MPa", "plot 6 of 6")
+        await operator.sees("plot, 45.1 MPa", "plot 6 of 6")
         await operator.press("m")
         await operator.sees("plot 1 of 6", "m next: maximum")
         await operator.press("pagedown" if size[0] < 120 else "up")
         await operator.sees("Lives by the correlation method")
         await operator.press("8")
         await operator.sees("Basquin line", "run-out", "m next: Woehler curve")
-        assert operator.text.count("→") == 2  # the run-out and its key
+        assert operator.text.count("→") == 3  # the run-out, its key, and the axis
         await operator.press(*"m" * 8)
         await operator.sees("Monte Carlo life at 55.4 MPa")
         await operator.press("9")

@@ -67,7 +67,7 @@ async def test_each_thing_the_operator_does_is_in_the_log(path):
         await operator.press("p")
         await operator.answer("a")
         await operator.sees(
-            "287.78  X failure  863,303", "lift the pause", "Next: 243 MPa (±27.483 kN): set by the operator: too high"
+            "287.78  X failure  863,303", "lift the pause", "Next: 243 MPa (±27.483 kN). Set by the operator: too high"
         )
         await operator.press("0")
         await operator.sees("Note: [b]oil 40 C", "Extended by 2", "11.9 mm, 287.78 MPa: misread", "Pause asked")

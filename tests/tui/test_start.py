@@ -2,6 +2,9 @@ import contextlib
 import threading
 from pathlib import Path
 
+import pytest
+
+from labstair.base import LabstairError
 from labstair.machine.host import NoPortError
 from labstair.tui import StartApp, _app
 from labstair.tui._start import Start
@@ -51,8 +54,8 @@ def test_without_a_terminal_it_prints_the_help():
 
 
 async def test_the_report_key_leaves_the_stop_key_free(tmp_path, monkeypatch):
-    may_draw, write = threading.Event(), _app._write_report
-    monkeypatch.setattr(_app, "_write_report", lambda *what: may_draw.wait(30) and write(*what))
+    may_draw, write = threading.Event(), _app.write_report
+    monkeypatch.setattr(_app, "write_report", lambda *what: may_draw.wait(30) and write(*what))
     async with operating(new_campaign(tmp_path / "c.db", machine="manual-servo")) as operator:
         await operator.start_specimen("", "12", "")
         await operator.sees("F9 STOP", "Result", "Correct", "Quit", "F2 Report")
@@ -62,3 +65,9 @@ async def test_the_report_key_leaves_the_stop_key_free(tmp_path, monkeypatch):
         await operator.until(lambda: not operator.app._reporting)
     (report,) = tmp_path.glob("c-report-*.html")
     assert "in test" in report.read_text(encoding="utf-8")
+
+
+def test_the_report_s_own_process_hands_back_why_it_wrote_none(tmp_path):
+    (tmp_path / "c.db").write_bytes(b"SQLite format 3\0" + bytes(4000))
+    with pytest.raises(LabstairError, match=r"^\S*c\.db"):
+        _app.write_report(tmp_path / "c.db", simulated=False)

@@ -44,7 +44,7 @@ async def test_amending_observing_testing_again_and_closing(tmp_path):
         await operator.sees("WAITING")
         await operator.press("a")
         await operator.fill("30", "", "", "", "9", "", "", "", "a faster frame")
-        await operator.sees("frequency 20 -> 30", "keep their stresses")
+        await operator.sees("Frequency 20 -> 30", "keep their stresses")
         await operator.answer("y")
         for key, answers in (("o", ("surface", "21", "", "")), ("t", ("340", "a life")), ("x", ("no bars",))):
             await operator.back_at_the_campaign()
@@ -56,4 +56,4 @@ async def test_amending_observing_testing_again_and_closing(tmp_path):
         await operator.fill("new bars")
         await operator.sees("WAITING", "4 of 9")
         record = operator.view.record
-    assert (record.plan.frequency, record.specimens[-1].seen.origin) == (30, "surface")
+    assert (record.plan.frequency, record.specimens[-1].observed.origin) == (30, "surface")

@@ -22,9 +22,9 @@ async def test_the_watch_follows_a_runner(bench, tmp_path):
 def test_a_dead_runner_is_not_shown_as_running(bench):
     bench.start()
     bench.step(20)
-    assert Watched(bench.path).statuses(bench.clock.now() + timedelta(minutes=5))[0].cells[1] == "NO NEWS"
+    assert str(Watched(bench.path).statuses(bench.clock.now() + timedelta(minutes=5))[0].state) == "NO NEWS"
     bench.leave("home time", stop=False)
-    assert Watched(bench.path).statuses(bench.clock.now())[0].cells[1] == "UNATTENDED"
+    assert str(Watched(bench.path).statuses(bench.clock.now())[0].state) == "UNATTENDED"
 
 
 async def test_a_hold_asks_for_the_crack_and_rings(tmp_path):

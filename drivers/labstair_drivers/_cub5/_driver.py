@@ -135,9 +135,7 @@ class Cub5Driver:
     def _read(self, register: str, tries: int = 3) -> str:
         node = f"[ 0]?{self._options.node}" if self._options.node else "  "
         # Exactly twelve characters of value, so that a lost digit is a bad reply and not a smaller number.
-        shape = re.compile(
-            rf"{node} {MNEMONICS[register]}(?=[^\r\n]{{12}}\r\n)([ *]) *(-?\d+(?:\.\d+)?)\r\n".encode()
-        )
+        shape = re.compile(rf"{node} {MNEMONICS[register]}(?=[^\r\n]{{12}}\r\n)([ *]) *(-?\d+(?:\.\d+)?)\r\n".encode())
         reply = self._transport.ask(
             self._request(f"T{register}"), lambda received: shape.search(received.replace(b"\0", b"")), tries=tries
         )

@@ -8,9 +8,9 @@ from labstair_drivers._modbus._map import (
     EMULATOR_MARK,
     READ_FUNCTION,
     Area,
-    Command,
     ModbusOptions,
     Register,
+    RegisterWrite,
 )
 from labstair_drivers._simulator._emulator import Emulator
 
@@ -121,7 +121,7 @@ class ModbusEmulator(Emulator):
     def _write(self, unit: int, area: Area, address: int, words: list[int]) -> bool:
         drive, counter, rig = self._drive, self._counter, self.rig
 
-        def sent(command: Command) -> bool:
+        def sent(command: RegisterWrite) -> bool:
             return (command.table, command.address, command.encoded(command.value)) == (area, address, words)
 
         for point in self.settings[unit]:

@@ -37,15 +37,15 @@ class Register(TomlTable, frozen=True, kw_only=True):
         return words[::-1] if self.low_first else words
 
 
-class Command(Register, frozen=True, kw_only=True):
+class RegisterWrite(Register, frozen=True, kw_only=True):
     value: Word
 
 
 class Drive(TomlTable, frozen=True, kw_only=True):
     unit: Unit
-    run: Command
-    stop: Command
-    reset_fault: Command
+    run: RegisterWrite
+    stop: RegisterWrite
+    reset_fault: RegisterWrite
     set_frequency: Register
     output_frequency: Register
     frequency_unit: Positive  # Hz for each digit
@@ -77,7 +77,7 @@ class Counter(TomlTable, frozen=True, kw_only=True):
     count: Register
     preset: Register
     largest_preset: Annotated[int, Meta(ge=1, le=2**31 - 1)]
-    reset: tuple[Command, ...]
+    reset: tuple[RegisterWrite, ...]
     broken: Register  # not zero once the break switch has opened
     mark: Register | None = None  # a spare register of six digits
     # Past the largest preset it counts either whole batches of the preset, or in a coarser unit.

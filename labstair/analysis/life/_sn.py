@@ -100,7 +100,9 @@ def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalys
         notices.add(
             Code.NO_STRESS,
             ngettext(
-                "Left out: no stress for {count} specimen.", "Left out: no stress for {count} specimens.", unplaced
+                "{count} specimen has no stress, and is left out.",
+                "{count} specimens have no stress, and are left out.",
+                unplaced,
             ),
         )
     blank = SnAnalysis(

@@ -292,8 +292,8 @@ def _quantile(task: Task) -> Fitted:
         doubts.add(
             Code.LEVELS_LEFT_OUT,
             ngettext(
-                "Left out: {count} level with too few failures for a Weibull fit.",
-                "Left out: {count} levels with too few failures for a Weibull fit.",
+                "{count} level has too few failures for a Weibull fit, and is left out.",
+                "{count} levels have too few failures for a Weibull fit, and are left out.",
                 skipped,
             ),
         )

@@ -46,7 +46,7 @@ def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confi
     for reason, families in lacking.items():
         title = joined(", ", (LIKELIHOOD_TITLES[each] for each in families)) if fits or len(lacking) > 1 else ""
         notices.add(Code.NO_MAXIMUM, labelled(title, sentences(_("The likelihood has no maximum."), reason)))
-        missing[title or "Maximum likelihood"] = reason
+        missing[title or _("Maximum likelihood")] = reason
     if any(None in (*each.strength_interval, *each.median_interval, *each.scale_interval) for each in fits.values()):
         notices.add(
             Code.OPEN_INTERVAL, _("Some likelihood intervals are open: the data set no limit above zero there.")

@@ -30,7 +30,9 @@ def join_merged(table: UserTable, columns: Columns) -> None:
         elif count and (number, columns.cycles) not in table.grid.merged:
             kept[-1] = index
     if merged := sorted(set(range(len(table.rows))) - set(kept)):
-        table.note_rows(Code.ROWS_LEFT_OUT, merged, _("Left out: merged into another row's specimen."))
+        table.note_rows(
+            Code.ROWS_LEFT_OUT, merged, _("This is merged into the specimen of another row, and is not counted again.")
+        )
         table.keep(kept)
 
 

@@ -70,7 +70,7 @@ def read_crack_table(path: Path, options: TableOptions) -> SeriesData:
     if not points:
         raise table.refusal(_("There is no crack length in it. Check that it is the right file."))
     if unmeasured:
-        table.note_rows(Code.ROWS_LEFT_OUT, unmeasured, _("Left out: no crack length."))
+        table.note_rows(Code.ROWS_LEFT_OUT, unmeasured, _("There is no crack length, so this is left out."))
     curves = tuple(
         CrackCurve(name, tuple(sorted(curve)), tuple(curve[count] for count in sorted(curve)), levels[name])
         for name, curve in points.items()

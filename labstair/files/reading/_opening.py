@@ -149,7 +149,7 @@ def _table(path: Path, options: TableOptions, grid: Grid, header: Header) -> Use
         comments = [index for index in comments if not re.match(r"# ?\w*\d", str(table.rows[index][0]))]
     struck = [index for index in comments if any(map(is_value, table.rows[index][1:]))]
     if struck:
-        table.note_rows(Code.ROWS_LEFT_OUT, struck, _("Left out, as a comment."))
+        table.note_rows(Code.ROWS_LEFT_OUT, struck, _("This is a comment, and is left out."))
     if comments:
         table.keep(sorted(set(range(len(below))) - set(comments)))
     _align(table)

@@ -37,13 +37,15 @@ def drop_other_rows(table: UserTable, used: Sequence[int], figures: Sequence[int
     among_them = [index for index in rows[_Row.TEXT] if index < last_specimen]
     below_them = [index for index in rows[_Row.TEXT] if index > last_specimen]
     if rows[_Row.ZEROS]:
-        table.note_rows(Code.ROWS_LEFT_OUT, rows[_Row.ZEROS], _("Left out: nothing but zeros, as in an empty form."))
+        table.note_rows(
+            Code.ROWS_LEFT_OUT, rows[_Row.ZEROS], _("This has only zeros, as an empty form has, and is left out.")
+        )
     if (again := rows[_Row.HEADINGS]) and not table.options.rows:
         first_series = spans_of(table.numbers[: again[0]] or table.numbers[1:])
         pooled = labelled(table.rows_named(again), _("The headings come again; all rows are taken as one series."))
         table.doubt(Code.SERIES_POOLED, pooled, Hint(_("Choose the rows of one."), Setting("rows", first_series)))
     if skipped := sorted([*rows[_Row.SUMS], *rows[_Row.REMARK], *below_them]):
-        table.note_rows(Code.ROWS_LEFT_OUT, skipped, _("Left out: text or sums, with no result."))
+        table.note_rows(Code.ROWS_LEFT_OUT, skipped, _("This holds text or sums and no result, and is left out."))
     table.keep(sorted([*rows[_Row.VALUES], *among_them]))
     _check_overflow(table)
 

@@ -313,7 +313,7 @@ def _with_results(
                 index, columns.stress or 0, _("The stress is missing, or is a formula with no value. Fill it in.")
             )
     if waiting := list(range(last + 1, len(outcomes))):
-        table.note_rows(Code.ROWS_LEFT_OUT, waiting, _("Left out: no result yet."))
+        table.note_rows(Code.ROWS_LEFT_OUT, waiting, _("There is no result yet, so this is left out."))
     return list(range(last + 1))
 
 

@@ -1,4 +1,5 @@
 import math
+import sys
 from dataclasses import dataclass
 
 from labstair.base import figure, significant
@@ -8,6 +9,8 @@ STATED_TOLERANCE = 0.2
 # The range of the standard deviation, in steps, that a bound assumes unless it is given another.
 SCATTER: tuple[float, float] = (0.5, 2.0)
 MOST_CALIBRATED = 120  # pieces; more need less evidence, so their threshold is on the safe side
+
+_LARGEST_LOG = math.log(sys.float_info.max)
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,9 @@ class Step:
         return math.log(stress) if self.ratio else stress
 
     def unscaled(self, value: float) -> float:
-        return math.exp(value) if self.ratio else value
+        if not self.ratio:
+            return value
+        return math.exp(value) if value < _LARGEST_LOG else math.inf
 
     def between(self, start: float, end: float) -> float:
         """How many steps lead from one stress to another."""

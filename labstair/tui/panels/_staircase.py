@@ -4,7 +4,7 @@ from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.widgets import Static
 
-from labstair.base import _, figure, joined, significant
+from labstair.base import Capitalised, _, figure, joined, significant
 from labstair.campaign import Record, next_level
 from labstair.tui.panels._panel import Panel, Scene
 from labstair.tui.panels._words import words
@@ -23,8 +23,8 @@ class Staircase(Panel):
 
     def draw(self, scene: Scene) -> None:
         plan = scene.view.record.plan
-        title = words(joined(", ", (plan.quantity, plan.level_unit, None if plan.rule.even else _("rounded"))))
-        self.entitle(title[:1].upper() + title[1:], _("X failure  O run-out  * now  ? next"))
+        title = joined(", ", (Capitalised(plan.quantity), plan.level_unit, None if plan.rule.even else _("rounded")))
+        self.entitle(title, _("X failure  O run-out  * now  ? next"))
         self.query_one(Static).update(staircase(scene.view.record, self.size.width, self.size.height))
 
 

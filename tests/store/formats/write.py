@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from labstair.base import _
 from labstair.campaign import (
+    Cause,
     Change,
     CrackMeasured,
     Imported,
@@ -13,6 +15,7 @@ from labstair.campaign import (
     actions,
     amend,
     correct,
+    stored,
 )
 from labstair.campaign.events import Held, Pictured, Released
 from labstair.control import Stage
@@ -23,21 +26,21 @@ from tests.support import Bench
 with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, specimens=5) as bench:
     enter = bench.engine.enter
     old = Mounting("old 1", bench.record.plan.section, 29.745, 263.0)
-    enter(lambda _: Imported(1, 263.0, old, SpecimenResult("runout", 2_000_000), "old.xlsx"))
+    enter(lambda __: Imported(1, 263.0, old, SpecimenResult("runout", 2_000_000), "old.xlsx"))
     bench.run_specimen()
-    enter(lambda _: CrackMeasured(2, 100_000, 1.25))
-    enter(lambda _: Noticed(2, "the load was 3 % low"))
+    enter(lambda __: CrackMeasured(2, 100_000, 1.25))
+    enter(lambda __: Noticed(2, Cause.SPEED_OFF.of(frequency="18", asked="20")))
     enter(lambda record: actions.note(record, {"text": "파단면 <b>[red] =1+1"}))
     enter(lambda record: correct(record, 2, {"name": "시편 1", "why": "mistyped"}))
     enter(lambda record: actions.target(record, {"scatter": "0.5 to 3", "why": "a casting"}))
     enter(lambda record: actions.describe(record, ["Customer=울산"]))
-    enter(lambda _: Pictured(None, "logo.png", b"\x89PNG"))
+    enter(lambda __: Pictured(None, "logo.png", b"\x89PNG"))
     enter(lambda record: actions.observe(record, 2, {"origin": "inclusion", "temperature": "23"}))
     enter(lambda record: amend(record, Change(values={"frequency": 25, "stations": 2}, reason="time")).events)
     enter(lambda record: actions.close(record, {"why": "no bars"}, {}))
     enter(lambda record: actions.reopen(record, {"why": "more bars"}))
-    enter(lambda _: Held())
-    enter(lambda _: Released())
+    enter(lambda __: Held())
+    enter(lambda __: Released())
     bench.run_specimen()
     enter(lambda record: actions.override(record, {"level": "243", "why": "a low one"}))
     enter(lambda record: actions.extend(record, {"more": "1", "why": "a spare"}))
@@ -45,13 +48,13 @@ with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, spec
     bench.step(3)
     bench.device.rig.state = State.TRIPPED
     bench.until(Stage.INTERRUPTED)
-    enter(lambda _: Unproven(4, "the line now leads to another adapter"))
+    enter(lambda __: Unproven(4, stored(_("A driver's own words, with {count} value.", count=1))))
     enter(lambda record: actions.recount(record, {"cycles": "300000"}))
     enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "slipped in the grip"}))
-    bench.tap.inward = lambda _: b""
+    bench.tap.inward = lambda __: b""
     bench.step()
     bench.tap.inward = lambda reply: reply
     bench.step()
     bench.start()
     bench.step(3)
-    bench.leave("the operator quit", stop=True)
+    bench.leave(Cause.OPERATOR_QUIT.of(), stop=True)

@@ -3,10 +3,11 @@
 import csv
 import random
 import shutil
+from datetime import UTC, datetime
 
 import pytest
 
-from labstair.campaign import actions
+from labstair.campaign import Entry, actions, events
 from labstair.store import CampaignFile, read_record
 from tests.store.test_campaign_file import FORMATS
 from tests.support import Bench, Stage, labstair, new_campaign, posix_only, with_results
@@ -48,7 +49,7 @@ def test_the_whole_record_goes_on_in_a_rescue_file(quick, how):
     MEDDLING[how](quick.path, old)
     left = quick.path.read_bytes() if quick.path.exists() else None
     run(quick, 3)
-    assert quick.file.path.name in quick.view.warning
+    assert quick.file.path.name in str(quick.view.warning)
     assert read_record(quick.file.path) == quick.record
     assert quick.results == quick.truth
     assert left == (quick.path.read_bytes() if quick.path.exists() else None)
@@ -79,8 +80,11 @@ def test_no_backup_is_pruned_for_one_that_does_not_read_back(quick, monkeypatch)
 def test_an_older_format_is_copied_before_it_is_changed(tmp_path):
     path = shutil.copy(FORMATS / "1.db", tmp_path / "old.db")
     before = read_record(path)
-    CampaignFile(path).close()
-    assert read_record(tmp_path / "old-backups" / "old-format-1.db") == before == read_record(path)
+    note = Entry(datetime.now(UTC), "tester", events.Noted(None, "first written now"))
+    with CampaignFile(path) as file:
+        file.append([note])
+    assert read_record(tmp_path / "old-backups" / "old-format-1.db") == before
+    assert read_record(path).trail[:-1] == before.trail
 
 
 @pytest.mark.parametrize("spoil", [lambda data: bytes(4096) + data[4096:], lambda data: data[:9000], lambda _: b""])
