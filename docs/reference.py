@@ -29,7 +29,7 @@ def plan() -> str:
     ]
     for need in NEEDS:
         keys = ", ".join(f"`{key}`" for key in need.keys)
-        lines.append(f"| {keys} | {'refused' if need.cure else 'warned of'} | {need.reason} |")
+        lines.append(f"| {keys} | {'refused' if need.advice else 'warned of'} | {need.reason} |")
     return "\n".join(lines) + "\n"
 
 

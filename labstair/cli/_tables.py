@@ -20,7 +20,7 @@ Typed = Mapping[str, Any]  # the table's options as they were typed, by their ke
 _KEYS = {each.key for each in TABLE_FIELDS}
 _SEARCH_SECONDS = 1.5
 _MOST_LINES = 3
-_LONGEST_ROW_LIST = 30  # characters; leaving out more rows than that is no cure
+_LONGEST_ROW_LIST = 30  # characters; leaving out more rows than that is no help
 
 
 def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,7 +43,7 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
         try:
             return command(table=table_options(typed, stop_at), **given)
         except reading.TableError as refusal:
-            raise _with_cures(refusal, typed, stop_at) from None
+            raise _with_working_commands(refusal, typed, stop_at) from None
 
     return with_table
 
@@ -89,7 +89,7 @@ def _arguments_for(parameter: click.Parameter, value: object) -> Iterator[object
             yield entry
 
 
-def _with_cures(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) -> LabstairError:
+def _with_working_commands(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) -> LabstairError:
     """The refusal, followed by whole command lines that have been tried and that read the table."""
     readers = {"crack": files.read_cracks, "report": files.read_any}
     reader = readers.get(_command_name() or "", files.read_source)
@@ -97,8 +97,8 @@ def _with_cures(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) ->
     def read(tried: Typed) -> None:
         reader(refusal.path, table_options(tried, stop_at))
 
-    cures = _cures(refusal, typed, read, deadline=time.monotonic() + _SEARCH_SECONDS)
-    lines = list(dict.fromkeys(map(_command_with, cures)))[:_MOST_LINES]
+    working = _working_options(refusal, typed, read, deadline=time.monotonic() + _SEARCH_SECONDS)
+    lines = list(dict.fromkeys(map(_command_with, working)))[:_MOST_LINES]
     if not lines:
         return refusal
     if len(lines) == 1:
@@ -108,7 +108,7 @@ def _with_cures(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) ->
     return LabstairError(joined("\n", (explanation(refusal), joined("\n  ", (lead, *lines)))))
 
 
-def _cures(
+def _working_options(
     refusal: "reading.TableError", typed: Typed, read: Callable[[Typed], None], deadline: float
 ) -> Iterator[Typed]:
     """Options that read the table: each setting that the refusal offers, carried on through what is refused next."""
@@ -120,7 +120,7 @@ def _cures(
             read(tried)
             yield tried
         except reading.TableError as further:
-            yield from islice(_cures(further, tried, read, deadline), 2)
+            yield from islice(_working_options(further, tried, read, deadline), 2)
         except LabstairError:
             continue
 

@@ -70,8 +70,8 @@ class Draft:
         found = []
         for key, each in PLAN_FIELDS.items():
             if self.states(key) and (need := self.unmet(key)):
-                if need.cure:
-                    unfit = sentences(_("This does not fit the plan."), need.reason, need.cure)
+                if need.advice:
+                    unfit = sentences(_("This does not fit the plan."), need.reason, need.advice)
                     raise FieldError(key, unfit, label=each.label)
                 found += no_effect([key], need.reason)
         return found
@@ -109,12 +109,12 @@ class Draft:
 
 @dataclass(frozen=True)
 class Need:
-    """Some fields count only in some plans. In any other, a value is warned of, or with a `cure` is refused."""
+    """Some fields count only in some plans. In any other, a value is warned of, or with `advice` is refused."""
 
     keys: tuple[str, ...]
     met: Callable[[Draft], object]
     reason: Message
-    cure: Message | None = None
+    advice: Message | None = None
 
 
 def _rotates(plan: Draft) -> bool:

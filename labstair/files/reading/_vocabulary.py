@@ -162,7 +162,7 @@ def role_of(heading: str) -> Role:
     if key in _words().own_roles:
         return Role(_words().own_roles[key], 8)
     if (log := logarithm_in(heading)) and (role := role_of(log[1]).name) in ("stress", "cycles"):
-        return Role(role, -1)  # for want of the figures themselves
+        return Role(role, -1)  # only if the figures themselves are absent
     if asks_about(heading):
         is_a_length = key in ("crack", "riss", "균열") and unit_in(heading, "length")
         return Role("length" if is_a_length else "outcome", 1)
