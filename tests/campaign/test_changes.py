@@ -69,7 +69,7 @@ def test_a_new_run_out_count_judges_the_earlier_specimens_anew(half_done):
     assert (analysis(longer).trials.failed, longer.planned - len(longer.valid)) == ((True,) * 3, 9)
     assert "short_runout" in {each.code for each in analysis(longer).notices}
     shorter, said = amended(half_done, runout=4e5)
-    assert "S02, S05 and S06" in said
+    assert "S02, S05, S06" in said
     assert (any(analysis(shorter).trials.failed), next_level(shorter).stress) == (False, 323)
 
 

@@ -53,7 +53,7 @@ def errors(tmp_path, name, kinds, faults):
 def test_the_judge_catches_another_specimen_s_result(tmp_path, monkeypatch, mishap):
     monkeypatch.setattr(_evidence, "holds_job", lambda *_: True)
     judge = _follower.judge
-    monkeypatch.setattr(_follower, "judge", lambda case, *more: judge(replace(case, absent=False), *more))
+    monkeypatch.setattr(_follower, "judge", lambda case, *more: judge(replace(case, unseen=False), *more))
     assert "invented" in errors(tmp_path, "cub5-rotating", [mishap, "garbage"], 30)
 
 
@@ -64,7 +64,7 @@ def test_the_judge_catches_a_dead_sensor_that_stops_nothing(tmp_path, monkeypatc
 
 
 def test_the_judge_catches_a_meddled_file_that_is_not_noticed(tmp_path, monkeypatch):
-    monkeypatch.setattr(CampaignFile, "_meddling", lambda _: "")
+    monkeypatch.setattr(CampaignFile, "_outside_change", lambda _: None)
     with pytest.raises((LabstairError, OSError)):
         errors(tmp_path, "sim-servo", ["meddled file"], 10)
 

@@ -86,7 +86,7 @@ def test_an_instron_that_is_slow_or_ends_its_replies_with_eoi_alone(on, settings
 def test_a_borrower_s_result_is_not_recorded(on, spare, other_life):
     first, _ = on(Cub5, spare=spare)
     run(first, 400, seconds=3)
-    assert "left running" in first.leave("home time", stop=False)
+    assert "left running" in said(first.leave("home time", stop=False))
     first.clock.sleep(60)
     second, _ = on(Cub5, first)
     run(second, other_life, seconds=30)
@@ -308,7 +308,7 @@ def test_a_stop_on_quitting_outlasts_a_link_error(tmp_path, name):
         wait(bench, 15)
         back = bench.clock.monotonic() + 5
         bench.tap.outward = bench.tap.inward = lambda data: data * (bench.clock.monotonic() > back)
-        assert bench.leave("Ctrl+C", stop=True) == "The machine is stopped."
+        assert said(bench.leave("Ctrl+C", stop=True)) == "The machine is stopped."
         assert not bench.device.rig.state.moving
 
 

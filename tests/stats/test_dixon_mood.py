@@ -76,7 +76,7 @@ def test_no_estimate_has_a_plain_reason(data, reason, following):
     analysis = strength_of(series(data))
     assert analysis.dixon_mood is None
     assert reason in said(analysis.missing)
-    assert analysis.missing in warnings_of(analysis)
+    assert said(analysis.missing) in warnings_of(analysis)
     assert set(analysis.design_strength.values()) == {None}
     assert analysis.next_level.stress == following
 
