@@ -2,7 +2,7 @@ from labstair.machine import Identity, Job, Profile, State, Status
 
 
 class ManualDriver:
-    """For a machine with no port. There is nothing to send: labstair says what to set, and a person reports back."""
+    """The driver of a machine with no port. It sends nothing: labstair says what to set, and a person reports back."""
 
     def __init__(self, profile: Profile, port: str) -> None:
         self._profile = profile
@@ -23,4 +23,4 @@ class ManualDriver:
         """The operator stops it."""
 
     def close(self) -> None:
-        """No line is held."""
+        """Do nothing, since no line is held."""

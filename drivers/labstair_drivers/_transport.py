@@ -101,7 +101,7 @@ class Transport:
                 port.close()
 
     def send(self, request: bytes) -> None:
-        """For a request that gets no reply."""
+        """Send a request that gets no reply."""
         with self._using() as port:
             self._write(port, request)
 

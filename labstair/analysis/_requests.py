@@ -36,7 +36,7 @@ class _Options:
 
 @dataclass(frozen=True, kw_only=True)
 class StrengthOptions(_Options):
-    """None leaves a value to the campaign's plan, or else to the table or the usual one."""
+    """What is asked of an analysis of strength. None leaves a value to the plan, the table or the usual one."""
 
     FIELDS = STRENGTH_OPTIONS
     step: Step | None = None
@@ -101,7 +101,7 @@ class PredictOptions(_Options):
 
 @dataclass(frozen=True, kw_only=True)
 class CrackOptions(_Options):
-    """None leaves a value to the campaign's plan."""
+    """What is asked of an analysis of cracks. None leaves a value to the campaign's plan."""
 
     FIELDS = CRACK_OPTIONS
     geometry: Shape | None = None

@@ -71,7 +71,7 @@ class Result:
 
 
 class StrengthResult(Result):
-    """From `labstair.analyze`. A figure that does not exist is None, with the reason among the notices."""
+    """The fatigue strength, from `labstair.analyze`. A figure that does not exist is None, and a notice says why."""
 
     _analysis: StrengthAnalysis
 
@@ -82,7 +82,7 @@ class StrengthResult(Result):
 
     @property
     def std(self) -> float | None:
-        """Its standard deviation by Dixon-Mood."""
+        """The standard deviation of the fatigue strength, by Dixon-Mood."""
         return self._analysis.dixon_mood.std if self._analysis.dixon_mood else None
 
     @property
@@ -105,7 +105,7 @@ class StrengthResult(Result):
 
 
 class LifeResult(Result):
-    """From `labstair.fit_lives`."""
+    """The distributions of life at each level, from `labstair.fit_lives`."""
 
     _analysis: LifeAnalysis
 
@@ -116,7 +116,7 @@ class LifeResult(Result):
 
 
 class SnResult(Result):
-    """From `labstair.fit_sn`."""
+    """An S-N curve, from `labstair.fit_sn`."""
 
     _analysis: SnAnalysis
 
@@ -127,12 +127,12 @@ class SnResult(Result):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Its constants; each is None if there is no fit."""
+        """The curve's constants; each is None if there is no fit."""
         return dict(present.plain(self._analysis.parameters))
 
 
 class CrackResult(Result):
-    """From `labstair.fit_cracks`."""
+    """Crack growth and its predictions, from `labstair.fit_cracks`."""
 
     _analysis: CrackAnalysis
 
@@ -143,7 +143,7 @@ class CrackResult(Result):
 
 
 class ComparisonResult(Result):
-    """From `labstair.compare`."""
+    """Series compared with the first, from `labstair.compare`."""
 
     @property
     def pairs(self) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many lasting objects, which Python would search for garbage again and again."""
+    """Pause the garbage collector, which would search again and again through work that makes many lasting objects."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -17,7 +17,7 @@ def collector_paused() -> Iterator[None]:
 
 @contextlib.contextmanager
 def loaded_for_good() -> Iterator[None]:
-    """For imports. Later searches for garbage pass them by, and so hold up no stop key for long."""
+    """Hide what a block imports from the garbage collector, so that its later searches hold up no stop key."""
     with collector_paused():
         yield
         gc.freeze()

@@ -64,7 +64,7 @@ class Message(Phrase):
 
 
 def _filled(template: str, values: Mapping[str, str | float]) -> str:
-    """Only plain names are looked up, because a template may come from a catalogue or a campaign file."""
+    """A template with its values. Only plain names are looked up, since it may come from a catalogue or a file."""
     return _PLACEHOLDER.sub(lambda found: format(values[found[1]], found[2] or ""), template)
 
 

@@ -81,7 +81,7 @@ def _is_korean(text: str) -> bool:
 
 
 def _is_western(text: str) -> bool:
-    """Its accents and signs stand among plain letters. Other scripts decode into runs of them."""
+    """Whether a text's accents and signs stand among plain letters. Other scripts decode into runs of them."""
     runs = re.findall(r"[^\0-\x7f]+", text[:100_000])
     return all(len(run) < 3 and _WESTERN.fullmatch(run) for run in runs)
 

@@ -81,7 +81,7 @@ def _replanned(record: Record, station: Station, change: Change, chosen: bool) -
 
 
 def _rescaled(record: Record, amended: events.Amended, given: Mapping[str, object]) -> events.Amended:
-    """If every stress was wrong by one factor, the staircase goes on at the same loads, and so stays even."""
+    """The amendment with its levels scaled, if every stress was wrong by one factor. The staircase then stays even."""
     scale = _common_factor(record, record.supposing(amended))
     if scale is None:
         return amended

@@ -195,5 +195,5 @@ def stored(text: Text) -> Said:
 
 
 def as_sentence(said: Said) -> Said:
-    """With a full stop at its end, which a person's words and an older release's clauses may lack."""
+    """The text with a full stop at its end, which a person's words and an older release's clauses may lack."""
     return f"{said.removesuffix('.')}." if isinstance(said, str) and said else said

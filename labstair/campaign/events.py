@@ -193,7 +193,7 @@ class Confirmed(Event, frozen=True):
 
 
 class Prepared(Event, frozen=True):
-    """From here on, what the machine reports belongs to this specimen."""
+    """The machine holds the job. From here on, what it reports belongs to this specimen."""
 
     specimen: int
     read_back: bool = False

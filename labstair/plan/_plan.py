@@ -65,7 +65,7 @@ class CrackPlan(Struct, frozen=True, kw_only=True):
 
 
 class Plan(Struct, frozen=True, kw_only=True):
-    """It is stored as JSON, so the name of each field is part of the file format.
+    """What is to be tested, and how. It is stored as JSON, so each field's name is part of the file format.
 
     Every level and stress of a campaign is in the plan's own quantity and unit.
     """

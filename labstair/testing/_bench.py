@@ -32,7 +32,7 @@ class Bench:
         self.identity = self.driver.connect()
 
     def reconnect(self) -> None:
-        """As a labstair that has been restarted."""
+        """Connect afresh, as a labstair that has been restarted would."""
         self.driver.close()
         self.connect(self.port)
 

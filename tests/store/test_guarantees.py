@@ -4,13 +4,14 @@ import contextlib
 import os
 import shutil
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from labstair import __version__, store
 from labstair.base import LabstairError
-from labstair.campaign import Cause, Entry, Sample, events
+from labstair.campaign import Cause, Change, Entry, Sample, StationChange, amend, correct, events
 from labstair.store import CampaignFile, StorageError, _campaign_file, _copies, _reading, _salvage, read_record
 from labstair.store._writing import write_whole
 from tests.store.test_campaign_file import FORMATS, rows
@@ -339,3 +340,81 @@ def test_salvage_takes_no_plan_or_event_that_fails_its_checksum(path):
     with_bytes_changed(path, b'"setting":32.007', b'"setting":39.007')
     found = _salvage.salvage(path)
     assert (found.blank, sorted(found.events)) == (None, [1, 3, 4, 5, 6, 7])
+
+
+def test_another_program_s_file_is_named_with_what_to_do(tmp_path):
+    (tmp_path / "x.db").write_text("a letter")
+    with pytest.raises(LabstairError, match=r"x\.db is not a labstair.*labstair new FILE / labstair recover \S*x\.db"):
+        read_record(tmp_path / "x.db")
+
+
+def test_a_newer_file_that_names_no_release_is_refused_and_nothing_is_put_beside_it(tmp_path):
+    altered(path := shutil.copy(FORMATS / "2.db", tmp_path / "x.db"), "PRAGMA user_version = 256")
+    with pytest.raises(LabstairError, match=r"x\.db was written by a newer labstair\. It was left untouched\. Update"):
+        read_record(path)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_each_station_s_thread_can_write(path):
+    with CampaignFile(path) as file, ThreadPoolExecutor() as pool:
+        pool.submit(file.append, [note()]).result()
+    assert read_record(path).trail[-1] == note()
+
+
+def test_the_table_of_specimens_follows_a_correction_and_a_station_s_new_name(path):
+    def changed(events_of):
+        with CampaignFile(path) as file:
+            file.append([Entry(NOW, "tester", event) for event in events_of(file.record)])
+        return [(row["name"], row["station"]) for row in rows(path, "SELECT * FROM specimens")]
+
+    def amended(**station):
+        return changed(lambda record: amend(record, Change(station=StationChange(**station), reason="x")).events)
+
+    assert changed(lambda record: correct(record, 1, {"name": "A", "why": "x"}))[0][0] == "A"
+    amended(name="right", add=True)
+    assert amended(name="1", new_name="left") == [("A", "left"), ("S02", "left")]
+
+
+def test_a_change_of_size_is_noticed_where_the_clock_is_too_coarse_to_show_it(path):
+    with CampaignFile(path) as file:
+        before = path.stat()
+        os.truncate(path, 9000)
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+        file.check_untouched()
+        assert read_record(file.path) == file.record
+
+
+def test_a_rescue_passes_over_a_folder_that_cannot_be_made_and_makes_the_next(path, tmp_path, monkeypatch):
+    places = [path / "below a file" / "x.db", tmp_path / "not" / "there" / "x.db"]
+    monkeypatch.setattr(_campaign_file, "rescue_names", lambda _: places)
+    with CampaignFile(path) as file:
+        file.rescue(Cause.FILE_GONE)
+        assert file.path == places.pop()
+        with pytest.raises(StorageError, match=r"No rescue file can be written\. .*steel\.db"):
+            file.rescue(Cause.FILE_GONE)
+
+
+def test_a_file_that_is_damaged_while_open_is_named_in_each_refusal(path, tmp_path):
+    with CampaignFile(path) as file:
+        with_bytes_changed(path, b"SQLite format 3", b"no database now")
+        with_bytes_changed(path, path.read_bytes()[24:40], bytes(16))  # so that SQLite drops its cache
+        for read in (file.samples, file.last_count):
+            with pytest.raises(LabstairError, match=r"steel\.db is damaged"):
+                read(1)
+        with pytest.raises(StorageError, match="not a database"):
+            file.copy_to(tmp_path / "copy.db")
+
+
+def test_salvage_reads_the_shorter_rows_of_the_first_format():
+    names = [row["name"] for row in rows(FORMATS / "1.db", "SELECT name FROM specimens")]
+    assert [row["name"] for _, row in sorted(_salvage.salvage(FORMATS / "1.db").specimens.items())] == names
+
+
+def test_salvage_reads_a_row_of_any_length_and_number(tmp_path):
+    # Round the lengths at which SQLite begins to spill into a second page and a third.
+    written = {16_380 + n: "x" * size for n, size in enumerate([0, *range(4040, 4070), *range(8130, 8165)])}
+    with contextlib.closing(sqlite3.connect(tmp_path / "x.db")) as db, db:
+        db.execute("CREATE TABLE t (id INTEGER PRIMARY KEY, text, bytes)")
+        db.executemany("INSERT INTO t VALUES (?, ?, x'')", written.items())
+    found = dict(_salvage._rows((tmp_path / "x.db").read_bytes()))
+    assert found == {number: [None, text, ""] for number, text in written.items()}

@@ -36,7 +36,7 @@ _UNKNOWNS = {
 
 
 class InstronDriver:
-    """It reads no peaks, since no document gives the queries, and samples of the moving load would alias."""
+    """The driver of an Instron frame. It reads no peaks: no document gives the queries, and samples would alias."""
 
     def __init__(self, profile: Profile, port: str) -> None:
         self._options = driver_options(profile, InstronOptions)

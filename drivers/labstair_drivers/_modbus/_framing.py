@@ -31,7 +31,7 @@ def _crc(message: bytes) -> bytes:
 
 
 def frame(message: bytes, framing: Framing) -> bytes:
-    """`message` is the unit, the function and its data."""
+    """The bytes to send for a message, which is the unit, the function and its data."""
     if framing == "rtu":
         return message + _crc(message)
     return b":" + (message + bytes([-sum(message) & 0xFF])).hex().upper().encode() + b"\r\n"

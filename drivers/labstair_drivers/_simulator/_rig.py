@@ -105,7 +105,7 @@ class Rig:
                 tell(Truth(specimen.number, specimen.stress, failed, min(specimen.cycles, self._runout)))
 
     def status(self) -> Status:
-        """With what this kind of machine measures."""
+        """The rig's state and count, with what this kind of machine measures."""
         specimen, level = self.specimen, self._ramp * self._noise.gauss(1, _SENSOR_NOISE)
         reason = self.reason if self.state is State.TRIPPED else ""
         crack = specimen.crack if specimen else None

@@ -12,7 +12,7 @@ _SPEED = re.compile(re.escape(EMULATOR_MARK) + rb"([0-9.e+]+)\n")
 
 
 class TextLineDriver:
-    """It sends nothing that the profile does not give: to a home-built rig any byte may be a command."""
+    """The driver of a home-built rig. It sends only what the profile gives, since any byte may be a command."""
 
     def __init__(self, profile: Profile, port: str) -> None:
         self._options = options = driver_options(profile, TextLineOptions)

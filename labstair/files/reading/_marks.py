@@ -108,7 +108,7 @@ def is_round(count: float, digits: int) -> bool:
 
 
 def _shown_by_steps(marked: Marked, stress: list[float | None]) -> Outcome | None:
-    """In a staircase every failure is followed by a lower level, and every run-out by a higher."""
+    """What the steps say of a mark: a staircase goes down after a failure, and up after a run-out."""
     tested = [(has, level) for has, level in zip(marked, stress, strict=True) if has is not None and level]
     moves = Counter((has, (after > level) - (after < level)) for (has, level), (_next, after) in pairwise(tested))
 

@@ -59,7 +59,7 @@ def _spreads(failures: int, drop: float) -> Floats:
 
 
 def _normal_region(y: Floats, failed: Flags, fit: Lognormal[float], scores: Floats, drop: float) -> Floats:
-    """At each sigma, find the two means on the region's edge; the quantiles' extremes lie among those."""
+    """The quantiles' extremes over a lognormal fit's confidence region, whose edge has two means at each sigma."""
     # Run-outs share a few counts, and the failures enter through their mean and variance alone.
     stops, repeats = np.unique(y[~failed], return_counts=True)
     r, mean, variance = int(failed.sum()), y[failed].mean(), y[failed].var()
@@ -88,7 +88,7 @@ def _normal_region(y: Floats, failed: Flags, fit: Lognormal[float], scores: Floa
 
 
 def _weibull_region(life: Floats, failed: Flags, shifted: bool, scores: Floats, drop: float) -> Floats:
-    """At each location and shape, the two scales on the region's edge have a closed form."""
+    """The quantiles' extremes over a Weibull fit's confidence region, whose edge has two scales at each shape."""
     first, r = _weibull.first_failure(life, failed), int(failed.sum())
     excess = life - first
     grid = _weibull.gaps(first, excess, failed, _POINTS) if shifted else first[None]

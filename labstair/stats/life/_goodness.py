@@ -27,7 +27,7 @@ _EVEN_SHAPE = 3.60235  # of the Weibull distribution that has no skew
 
 @dataclass(frozen=True)
 class Simulated:
-    """If the fitted distribution were the true one."""
+    """How the tests of fit would come out if the fitted distribution were the true one."""
 
     ks_p_value: float
     false_alarms: dict[str, float]  # how often it would fail each of the three tests, and any of them
@@ -75,7 +75,7 @@ def ks_distance(fit: Distribution | Distributions, life: Floats, failed: Flags) 
 
 
 def simulated_tests(fit: Distribution, life: Floats, failed: Flags, family: Family, method: Method) -> Simulated:
-    """Each sample is stopped like the real one and fitted afresh, since Kolmogorov-Smirnov's tables are too lenient."""
+    """The tests of fit on samples that are stopped like the real one and fitted afresh. The tables are too lenient."""
     size = min(len(life), math.ceil(len(life) * _LARGEST / failed.sum()))
     samples = min(2000, max(100, _SIMULATED_LIVES // size))
     chance = np.random.default_rng(0)

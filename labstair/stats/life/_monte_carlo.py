@@ -27,7 +27,7 @@ class LifeModel:
         return replace(self, covs={**self.covs, variable: cov})
 
     def log_lives(self, deviates: Floats) -> Floats:
-        """From a row of standard normal deviates for each variable, so that a sweep can reuse the same draws."""
+        """Each draw's log N, from a row of standard normal deviates for each variable. A sweep reuses them."""
         stress, damage, uncertainty, intercept = (
             self._drawn(variable, row) for variable, row in zip(VARIABLES, deviates, strict=True)
         )
@@ -42,13 +42,13 @@ class LifeModel:
 
     @property
     def mean(self) -> float:
-        """Of log N, exactly."""
+        """The exact mean of log N."""
         means = self.means
         return means["damage"] / self.slope * (means["uncertainty"] * means["stress"] - means["intercept"])
 
     @property
     def variance(self) -> float:
-        """Of log N, exactly: the variables are independent."""
+        """The exact variance of log N, for independent variables."""
         means, squares = self.means, {variable: cov * cov for variable, cov in self.covs.items()}
         applied = squares["stress"] + squares["uncertainty"] + squares["stress"] * squares["uncertainty"]
         of_intercept = means["intercept"] ** 2 * squares["intercept"]

@@ -133,7 +133,7 @@ def random_limit(stress: Floats, life: Floats, failed: Flags) -> RandomLimit:
 
 
 def _settled(theta: Floats, gradient: Floats, bounds: Floats) -> bool:
-    """At a maximum, where only the two scatters may rest on their floors."""
+    """Whether the search is at a maximum, where only the two scatters may rest on their floors."""
     free = theta > bounds[:, 0] + 1e-6
     return bool(free[[0, 1, 3]].all() and (theta < bounds[:, 1] - 1e-6).all() and np.abs(gradient[free]).max() < 1e-2)
 

@@ -230,7 +230,7 @@ def lack_of_fit(x: Floats, life: Floats, failed: Flags, levels: NDArray[np.intp]
 
 
 def curvature(x: Floats, life: Floats, failed: Flags) -> LackOfFit:
-    """For stresses that do not repeat: does a parabola fit log life better than the line?"""
+    """The test of whether a parabola fits log life better than the line, for stresses that do not repeat."""
     freedom = int(failed.sum()) - 3
     if _censored.distinct(x[failed]) < 3 or freedom < 1:
         raise NoFit(_("It needs 4 failures, at three levels or more."))

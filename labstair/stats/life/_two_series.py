@@ -76,7 +76,7 @@ def _fieller(fit: _Fit, reach: float) -> Figure | None:
 
 
 def _fit(columns: list[Floats | Flags], y: Floats, failed: Flags) -> _Fit:
-    """Without run-outs it is least squares."""
+    """The fit of log life with run-outs censored. Without run-outs it is least squares."""
     design, freedom = np.column_stack([np.ones_like(y), *columns]).astype(float), int(failed.sum()) - len(columns) - 1
     if freedom < 1 or distinct(y[failed]) < 2:
         raise NoFit(_("The failures are too few to show a scatter."))

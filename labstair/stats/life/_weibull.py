@@ -37,7 +37,7 @@ def logs_beyond(excess: Floats, gap: Floats) -> tuple[Floats, Flags]:
 
 
 def profile(excess: Floats, failed: Flags, gap: Floats, guess: Floats | None = None) -> GapLikelihood:
-    """`excess` is each life less the first failure's, which keeps a small gap exact."""
+    """The best fit at each gap. `excess` is each life less the first failure's, which keeps a small gap exact."""
     y, at_risk = logs_beyond(excess, gap)
     top = y.max(-1)
     y -= top[..., None]
@@ -69,7 +69,7 @@ def first_failure(life: Floats, failed: Flags) -> Floats:
 
 
 def gaps(first: Floats, excess: Floats, failed: Flags, count: int) -> Floats:
-    """From a location of 0 to one that all but touches the first failure, on a new last axis."""
+    """The gaps to try, on a new last axis: from a location of 0 to one that all but touches the first failure."""
     nearest = np.where(failed & (excess > 0), excess, np.inf).min(-1)
     least = np.minimum(first, nearest) / (30 * failed.sum(-1))
     return np.asarray(first[..., None] * (least / first)[..., None] ** np.linspace(0, 1, count))

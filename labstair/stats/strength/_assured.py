@@ -33,7 +33,7 @@ class Assured:
 
 
 def working_step(trials: Trials, step: Step | None) -> Step | None:
-    """That which the statistics work in; None if the tests do not fit their grid."""
+    """The step that the statistics work in; None if the tests do not fit their grid."""
     ends = [*trials.stress, *([trials.start] if trials.start else [])]
     if not step and ends and (trials.known.percent or trials.known.like):
         guess = sum(trials.known.scatter) / 200 if trials.known.percent else _USUAL_STEP
@@ -45,7 +45,7 @@ def working_step(trials: Trials, step: Step | None) -> Step | None:
 
 @lru_cache(maxsize=64)
 def assured(trials: Trials, step: Step, reliability: float, confidence: float) -> Assured:
-    """It needs a run-out. The same levels and outcomes give the same bound in any order."""
+    """The assured strength. It needs a run-out. The same levels and outcomes give the same bound in any order."""
     scaled, rule = trials.scaled(step), None
     if trials.known.like:
         assert scaled.prior is not None

@@ -46,7 +46,7 @@ class Claim:
 
     @property
     def spacing(self) -> float:
-        """Of the values that are tested."""
+        """The distance between the values that are tested."""
         return self.scatter[1] / 16
 
     @property
@@ -75,7 +75,7 @@ class Calibration:
 
 
 def lower_bounds(data: Brackets, claim: Claim, calibration: Calibration | None) -> Floats:
-    """For each campaign; nan where no value is rejected. Without a calibration it holds under any rule."""
+    """Each campaign's lower bound; nan where no value is rejected. Without a calibration it holds under any rule."""
     widest, below, most = claim.scatter[1], data.divide()[0], claim.enough_for_any_rule
     reach = _BEYOND[-1] * claim.z + 2 + math.sqrt(2 * most)
     values = claim.values(below.min() - reach * widest, below.max() + 3 * widest)
@@ -124,7 +124,7 @@ def _weighed(
 
 
 def calibrate(rule: Rule, pieces: int, claim: Claim, aimed_at: float) -> Calibration:
-    """For campaigns of so many pieces. `aimed_at` is the reliability that an adaptive rule was aimed at."""
+    """The threshold for campaigns of so many pieces. `aimed_at` is the reliability that an adaptive rule aims at."""
     if claim == Claim() and (rule.even or aimed_at == claim.reliability):
         stored = _stored(rule.name)
         if pieces <= len(stored):

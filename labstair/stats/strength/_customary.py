@@ -60,7 +60,7 @@ class Hueck(NormalStrength):
 
 
 def hueck(count: Counted) -> Hueck | None:
-    """From the counted levels of both outcomes, and the one that would come next. It needs a nearly unbroken order."""
+    """Hueck's estimate, from the counted levels of both outcomes and the next one. It needs a nearly unbroken order."""
     if not (count.estimate and count.ladder and count.ordered) or 5 * count.breaks >= len(count.failed):
         return None
     rungs, step = [*count.ladder.rungs, *count.following], count.ladder.step
@@ -77,7 +77,7 @@ def svensson_loren(estimate: DixonMood) -> float | None:
 
 @dataclass(frozen=True)
 class Customary:
-    """For each campaign; nan where the figure does not exist."""
+    """The customary methods' figures for each campaign; nan where a figure does not exist."""
 
     mean: Floats
     std: Floats

@@ -32,7 +32,7 @@ class NormalStrength:
 
     @property
     def std(self) -> float:
-        """In stress; for a ratio step, to first order."""
+        """The standard deviation as a stress; for a ratio step, to first order."""
         return self.spread * self.mean if self.step.ratio else self.spread
 
     def strength(self, reliability: float) -> float:

@@ -33,7 +33,7 @@ class Family:
 
 @lru_cache(maxsize=32)
 def family(like: tuple[Earlier, ...], difference: float, per_step: float) -> Family:
-    """`per_step` is the new campaign's step as a fraction of its mean."""
+    """What earlier series show of the scatter. `per_step` is the new campaign's step as a fraction of its mean."""
     support = np.array([_support(each, per_step) for each in like])  # by series, start error and sigma
     batch = _spread(difference)
     logs = np.log(support @ batch + 1e-300)
@@ -53,7 +53,7 @@ def family(like: tuple[Earlier, ...], difference: float, per_step: float) -> Fam
 
 
 def _support(series: Earlier, per_step: float) -> Floats:
-    """Its likelihood for each start error and sigma, averaged over its mean."""
+    """An earlier series' likelihood for each start error and sigma, averaged over its mean."""
     if not series.informs:
         return np.ones((len(_START_ERRORS), len(SIGMAS)))
     centre = np.mean(Brackets.of(series.stress, series.failed, series.pieces).divide())

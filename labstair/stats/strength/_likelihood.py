@@ -84,7 +84,7 @@ class _Sample:
 
 @dataclass(frozen=True)
 class StrengthFit:
-    """`location` and `scale` are those of stress for the normal family, and of ln stress for the others."""
+    """A fitted strength. `location` and `scale` are of stress for the normal family, and of ln stress otherwise."""
 
     family: StrengthFamily
     log_likelihood: float
@@ -154,7 +154,7 @@ class StrengthFit:
 
 
 def fit_strength(data: Brackets, family: StrengthFamily = "normal") -> StrengthFit:
-    """Of one campaign, in stress. Raises NoMaximum rather than return the place where a search gave up."""
+    """One campaign's maximum-likelihood fit. It raises NoMaximum rather than return where a search gave up."""
     if not data.pieces or not data.mixed[0]:
         raise NoMaximum(_("It needs at least one failure and one run-out."))
     if data.low.max() <= data.high.min():

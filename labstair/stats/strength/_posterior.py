@@ -70,7 +70,7 @@ class Posterior:
         return np.asarray(figures[order][np.argmax(totals >= probability * totals[:, -1:], axis=1)])
 
     def chance_of_failure(self, level: float, survived: float = -np.inf) -> float:
-        """In the first campaign, of a piece that has survived a lower level."""
+        """The probability of a failure in the first campaign, for a piece that may have survived a lower level."""
         mean, sigma = self.pivot[0] + self.grid.mean, self.grid.sigma
         # The weights already hold the piece's survival so far.
         holds = scipy.special.ndtr((mean - max(level, survived)) / sigma) / np.maximum(
@@ -80,7 +80,7 @@ class Posterior:
 
 
 def posterior(data: Brackets, prior: Floats | None = None, *, for_limits: bool = False) -> Posterior:
-    """`prior` replaces the usual one of the scatter. One `for_limits` is finer, and does not believe the start."""
+    """The posterior of mean and scatter. `prior` is the scatter's. One `for_limits` is finer, and doubts the start."""
     cells = grid(fineness(data.pieces) + (2 if for_limits else prior is not None))
     log_weights: Floats = np.zeros((data.campaigns, len(cells.mean)), np.float32)
     pivot: Floats = np.zeros(data.campaigns)

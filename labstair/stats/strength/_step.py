@@ -42,7 +42,7 @@ class Step:
         return abs(self.between(level, stress)) <= STATED_TOLERANCE
 
     def fraction(self, mean: float) -> float:
-        """Of that stress, which one step is."""
+        """One step as a fraction of that stress."""
         return self.width / (1 if self.ratio else mean)
 
     def moved(self, stress: float, steps: float) -> float:

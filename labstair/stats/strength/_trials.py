@@ -84,13 +84,13 @@ class Scaled:
 
     @property
     def family(self) -> Family | None:
-        """In steps at the start."""
+        """What the earlier series show of the scatter, in steps at the start."""
         known = self.known
         return family(known.like, known.difference, self.step.fraction(self.start)) if known.like else None
 
     @cached_property
     def prior(self) -> Floats | None:
-        """Of the scatter; None where only the step stands for it."""
+        """The prior of the scatter; None where only the step stands for it."""
         if not (found := self.family):
             return prior_within(*self.scatter) if self.known.percent else None
         log_sigmas, shift = np.log(SIGMAS), math.log(self.step.fraction(self.start) / self.per_step)
@@ -102,7 +102,7 @@ class Scaled:
         return posterior(self.data, self.prior)
 
     def best_estimate(self, reliability: float) -> float | None:
-        """None until there are both outcomes, since until then it would only repeat the guesses."""
+        """The best estimate of the design strength. It is None until there are both outcomes."""
         if not self.data.pieces or not self.data.mixed[0]:
             return None
         stress = self.stress(float(self.belief.quantile(reliability)[0]))

@@ -98,7 +98,7 @@ def _even_rows(record: Record, levels: list[float], room: int) -> dict[float, fl
 
 
 def _levels(record: Record, used: set[float], room: int) -> list[float]:
-    """From the top down, with the unused steps between and beside them where there is room."""
+    """The levels to draw, from the top down, with the unused steps between and beside them where there is room."""
     if not used:
         return []
     step, lowest = record.plan.step, min(used)
