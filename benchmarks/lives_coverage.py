@@ -3,7 +3,6 @@
 import numpy as np
 
 from labstair.analysis import Observation, SeriesData
-from labstair.analysis.life import analyse_sn
 from labstair.stats.life import Lognormal, NoFit, Weibull, b_life_intervals, fit_distribution, in_order, simulated_tests
 
 TRUTHS = {"lognormal": Lognormal(12.0, 0.4), "weibull2": Weibull(2.5, 1e5, 0.0), "weibull3": Weibull(2.0, 1e5, 1e5)}
@@ -18,7 +17,7 @@ def limit_is_held(chance):
         life.append(min(chance.lognormal(17.5 - 1.3 * np.log(margin), 0.3), 5e6))
         if 8 <= index < 13:
             stress.append(stress[-1] + (-12 if life[-1] < 5e6 else 12))
-    found = analyse_sn(
+    found = sn_of(
         SeriesData(observations=tuple(Observation(s, n < 5e6, n) for s, n in zip(stress, life, strict=True))),
         model="rfl",
     ).fitted

@@ -6,6 +6,8 @@ import shutil
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
+from functools import partial
+from unittest import mock
 
 import pytest
 
@@ -13,7 +15,7 @@ from labstair import __version__, store
 from labstair.base import LabstairError
 from labstair.campaign import Cause, Change, Entry, Sample, StationChange, amend, correct, events
 from labstair.store import CampaignFile, StorageError, _campaign_file, _copies, _reading, _salvage, read_record
-from labstair.store._writing import write_whole
+from labstair.store._writing import ADD_SAMPLE, write_whole
 from tests.store.test_campaign_file import FORMATS, rows
 from tests.support import blank_record, new_campaign, posix_only, stored, then, with_results
 
@@ -418,3 +420,16 @@ def test_salvage_reads_a_row_of_any_length_and_number(tmp_path):
         db.executemany("INSERT INTO t VALUES (?, ?, x'')", written.items())
     found = dict(_salvage._rows((tmp_path / "x.db").read_bytes()))
     assert found == {number: [None, text, ""] for number, text in written.items()}
+
+
+def test_a_rescue_keeps_the_readings_that_lie_before_a_damaged_page(path):
+    with CampaignFile(path) as file, file._db.atomic():
+        for count in range(300):
+            file._db.execute(ADD_SAMPLE, [2, NOW.isoformat(), *SAMPLE._replace(cycles=count)])
+    path.write_bytes(path.read_bytes()[:-4096] + bytes(4096))
+    with (
+        mock.patch.object(_campaign_file, "replay", partial(_reading.replay, thorough=False)),
+        CampaignFile(path) as file,
+    ):
+        file.rescue(Cause.FILE_DAMAGED)
+        assert 100 < len(file.samples(2)) < 300
