@@ -4,6 +4,7 @@ import numpy as np
 
 from labstair.analysis import Observation, SeriesData
 from labstair.stats.life import Lognormal, NoFit, Weibull, b_life_intervals, fit_distribution, in_order, simulated_tests
+from tests.support import sn_of
 
 TRUTHS = {"lognormal": Lognormal(12.0, 0.4), "weibull2": Weibull(2.5, 1e5, 0.0), "weibull3": Weibull(2.0, 1e5, 1e5)}
 SAMPLES = 400

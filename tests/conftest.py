@@ -1,3 +1,4 @@
+import itertools
 import os
 import sys
 
@@ -12,14 +13,15 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+_TESTS = itertools.count()
 # So that no test asks the desktop that it runs on to stay awake.
 os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
 
 
 @pytest.fixture(autouse=True)
 def error_log(tmp_path_factory, monkeypatch):
-    """So that no test writes to the log or the data of the person who runs it."""
-    folder = tmp_path_factory.getbasetemp() / "log"
+    """So that no test writes to the log or the data of the person who runs it, or of another test."""
+    folder = tmp_path_factory.getbasetemp() / "own" / str(next(_TESTS))
     monkeypatch.setattr(platformdirs, "user_log_path", lambda *_, **__: folder)
     monkeypatch.setattr(platformdirs, "user_data_path", lambda *_, **__: folder)
     return folder / "errors.log"

@@ -110,22 +110,27 @@ def _telemetry(used: list[Salvage], numbers: dict[int, int]) -> Iterator[list[An
 
 
 def _of_one_campaign(found: list[Salvage], named: list[Salvage], losses: list[Text]) -> list[Salvage]:
-    """The files of one campaign: that of the first named file which has events, or without any the latest."""
+    """The files of one campaign: that of the first named file which has events, or without any the latest that fits."""
     first = next((each for each in named if each.events), None)
-    first = first or max(found, key=lambda each: [entry.at for entry in each.events.values()][:1])
+    if not first:
+        fitting = [each for each in found if all(_may_be_copies(each, other) for other in named)]
+        first = max(fitting or found, key=lambda each: [entry.at for entry in each.events.values()][:1])
+    others = [each for each in found if not _may_be_copies(first, each)]
+    losses += [_("{path} is of another campaign, and is not used.", path=each.path) for each in others]
+    return [each for each in found if each not in others]
 
-    def is_same(other: Salvage) -> bool:
-        if 1 in other.events and 1 in first.events:
-            return other.events[1] == first.events[1]
-        shared = other.events.keys() & first.events.keys()
-        if other.blank and first.blank and other.blank != first.blank:
-            return False
-        return not shared or any(other.events[number] == first.events[number] for number in shared)
 
-    losses += [
-        _("{path} is of another campaign, and is not used.", path=each.path) for each in found if not is_same(each)
-    ]
-    return [each for each in found if is_same(each)]
+def _may_be_copies(one: Salvage, other: Salvage) -> bool:
+    """Whether two files can be of one campaign, by the best evidence that both still hold."""
+    if 1 in one.events and 1 in other.events:
+        return one.events[1] == other.events[1]
+    if one.blank and other.blank and one.blank != other.blank:
+        return False
+    if shared := one.events.keys() & other.events.keys():
+        return any(one.events[number] == other.events[number] for number in shared)
+    # Two campaigns can have one name and one plan, but their specimens were not mounted at the same moments.
+    shared = one.specimens.keys() & other.specimens.keys()
+    return not shared or any(one.specimens[n]["mounted_at"] == other.specimens[n]["mounted_at"] for n in shared)
 
 
 def _merged(found: list[Salvage], losses: list[Text]) -> tuple[dict[int, Entry], list[Salvage]]:

@@ -29,7 +29,8 @@ def rescue_names(path: Path) -> Iterator[Path]:
     stem = f"{first_name(path)}-rescue-{datetime.now().astimezone():%Y%m%d-%H%M%S}"
     for folder in (path.parent, _own_folder()):
         names = (folder / f"{stem}{f'-{number}' if number else ''}.db" for number in range(1000))
-        yield next(name for name in names if not os.path.lexists(name))
+        # A deleted rescue file's lock may still be held.
+        yield next(name for name in names if not os.path.lexists(name) and not os.path.lexists(f"{name}.lock"))
 
 
 def copies_of(path: Path, backups: Path | None = None) -> list[Path]:

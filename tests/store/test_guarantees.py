@@ -174,6 +174,7 @@ def test_a_rescue_says_what_happened_and_takes_no_readings_from_another_campaign
         file.check_writable()
         assert [each.code for each in file.rescues] == ["file_replaced", "file_gone", "file_overwritten"]
         assert SAMPLE._replace(cycles=7) not in file.samples(1)
+        assert file.path.parent == path.parent
 
 
 def test_with_no_place_for_a_rescue_file_nothing_is_written(path, monkeypatch):

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from labstair.campaign import Entry, actions, events
+from labstair.campaign import Entry, actions, events, timestamp
 from labstair.store import CampaignFile, read_record
 from tests.store.test_campaign_file import FORMATS
-from tests.support import Bench, Stage, labstair, new_campaign, posix_only, with_results
+from tests.support import Bench, Stage, blank_record, labstair, new_campaign, posix_only, stored, with_results
 
 MEDDLING = {
     "overwritten": lambda path, old: path.write_bytes(old),
@@ -161,3 +161,26 @@ def test_a_doubt_goes_with_its_specimen(bench, tmp_path):
         assert "specimen_in_doubt" in labstair("analyze", file, "--json").stdout
         labstair("report", file, "-o", page := file.with_suffix(".html"))
         assert "may have been missed" in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize("events_left", [0, 6])
+def test_recover_takes_no_result_from_a_namesake_with_the_same_plan(quick, error_log, events_left):
+    run(quick, 3)
+    quick.crash()
+    shutil.rmtree(quick.path.with_name("steel-backups"))
+    error_log.parent.mkdir(parents=True)
+    stored(error_log.with_name("steel-rescue-20260101-000000.db"), with_results(blank_record(), "XO"))
+    data = quick.path.read_bytes()
+    for entry in quick.record.trail[: len(quick.record.trail) - events_left]:
+        data = data.replace(
+            f"{timestamp(entry.at)}{entry.who}{entry.event.kind}".encode(),
+            b"?" * (24 + len(entry.who + entry.event.kind)),
+        )
+    quick.path.write_bytes(data)
+    result = labstair("recover", quick.path)
+    if events_left:
+        assert "is of another campaign" in result.stderr
+        found = read_record(quick.path.with_name("steel-recovered.db")).valid
+        assert [each.result for each in found] == [each.result for each in quick.record.valid]
+    else:
+        assert (result.exit_code, "holds a campaign's plan and events" in result.stderr) == (1, True)
