@@ -8,7 +8,7 @@ import shlex
 import subprocess
 
 import pytest
-from babel.messages.extract import extract_from_file
+
 from hypothesis import given, strategies as st
 
 from labstair.base import (
@@ -55,6 +55,7 @@ def test_the_search_for_bare_english_finds_some(tmp_path):
 
 
 def test_babel_extracts_every_template_with_its_default_keywords():
+    extract_from_file = pytest.importorskip("babel.messages.extract").extract_from_file
     for path in SOURCES:
         extracted = [message for __, message, *__ in extract_from_file("python", path)]
         found = {each for message in extracted for each in (message if isinstance(message, tuple) else [message])}
