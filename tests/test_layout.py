@@ -7,7 +7,6 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-
 from tests.bare_english import SOURCES as ALL_SOURCES
 from tests.support import ROOT
 

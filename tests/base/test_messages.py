@@ -8,7 +8,6 @@ import shlex
 import subprocess
 
 import pytest
-
 from hypothesis import given, strategies as st
 
 from labstair.base import (
