@@ -139,7 +139,9 @@ def test_the_simulated_p_value_is_stricter_than_the_table_that_the_ss41_paper_us
     fit = fit_distribution(life, failed, "lognormal")
     table = stats.kstest(life, samples.frozen(fit).cdf)
     assert ks_distance(fit, life, failed) == pytest.approx(table.statistic)
-    simulated = stats.goodness_of_fit(stats.norm, np.log(life), statistic="ks", n_mc_samples=3000, rng=1).pvalue
+    simulated = stats.goodness_of_fit(
+        stats.norm, np.log(life), statistic="ks", n_mc_samples=3000, random_state=1
+    ).pvalue
     p_value = simulated_tests(fit, life, failed, "lognormal", "likelihood").ks_p_value
     assert p_value == pytest.approx(simulated, abs=0.05)
     assert p_value < table.pvalue - 0.2
