@@ -73,7 +73,7 @@ class _Console:
         self._printer.say(sentences(f"{runner.record.plan.material}, {runner.path.name}.", keys))
         while not runner.exit.done():
             self._printer.catch_up()
-            if runner.record.complete and not is_order(self._typed.peek()):
+            if runner.record.complete and not is_order(self._typed.peek(), free_text=True):
                 self._printer.catch_up()
                 runner.close(Cause.PLAN_COMPLETE.of())
                 return

@@ -136,6 +136,11 @@ def test_a_piped_name_waits_for_its_question_while_a_machine_runs(tmp_path):
     assert [each.mounting.name for each in read_record(path).specimens] == ["/1", "/2"]
 
 
+def test_a_piped_name_that_is_left_over_does_not_keep_a_complete_run_open(tmp_path):
+    path = new_campaign(tmp_path / "c.db", specimens=1)
+    assert headless(path, "/1\n12\nyes\n/2\n12\nyes\n", "--speed", 1e6).returncode == 0
+
+
 def test_a_detail_may_have_a_long_label(tmp_path):
     label = "Heat treatment of the forging before the specimens were cut"
     labstair("report", new_campaign(tmp_path / "c.db"), "-o", tmp_path / "r.html", "--detail", f"{label}=none")
