@@ -40,11 +40,11 @@ def amend(file: Path, reason: str | None, mistake: bool, preview: bool, yes: boo
     It first says what that does to the specimens already tested.
     """
     station = _station_change(**{key: given.pop(key) or "" for key in _STATION_KEYS})
-    why = "" if preview and blank(reason) else _REASON.read(reason)
+    why = _REASON.read("-" if preview and blank(reason) else reason)
 
     def make(record: "campaign.Record") -> Sequence["campaign.Event"]:
         details = files.report_details(record, given)
-        change = files.read_change(record, given, station=station, mistake=mistake, reason=why or "-")
+        change = files.read_change(record, given, station=station, mistake=mistake, reason=why)
         if details and change == campaign.Change(reason=change.reason):
             return [] if preview else details
         found = control.amendment(record, change)

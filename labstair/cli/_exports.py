@@ -92,7 +92,7 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
     if table.stress_is and not (source.table or source.series.record):
         # For crack readings, --stress-is belongs to the analysis: the table is read as it stands.
         source = files.read_any(file, replace(table, stress_is=None))
-        wanted = _report_options(given | {"stress_is": table.stress_is})
+        wanted = replace(wanted, cracks=analysis.CrackOptions.read(given | {"stress_is": table.stress_is}))
     wanted = replace(wanted, earlier=files.read_earlier(given["like"], source.series.simulated))
     written, notices = present.report_document(source, wanted)
     if source.series.reading:

@@ -102,7 +102,6 @@ class TableApp(BaseApp[Options]):
         self._stop_at = stop_at
         self._path, self._line, self._history = path, line, [options]
         self._table = self._open(options)
-        self._settled = False
 
     def _open(self, options: Options) -> UserTable:
         return open_table(self._path, table_options(options))
@@ -126,7 +125,7 @@ class TableApp(BaseApp[Options]):
 
     def _show(self) -> None:
         source = self._read(StopAt.NO_DOUBT)
-        self._settled = isinstance(self._read(self._stop_at), Source)
+
         if isinstance(source, Source):
             read = source.table
             doubts = [wording(each) for each in source.series.notes if each.code.gravity is Gravity.DOUBT]
@@ -223,7 +222,7 @@ class TableApp(BaseApp[Options]):
             self._change(self._history.pop())
 
     def action_accept(self) -> None:
-        if not self._settled:
+        if not isinstance(self._read(self._stop_at), Source):
             self.tell(_("Settle what the first lines ask, or cancel with Esc."))
         else:
             self.exit(self._history[-1])

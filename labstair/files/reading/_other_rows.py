@@ -61,7 +61,7 @@ def _kinds_of_rows(table: UserTable, used: Sequence[int], figures: Sequence[int]
     def kind_of(row: list[Cell], cells: tuple[Cell, ...]) -> _Row:
         if cells == headings:
             return _Row.HEADINGS
-        if figures and (own := {row[each] if each < len(row) else "" for each in figures}) <= _ZEROS and own != {""}:
+        if figures and _only_zeros(row, figures):
             return _Row.ZEROS
         if not outcome_words.isdisjoint(cells):
             return _Row.VALUES
@@ -74,6 +74,12 @@ def _kinds_of_rows(table: UserTable, used: Sequence[int], figures: Sequence[int]
         return _Row.REMARK if sum(cell != "" for cell in cells) == 1 else _Row.TEXT
 
     return list(map(kind_of, table.rows, zip(*columns, strict=True)))
+
+
+def _only_zeros(row: list[Cell], columns: Sequence[int]) -> bool:
+    """Whether those columns of a row hold a zero, and nothing else but blanks."""
+    cells = {row[each] if each < len(row) else "" for each in columns}
+    return cells <= _ZEROS and cells != {""}
 
 
 def _check_overflow(table: UserTable) -> None:
