@@ -8,7 +8,9 @@ from tests.support import ROOT
 SOURCES = sorted([*(ROOT / "labstair").rglob("*.py"), *(ROOT / "drivers").rglob("*.py")])
 MARKERS = ("_", "ngettext", "N_")
 # What only programmers or devices read: SQL, the words that tables are recognised by, the far end of a line.
-_NO_MESSAGES = re.compile(r"/testing/|_schema|_vocabulary|reading/_units|_emulator|_device|_simulator/|_frames")
+_NO_MESSAGES = re.compile(
+    r"/testing/|_schema|_vocabulary|reading/_units|_emulator|_writers|_device|_simulator/|_frames"
+)
 _NOT_FOR_USERS = re.compile(
     r"(Value|Runtime|Type|Assertion|OS|NotImplemented)Error|Preempted|re\.\w+|click\.(command|option|argument|group)"
     r"|.*\.(execute|query|query_one|strftime|getLogger|getenv|startswith|endswith|stylize)|cast|TypeVar|.*Thread"

@@ -34,11 +34,12 @@ ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 PROFILES = ROOT / "tests" / "drivers" / "profiles"
 ROTATING = {"machine": "sim-rotating", "loading": "cantilever", "arm": 100, "diameter": 8, "frequency": 50}
+PROGRAMS = ("wavematrix", "mts-793", "csv-log")
 # A dry-run plan for each shipped profile that has a line, and for two home-built rigs.
 MACHINES = {
     name: {"dry_run": True} | (ROTATING if load_profile(machine).rotating else {}) | {"machine": machine}
     for name, machine in (
-        *((name, name) for name in shipped("machines") if not name.startswith(("manual", "own"))),
+        *((name, name) for name in shipped("machines") if not name.startswith(("manual", "own", *PROGRAMS))),
         *((path.stem, str(path)) for path in sorted(PROFILES.glob("*.toml"))),
     )
 }

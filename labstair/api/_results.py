@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -10,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from labstair import files, present, report
+from labstair import present, report
 from labstair.analysis import CHART_FORMAT, Analysis
 from labstair.base import Notice, as_keyword
 from labstair.present import Document
@@ -37,12 +36,8 @@ class Result:
 
     def save_charts(self, folder: str | PathLike[str], format: str = "svg") -> list[Path]:
         """Write each chart into the folder, as "svg" or "png". Only an earlier chart is ever replaced."""
-        kind, shown = CHART_FORMAT.read(format), self._document
-        stems = (re.sub(r"[^a-z0-9]+", "-", str(each.title).lower())[:60].strip("-") for each in shown.charts)
-        paths = [Path(folder, f"{number:02}-{stem}.{kind}") for number, stem in enumerate(stems, 1)]
-        pictures = (report.chart_file(each, kind, simulated=shown.simulated) for each in shown.charts)
-        files.write_marked(paths, pictures, report.CHART_MARK.encode())
-        return paths
+        kind = CHART_FORMAT.read(format)
+        return report.save_charts(self._document, Path(folder), kind)
 
     @property
     def unit(self) -> str | None:

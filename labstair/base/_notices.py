@@ -136,6 +136,11 @@ class Code(StrEnum):
     PREDICTION_TOO_NARROW = "prediction_too_narrow", Gravity.CAUTION
     ONE_STRESS_RANGE = "one_stress_range", Gravity.CAUTION
 
+    # A machine's files:
+    FILE_CHANGED = "file_changed", Gravity.CAUTION
+    COUNT_RESET = "count_reset", Gravity.CAUTION
+
+    NOT_IN_FILES = "not_in_files", Gravity.EXPLANATION
     FINITE_LIFE = "finite_life", Gravity.EXPLANATION
     NO_DESIGN_STRENGTH = "no_design_strength", Gravity.EXPLANATION
     NO_DIXON_MOOD = "no_dixon_mood", Gravity.EXPLANATION

@@ -4,6 +4,7 @@ from ._causes import Cause as Cause, Reason as Reason, Said as Said, as_sentence
 from ._change import Change as Change, StationChange as StationChange, station_named as station_named
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
+from ._decisions import DECISION as DECISION, decide as decide, measured_mounting as measured_mounting
 from ._details import (
     REPORT_NUMBER as REPORT_NUMBER,
     USUAL_DETAILS as USUAL_DETAILS,
@@ -11,6 +12,23 @@ from ._details import (
     detail_key as detail_key,
     detail_label as detail_label,
     details_in as details_in,
+)
+from ._measurement import (
+    DECISION_WORDS as DECISION_WORDS,
+    Measurement as Measurement,
+    change_text as change_text,
+    pair_text as pair_text,
+    percent_text as percent_text,
+)
+from ._measuring import (
+    doubts_so_far as doubts_so_far,
+    failure_by_criterion as failure_by_criterion,
+    has_a_criterion as has_a_criterion,
+    lasting_cycles as lasting_cycles,
+    load_off as load_off,
+    measurement_of as measurement_of,
+    measurements_lacking as measurements_lacking,
+    meter_for as meter_for,
 )
 from ._next_level import (
     NextLevel as NextLevel,
@@ -22,6 +40,7 @@ from ._record import Record as Record
 from ._rows import Cell as Cell, Sample as Sample, specimen_row as specimen_row, timestamp as timestamp
 from ._specimen import Specimen as Specimen, failed_within as failed_within
 from .events import (
+    MACHINE as MACHINE,
     OUTCOME_WORDS as OUTCOME_WORDS,
     CampaignClosed as CampaignClosed,
     Corrected as Corrected,
@@ -31,8 +50,11 @@ from .events import (
     Ended as Ended,
     Entry as Entry,
     Event as Event,
+    FilesKept as FilesKept,
+    FilesLinked as FilesLinked,
     Imported as Imported,
     Interrupted as Interrupted,
+    Measured as Measured,
     Mounted as Mounted,
     Mounting as Mounting,
     Noted as Noted,
@@ -46,4 +68,5 @@ from .events import (
     StopAsked as StopAsked,
     Stopped as Stopped,
     Unproven as Unproven,
+    WentOn as WentOn,
 )

@@ -11,7 +11,9 @@ from labstair.campaign._amendment_checks import check_amendment
 from labstair.campaign._amendment_effects import changed_keys, differences, effects_of
 from labstair.campaign._change import Change, Stations, values_at, with_port
 from labstair.campaign._record import Record
+from labstair.campaign._wrong_profile import doubts_after, factors_between, factors_of, true_result
 from labstair.campaign.events import Station
+from labstair.machine.host import sets_frequency
 from labstair.plan import SCATTER_ENDS, Plan, Target, make_plan, overridden
 
 _OWN_TO_A_STATION = ("frequency", "loading", "arm")
@@ -25,8 +27,11 @@ class Amendment:
     notices: list[Notice]
 
 
-def amend(record: Record, change: Change) -> Amendment:
-    """The events that make a change, checked against the record. The caller sees to it that no machine is moving."""
+def amend(record: Record, change: Change, counts: Mapping[int, int] | None = None) -> Amendment:
+    """The events that make a change, checked against the record. The caller sees to it that no machine is moving.
+
+    `counts` has, by station, the count of each paused specimen.
+    """
     stations = Stations(record, change)
     plans, notices = [], []
     for number, station in stations.in_use.items():
@@ -41,7 +46,8 @@ def amend(record: Record, change: Change) -> Amendment:
     changed = changed_keys(record, record.supposing(amended))
     check_amendment(record, record.supposing(amended), change, changed)
     if change.mistake:
-        amended = _rescaled(record, amended, change.values)
+        commanded = _commanded_stations(record) if "frequency" in changed else ()
+        amended = _rescaled(record, structs.replace(amended, commanded=commanded), change.values)
     elif "step" in changed and "scatter" not in change.values and (record.specimens or target.known.stated):
         target = _same_scatter(target, record.plan, plan)
 
@@ -55,6 +61,7 @@ def amend(record: Record, change: Change) -> Amendment:
         raise LabstairError(_("Nothing is changed. Give a value that differs from the plan's."))
     if change.mistake:
         made += _corrections(record, after, change.reason)
+        made += doubts_after(record, after, counts or {})
     effects = list(effects_of(record, record.supposing(*made), change, changed))
     return Amendment(made, effects, list(dict.fromkeys(notices)))
 
@@ -78,6 +85,12 @@ def _replanned(record: Record, station: Station, change: Change, chosen: bool) -
         station, profile=profile, frequency=plan.frequency, loading=plan.loading_name, arm=plan.arm
     )
     return station, plan, notices
+
+
+def _commanded_stations(record: Record) -> tuple[int, ...]:
+    """The stations at which a specimen ran at a frequency that labstair had sent."""
+    profiles = {each.station: each.fixture.profile for each in record.specimens if not each.imported}
+    return tuple(number for number, profile in profiles.items() if sets_frequency(profile))
 
 
 def _rescaled(record: Record, amended: events.Amended, given: Mapping[str, object]) -> events.Amended:
@@ -106,8 +119,9 @@ def _common_factor(before: Record, after: Record) -> float | None:
     section, factors = before.plan.section, set()
     for number in {each.station for each in before.specimens}:
         old, new = before.at(number).fixture, after.at(number).fixture
+        got = factors_between(old.profile, new.profile)
         for level in (before.plan.start, 2 * before.plan.start):
-            same_load = new.load_at(old.exact_setting(level, section), section)
+            same_load = new.load_at(old.exact_setting(level, section) * got.amplitude, section)
             factors.add(significant(same_load.stress / level, 7))
     if max(factors) > _SAME_FACTOR * min(factors):
         return None
@@ -129,11 +143,14 @@ def _same_scatter(target: Target, before: Plan, after: Plan) -> Target:
 
 
 def _corrections(before: Record, after: Record, reason: str) -> Iterator[events.Corrected]:
-    """A correction for each specimen whose load gives another stress, or had another mean, under the right values."""
+    """A correction for each specimen whose stress, mean or count is another under the right values."""
     for old, new in zip(before.specimens, after.specimens, strict=True):
-        mounting = old.mounting
+        mounting, got = old.mounting, factors_of(old, new)
         same_mean = old.fixture.plan.mean_at(1) == new.fixture.plan.mean_at(1)
-        load = new.fixture.load_at(mounting.setting, mounting.section, mounting.mean if same_mean else None)
-        if not old.imported and (load.stress, load.mean_setting) != (mounting.stress, old.load.mean_setting):
-            right = structs.replace(mounting, stress=load.stress, mean=load.mean_setting)
-            yield events.Corrected(old.number, right, old.result, events.Before(mounting, old.result), reason)
+        mean = old.load.mean_setting if got.amplitude != 1 else mounting.mean if same_mean else None
+        load = new.fixture.load_at(significant(mounting.setting * got.amplitude, 12), mounting.section, mean)
+        right = structs.replace(mounting, setting=load.setting, stress=load.stress, mean=load.mean_setting)
+        result = true_result(before, old, got.cycles)
+        differs = (load.stress, load.mean_setting, result) != (mounting.stress, old.load.mean_setting, old.result)
+        if differs and not old.imported:
+            yield events.Corrected(old.number, right, result, events.Before(mounting, old.result), reason)

@@ -7,7 +7,8 @@ from labstair.plan import PLAN_FIELDS
 
 _UNITS = ("level_unit", "size_unit")
 _THE_CYCLE = ("stress_ratio", "mean_stress", "stress_is")  # results under two of these cannot be pooled
-_FROM_NOW_ON = ("step", "rule", "runout", "specimens", "verify_runout")  # the tests were run by the old value
+# The tests were run by the old value of these.
+_FROM_NOW_ON = ("step", "rule", "runout", "specimens", "verify_runout", "failure_criterion")
 
 
 def check_amendment(before: Record, after: Record, change: Change, changed: set[str]) -> None:

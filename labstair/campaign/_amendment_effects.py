@@ -8,6 +8,7 @@ from msgspec import structs
 from labstair.base import Message, Text, _, figure, listed, ngettext
 from labstair.campaign._change import Change, values_at
 from labstair.campaign._record import Record
+from labstair.campaign._wrong_profile import effects_of_the_profile
 from labstair.campaign.events import Difference
 from labstair.plan import PLAN_FIELDS
 
@@ -56,6 +57,10 @@ def effects_of(before: Record, after: Record, change: Change, changed: set[str])
         yield _("No specimen is tested yet.")
         return
     yield _effect_on_stresses(before, after, change.mistake)
+    if change.mistake:
+        yield from effects_of_the_profile(before, after)
+    if change.mistake and after.amended and after.amended.commanded:
+        yield _("The specimens so far keep their frequency: labstair set the machine to it.")
     if after.running and not change.mistake:
         yield _(
             "{names} will be finished with the old values.", names=listed(each.mounting.name for each in after.running)

@@ -45,6 +45,7 @@ class Cause(Enum):
     LEFT_BY_HAND = N_("The machine is worked by hand, and was left as it is.")
     LEFT_STOPPED = N_("The machine is stopped.")
     LEFT_RUNNING = N_("The machine was left running. It stops by itself at its preset count or the break.")
+    LEFT_TO_ITS_PROGRAM = N_("The machine is run by {program}, and was left as it is.")
     STOP_UNCONFIRMED = N_("THE STOP IS NOT CONFIRMED: check the machine.")
     MAY_BE_RUNNING = N_("THE MACHINE MAY STILL BE RUNNING: there is no link to it.")
     STATE_UNKNOWN = N_("CHECK THE MACHINE: its state is not known.")
@@ -96,10 +97,44 @@ class Cause(Enum):
     COUNTER_MAY_HAVE_LOST_POWER = N_("A counter that lost power while it was not watched would have missed cycles.")
     MACHINE_RESTARTED = N_("The machine has restarted or lost its settings; the specimen may have run further.")
     RAN_WHILE_PAUSED = N_("The machine ran while this specimen was paused, and those cycles are not counted.")
+    COUNT_UNEXPLAINED = N_(
+        "labstair was not watching, and by the clock it can have had up to about {cycles:,} cycles. Check that the "
+        "counter still counts."
+    )
+    COUNT_OFF_FREQUENCY = N_(
+        "The count rose at {fraction:.0%} of the frequency that the machine reports. Check the sensor."
+    )
+    COUNT_TOO_HIGH = N_("Cycles may have been counted twice before {cycles:,}.")
+
+    # What a maker's program has written.
+    PROGRAM_COMPLETED = N_("The program says that the test is done.")
+    PROGRAM_STOPPED = N_("The test was stopped in the program.")
+    PROGRAM_PAUSED = N_("The test is paused in the program.")
+    PROGRAM_LIMIT = N_("A limit or an interlock stopped the test.")
+    PROGRAM_RESET = N_("The program's count was reset.")
+    LOG_SAYS = N_("Its log says: {words}.")
+    FILES_SILENT = N_("Its files have shown nothing new for {time}.")
+    FILES_REPLACED = N_("Its files were replaced by others, so the specimen may have run further.")
+    FILES_NOT_HASHED = N_("The files of {name} could not be read for their SHA-256.")
+    ROWS_APART = N_("Its rows are {cycles:,} cycles apart, so it may have had more.")
+    LAST_LOAD = N_("The last amplitude was {fraction:.0%} of the usual one.")
+    LAST_STIFFNESS = N_("The last stiffness was {fraction:.0%} of the first.")
+    LOAD_FELL = N_("The load fell at {cycles:,} cycles, and the count went on.")
+    NO_SIGN_OF_A_BREAK = N_("The files show no sign of a break.")
+    NO_LOAD_IN_FILES = N_("The files do not show that it was under load.")
+    NO_LOAD_AFTER = N_("The files show no load after {cycles:,} cycles.")
+    ONE_CYCLE_SHORT = N_("The program's count is one short.")
+    FILES_GO_ON = N_("Its files show that the test goes on.")
+    TEST_HAS_ENDED = N_("This test has stopped already.")
+    ANOTHER_SPECIMEN_S_FILES = N_("These files were taken for {name} before.")
 
     # What the machine achieved.
     LOAD_DROP = N_("load drop of {fraction:.0%} or more")
     DISPLACEMENT_GROWTH = N_("displacement growth of {fraction:.0%} or more")
+    STIFFNESS_DROP = N_("stiffness drop of {percent} % or more")
+    FREQUENCY_DROP = N_("frequency drop of {percent} % or more")
+    CRITERION_UNSEEN = N_("This machine does not report what the failure criterion needs. Set it on the machine.")
+    STIFFNESS_FALLING = N_("The stiffness has fallen by {fraction:.0%}, and the plan has no failure criterion.")
     LOAD_OFF = N_("The load ran from {low} to {high} kN, not {asked_low} to {asked_high} kN.")
     SPEED_OFF = N_("The machine ran at {frequency} Hz, not {asked} Hz.")
     COUNT_RATE_OFF = N_("The count rose at {fraction:.0%} of the planned rate; check the speed and the sensor.")
@@ -116,6 +151,22 @@ class Cause(Enum):
     COUNT_SET_BY_OPERATOR = N_("The operator set its count to {cycles:,}.")
     RECOVERED_UNCHECKED = N_("It was recovered from a table that has no checksum.")
     CORRECTION_MAY_BE_LOST = N_("A correction may be lost, since the file's table of specimens has {row}.")
+
+    COUNT_WAS_SCALED = N_("Its count may be wrong by a factor of {factor}, since the profile was.")
+
+    # A doubt about the load, on which a person decides.
+    AMPLITUDE_OFF = N_("Its amplitude was {fraction:.1%} of the one that was set.")
+    MEAN_OFF = N_("Its mean load was off by {fraction:.1%} of the amplitude.")
+    OVERLOAD = N_("It had an overload of {fraction:.0%} of the amplitude at {cycles:,} cycles.")
+    LOAD_OFF_FOR_LONG = N_("Its load was outside tolerance from {first:,} to {last:,} cycles.")
+    LOAD_OFF_OFTEN = N_("Its load was outside tolerance for about {cycles:,} cycles.")
+    STIFFNESS_LOST = N_(
+        "It lost {fraction:.0%} of its stiffness, from {cycles:,} cycles on, and the plan has no failure criterion."
+    )
+    CRITERION_MET = N_("It met the failure criterion at {cycles:,} cycles.")
+    FILES_COUNT_DIFFERS = N_("The machine's files end at {cycles:,} cycles, which is not its result's count.")
+    RATIO_WAS_OTHER = N_("Its amplitude was wrong and its mean was not, so it ran at another stress ratio.")
+    LOAD_WAS_SCALED = N_("Its load may be wrong by a factor of {factor}, since the profile was.")
 
     # The PC and the file.
     PC_STALLED = N_("The PC slept or stalled for {time}.")
@@ -163,6 +214,9 @@ class Reason(Struct, Phrase, frozen=True, omit_defaults=True):
         template = _TEMPLATES.get(self.code, self.template)
         own = Message(template, tuple(self.values.items())) if template else ""
         return Joined((own, *self.following), self.separator).words(language, spelling)
+
+    def is_of(self, cause: Cause) -> bool:
+        return self.code == cause.name.lower()
 
     def then(self, *more: Said | None) -> Reason:
         """This reason, followed by further sentences."""

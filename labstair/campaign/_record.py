@@ -21,8 +21,14 @@ _MOST_DOUBTS = 12  # for one specimen; the log has all of them
 _OF_ALL = (
     *(events.Created, events.Opened, events.Amended, events.CampaignClosed, events.Reopened, events.Extended),
     *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.SpecimenObserved),
+    events.LoadDecided,
 )
-_AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name")  # no correction changes these
+# No correction changes these.
+_AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name", "failure_criterion")
+_OF_A_SPECIMEN = (
+    *(events.Ended, events.Corrected, events.Doubted, events.SpecimenObserved),
+    *(events.Measured, events.LoadDecided, events.FilesKept),
+)
 
 
 @dataclass(frozen=True)
@@ -277,18 +283,11 @@ class Record:
 
     def _changed_by(self, entry: Entry) -> "Record":
         event, here = entry.event, entry.event.station
+        if isinstance(event, _OF_A_SPECIMEN):
+            return self._with(event.specimen, _specimen_after(self.specimens[event.specimen - 1], entry))
         match event:
             case events.Mounted() | events.Imported():
                 return self._begun(entry, event)
-            case events.Ended():
-                return self._with(event.specimen, result=event.result, ended_at=entry.at)
-            case events.Corrected():
-                return self._with(event.specimen, mounting=event.mounting, result=event.result, corrected=True)
-            case events.Doubted():
-                doubts = (*self.specimens[event.specimen - 1].doubts, event.text)
-                return self._with(event.specimen, doubts=doubts[-_MOST_DOUBTS:])
-            case events.SpecimenObserved():
-                return self._with(event.specimen, observed=event)
             case events.Overridden():
                 return replace(self, overrides={**self.overrides, here: event})
             case events.Held() | events.Released():
@@ -328,6 +327,7 @@ class Record:
             keys = [key for key in Plan.__struct_fields__ if getattr(its.plan, key) == getattr(old.plan, key)]
             # A step that is rescaled is still the same one.
             keys = [key for key in keys if key not in _AS_RUN or (key == "step_size" and event.scale != 1)]
+            keys = [key for key in keys if key != "frequency" or specimen.station not in event.commanded]
             plan = structs.replace(its.plan, **{key: getattr(new.plan, key) for key in keys})
             fixture = Fixture(plan, new.profile if its.profile == old.profile else its.profile)
             level = specimen.level if specimen.imported else significant(specimen.level * event.scale, 12)
@@ -339,6 +339,27 @@ class Record:
         at_a_life_level = self.plan.life and abs(level / self.plan.life.nearest(level) - 1) <= _SAME_LEVEL
         return "life" if not self.plan.specimens or (at_a_life_level and "life" in self._left) else "strength"
 
-    def _with(self, number: int, **changes: Any) -> "Record":
-        before, after = self.specimens[: number - 1], self.specimens[number:]
-        return replace(self, specimens=(*before, replace(self.specimens[number - 1], **changes), *after))
+    def _with(self, number: int, specimen: Specimen) -> "Record":
+        return replace(self, specimens=(*self.specimens[: number - 1], specimen, *self.specimens[number:]))
+
+
+def _specimen_after(specimen: Specimen, entry: Entry) -> Specimen:
+    match event := entry.event:
+        case events.Ended():
+            return replace(specimen, result=event.result, ended_at=entry.at)
+        case events.Corrected():
+            return replace(specimen, mounting=event.mounting, result=event.result, corrected=True)
+        case events.Doubted(of_load=True):
+            return replace(specimen, load_remarks=(*specimen.load_remarks, event.text)[-_MOST_DOUBTS:], decided=None)
+        case events.Doubted():
+            return replace(specimen, doubts=(*specimen.doubts, event.text)[-_MOST_DOUBTS:])
+        case events.SpecimenObserved():
+            return replace(specimen, observed=event)
+        case events.Measured():
+            decided = None if event.measurement.doubts else specimen.decided
+            return replace(specimen, measured=event.measurement, decided=decided)
+        case events.LoadDecided():
+            return replace(specimen, decided=event)
+        case events.FilesKept():
+            return replace(specimen, files=(event,) if event.replaces else (*specimen.files, event))
+    return specimen

@@ -16,6 +16,7 @@ def timestamp(at: datetime) -> str:
 
 def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
     mounting, result, seen = specimen.mounting, specimen.result, specimen.observed or SpecimenObserved(specimen.number)
+    amplitude, mean = specimen.measured_levels or (None, None)
     observed: dict[str, Cell] = {
         "setting": mounting.setting,
         "setting_unit": specimen.fixture.profile.load.unit,
@@ -45,6 +46,9 @@ def specimen_row(record: Record, specimen: Specimen) -> dict[str, Cell]:
         "origin": seen.origin,
         "temperature": seen.temperature,
         "remark": seen.remark,
+        "measured_amplitude": amplitude,
+        "measured_mean": mean,
+        "cycles_out_of_tolerance": specimen.measured.outside if specimen.measured else None,
     }
 
 

@@ -3,7 +3,8 @@ from datetime import datetime
 
 from labstair.base import Text, _, joined, labelled, sentences
 from labstair.campaign import events
-from labstair.campaign._causes import Said, as_sentence
+from labstair.campaign._causes import Reason, Said, as_sentence
+from labstair.campaign._measurement import DECISION_WORDS, Measurement, pair_text, rounded_pair
 from labstair.campaign.events import Mounting, SpecimenResult
 from labstair.plan import PHASE_NAMES, Fixture, Load, Phase
 
@@ -37,6 +38,10 @@ class Specimen:
     retest_of: int | None = None
     doubts: tuple[Said, ...] = ()  # about its cycles or its record
     observed: events.SpecimenObserved | None = None
+    measured: Measurement | None = None
+    load_remarks: tuple[Said, ...] = ()  # doubts about its load, raised while it ran
+    decided: events.LoadDecided | None = None
+    files: tuple[events.FilesKept, ...] = ()
 
     @property
     def piece(self) -> int:
@@ -64,9 +69,41 @@ class Specimen:
         return self.fixture.load_at(self.mounting.setting, self.mounting.section, self.mounting.mean)
 
     @property
+    def measured_levels(self) -> tuple[float, float] | None:
+        """Its measured amplitude and mean, in the unit of the levels."""
+        if not self.measured or self.measured.amplitude is None:
+            return None
+        return self.in_level_unit(self.measured.amplitude, self.measured.mean or 0)
+
+    def in_level_unit(self, amplitude: float, mean: float) -> tuple[float, float]:
+        """An amplitude and a mean in N, as this specimen's section makes them."""
+        per_newton = self.fixture.in_level_unit(1, self.mounting.section)
+        return rounded_pair(amplitude * per_newton, mean * per_newton)
+
+    def load_text(self, found: Measurement | None) -> Text:
+        """A measurement of this specimen, in one line."""
+        if not found or found.amplitude is None:
+            return joined("; ", (_("as set"), found.findings if found else None))
+        levels = self.in_level_unit(found.amplitude, found.mean or 0)
+        return joined("; ", (pair_text(*levels, self.mounting.unit), found.findings))
+
+    @property
+    def load_doubt(self) -> Text:
+        """What speaks against its load, decided or not. A measurement has the last word on what it covers."""
+        measured = self.measured.doubts if self.measured else ()
+        covered = {each.code for each in measured if isinstance(each, Reason)}
+        earlier = (each for each in self.load_remarks if not (isinstance(each, Reason) and each.code in covered))
+        return sentences(*map(as_sentence, (*earlier, *measured)))
+
+    @property
+    def undecided(self) -> bool:
+        """Whether a person has yet to say what becomes of a result whose load is in doubt."""
+        return self.valid and not self.decided and bool(self.load_doubt)
+
+    @property
     def doubt(self) -> Text:
         """All its doubts, as sentences; empty if it has none."""
-        return sentences(*map(as_sentence, self.doubts))
+        return sentences(*map(as_sentence, self.doubts), None if self.decided else self.load_doubt)
 
     @property
     def remarks(self) -> Text:
@@ -79,6 +116,7 @@ class Specimen:
             _("imported") if self.imported else None,
             _("level set by hand") if set_by_hand else None,
             _("corrected") if self.corrected else None,
-            labelled(_("in doubt"), self.doubt) if self.doubts else None,
+            labelled(DECISION_WORDS[self.decided.decision], self.load_doubt) if self.decided else None,
+            labelled(_("in doubt"), self.doubt) if self.doubt else None,
         )
         return joined("; ", found)

@@ -15,7 +15,9 @@ from msgspec import Struct, structs
 from labstair.base import Message, Text, _, figure, joined, labelled, level_text, listed, ngettext, percent, sentences
 from labstair.campaign._causes import Said, as_sentence
 from labstair.campaign._details import detail_label
+from labstair.campaign._measurement import DECISION_WORDS, Decision, Measurement, pair_text
 from labstair.machine import Profile
+from labstair.machine.logs import FileHash
 from labstair.plan import PHASE_NAMES, PLAN_FIELDS, Phase, Plan, Section, Target
 
 Outcome = Literal["failure", "runout", "invalid"]
@@ -198,6 +200,7 @@ class Prepared(Event, frozen=True):
     specimen: int
     read_back: bool = False
     marked: bool = False  # the device keeps this job's mark
+    newest_file: float | None = None  # in the folder that is followed; a test's files are new if they changed later
 
     @property
     def line(self) -> Text:
@@ -214,11 +217,48 @@ class Started(Event, frozen=True):
         return _("Specimen {specimen} running", specimen=self.specimen)
 
 
+class FilesLinked(Event, frozen=True):
+    """A person says that a test in the maker's program is this specimen's."""
+
+    specimen: int
+    name: str  # of its log or its table, within the folder that is followed
+    fingerprint: str
+    run: int = 0  # among those in these files, whose count was reset between them
+    offset: int = 0  # the cycles that the specimen had before it
+
+    @property
+    def line(self) -> Text:
+        if self.offset:
+            return _(
+                "Specimen {specimen} goes on in {name}, from {cycles:,} cycles",
+                specimen=self.specimen,
+                name=self.name,
+                cycles=self.offset,
+            )
+        return _("Specimen {specimen} is the test in {name}", specimen=self.specimen, name=self.name)
+
+
+class WentOn(Event, frozen=True):
+    """The maker's program runs the test again, or was never stopped."""
+
+    specimen: int
+    cycles: int
+
+    @property
+    def line(self) -> Text:
+        return _(
+            "Specimen {specimen} goes on from {cycles:,} cycles, as its files show",
+            specimen=self.specimen,
+            cycles=self.cycles,
+        )
+
+
 class StopAsked(Event, frozen=True):
     reason: Said
     then: Literal["pause", "interrupt", "failure"] = "pause"  # what becomes of the specimen once the machine is at rest
     cycles: int | None = None  # of the failure, or the last count that can be believed
-    miscounted: bool = False
+    miscounted: bool = False  # cycles may be missing from its count
+    overcounted: bool = False  # its count may hold cycles that it never had
 
     @property
     def line(self) -> Text:
@@ -269,10 +309,56 @@ class Doubted(Event, frozen=True):
 
     specimen: int
     text: Said
+    of_load: bool = False  # and so it lasts until a person decides
 
     @property
     def line(self) -> Text:
         return labelled(_("Specimen {specimen} is in doubt", specimen=self.specimen), self.text)
+
+
+class Measured(Event, frozen=True):
+    """What the machine's readings say of a specimen that has ended. It replaces an earlier measurement."""
+
+    specimen: int
+    measurement: Measurement
+
+    @property
+    def line(self) -> Text:
+        found = self.measurement
+        load = None if found.amplitude is None else pair_text(found.amplitude / 1000, (found.mean or 0) / 1000, "kN")
+        doubts = labelled(_("in doubt"), sentences(*found.doubts)) if found.doubts else None
+        heading = _("Specimen {specimen} measured", specimen=self.specimen)
+        return labelled(heading, joined("; ", (load, found.findings, doubts)))
+
+
+class LoadDecided(Event, frozen=True):
+    """A person's word on the doubts about a specimen's load. A correction beside it makes any change."""
+
+    specimen: int
+    decision: Decision
+    reason: str
+
+    @property
+    def line(self) -> Text:
+        return labelled(joined(", ", (_specimen(self.specimen), DECISION_WORDS[self.decision])), self.reason)
+
+
+class FilesKept(Event, frozen=True):
+    """The files of one test in the maker's program, by their names and hashes."""
+
+    specimen: int
+    name: str  # of its log or its table
+    files: tuple[FileHash, ...]
+    serial: str = ""  # of the frame
+    replaces: bool = False  # all that were kept before
+
+    @property
+    def line(self) -> Text:
+        return _(
+            "Files of specimen {specimen} kept by their SHA-256: {names}",
+            specimen=self.specimen,
+            names=listed(each.name for each in self.files),
+        )
 
 
 class Recounted(Event, frozen=True):
@@ -530,6 +616,7 @@ class Amended(Event, frozen=True):
     reason: Said
     mistake: bool = False  # the earlier specimens were tested under the new values too
     scale: float = 1.0  # of their levels, if that makes their stresses other ones
+    commanded: tuple[int, ...] = ()  # the stations whose frequency labstair had set, so that it was no mistake
 
     @property
     def line(self) -> Text:
@@ -576,5 +663,6 @@ class SpecimenObserved(Event, frozen=True, tag="inspected"):
         return labelled(_("Seen of specimen {specimen}", specimen=self.specimen), self.findings or _("nothing"))
 
 
+MACHINE = "machine"  # who an entry is by, if it rests on the machine's evidence alone
 ORIGINS = {"surface": _("surface"), "inclusion": _("inclusion"), "interior": _("interior")}
 RESULTS = (Mounted, Ended, Imported, Corrected)  # the events that say what a specimen was and did

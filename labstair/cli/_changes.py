@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from labstair import campaign, control, files, present, store
-from labstair.base import Field, Hint, LabstairError, Setting, Words, _, blank, sentences
-from labstair.cli._options import file_argument, options
+from labstair.base import Field, Hint, LabstairError, Setting, Text, Words, _, blank, labelled, no_effect, sentences
+from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import has_terminal, say, say_warning, show, then_run, warn, words
 from labstair.plan import LOGO, PLAN_FIELDS
 
@@ -110,18 +110,70 @@ def reopen(file: Path, reason: str | None) -> None:
 @click.option("--remark", metavar="TEXT")
 @click.option("--photo", metavar="PICTURE", multiple=True, help="Kept in the campaign file. Can be repeated.")
 @click.option("--drop-photo", metavar="NAME", multiple=True, help="Take it out of the report and the exports.")
+@click.option(
+    "--machine-files",
+    metavar="PATH",
+    type=PATH,
+    multiple=True,
+    help="Take its measured load from this test's folder or file. Repeat it if the specimen had several tests.",
+)
+@click.option(
+    "--decide",
+    metavar="measured|keep|void",
+    help="If its load is in doubt: count it at its measured stress, keep it as recorded, or make it invalid.",
+)
+@click.option("--reason", metavar="TEXT", help="For that decision.")
 def observe(
-    file: Path, specimen: str, photo: tuple[str, ...], drop_photo: tuple[str, ...], **given: str | None
+    file: Path,
+    specimen: str,
+    photo: tuple[str, ...],
+    drop_photo: tuple[str, ...],
+    machine_files: tuple[Path, ...],
+    decide: str | None,
+    reason: str | None,
+    **given: str | None,
 ) -> None:
-    """Show or record what was seen of a SPECIMEN, given by its name or number."""
+    """Show or record what was seen and measured of a SPECIMEN, given by its name or number."""
     seen = {key: text for key, text in given.items() if text is not None}
-    number = campaign.actions.specimen_named(record := store.read_record(file), specimen)
-    if seen or photo or drop_photo:
-        record = files.add_events(file, lambda now: files.observations(now, number, seen, photo, drop_photo))
-    test = record.specimens[number - 1]
-    findings = test.observed.findings if test.observed else ""
-    photos = ", ".join(each.name for each in record.pictures if each.specimen == number)
-    show(present.Facts([(_("Specimen"), str(test.mounting)), (_("Seen"), findings), (_("Photographs"), photos)]))
+    number = campaign.actions.specimen_named(record := store.read_measured(file), specimen)
+    if reason and not decide:
+        warn(no_effect(["reason"], _("Nothing is decided.")))
+
+    def make(now: "campaign.Record") -> list["campaign.Event"]:
+        made = files.observations(now, number, seen, photo, drop_photo)
+        if machine_files:
+            attached, notices = files.attached_files(now, number, machine_files)
+            warn(notices)
+            made += attached
+        if decide:
+            decided = campaign.decide(now.supposing(*made), number, {"decide": decide, "why": _REASON.read(reason)})
+            show(*map(present.Paragraph, present.effect_lines(now.supposing(*made), decided)))
+            made += decided
+        return made
+
+    if seen or photo or drop_photo or machine_files or decide:
+        record = files.add_events(file, make)
+    _show_specimen(file, record, record.specimens[number - 1])
+
+
+def _show_specimen(file: Path, record: "campaign.Record", test: "campaign.Specimen") -> None:
+    photos = ", ".join(each.name for each in record.pictures if each.specimen == test.number)
+    facts: list[tuple[Text, Text]] = [
+        (_("Specimen"), str(test.mounting)),
+        (_("Seen"), test.observed.findings if test.observed else ""),
+        (_("Photographs"), photos),
+        (_("Load"), test.load_text(test.measured)),
+        *((_("File"), f"{each.name} {each.sha256}") for kept in test.files for each in kept.files),
+    ]
+    if test.decided:
+        facts.append((_("Decided"), labelled(campaign.DECISION_WORDS[test.decided.decision], test.load_doubt)))
+    show(present.Facts(facts))
+    if test.undecided:
+        choices = "measured|keep|void" if test.measured_levels else "keep|void"
+        say_warning(
+            labelled(_("{name} is in doubt", name=test.mounting.name), test.load_doubt),
+            Hint(_("Decide on it."), Setting("decide", choices), Setting("reason", "TEXT"), together=True),
+        )
 
 
 @click.command()

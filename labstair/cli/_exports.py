@@ -81,6 +81,7 @@ def _readings_written(count: int, file: Path, simulated: bool) -> Message:
 @file_argument
 @click.option("-o", "--output", metavar="OUT.html", type=PATH, required=True, help="The file to write.")
 @options(replace(DETAIL, help=_('For this report alone, such as "Surface finish=polished".')), LOGO)
+@click.option("--full", is_flag=True, help="Add each specimen's charts of load and stiffness, and its files' hashes.")
 @options(*STRENGTH_OPTIONS, *REPORT_OPTIONS, *(each for each in CRACK_OPTIONS if each.key != "stress_is"))
 @with_table_options
 @collector_paused()
@@ -105,6 +106,7 @@ def _report_options(given: Mapping[str, Any]) -> "present.ReportOptions":
     of_lives = {each.key: given[each.key] for each in REPORT_OPTIONS}
     return present.ReportOptions(
         details=given["detail"],
+        full=given["full"],
         logo=files.read_picture(given["logo"]).data if given["logo"] else None,
         strength=analysis.StrengthOptions.read(given),
         curve=analysis.SnOptions.read(of_lives),

@@ -25,7 +25,7 @@ from labstair.base import (
 from labstair.campaign import Cause, Record, actions, events, piece_to_retest, station_named
 from labstair.cli._printer import Printer, at_station
 from labstair.cli._typed import HELP, Typed, is_order, order_from, split_order
-from labstair.control import Runner, RunOptions, Stage, StationRunner, View, running
+from labstair.control import Offer, Runner, RunOptions, Stage, StationRunner, View, running
 from labstair.machine import LinkError
 
 _FIRST_LINK_PATIENCE = 5.0
@@ -66,7 +66,9 @@ class _Console:
 
     def follow(self) -> None:
         runner = self._runner
-        if len(runner.stations) > 1:
+        if all(each.view.follows_files for each in runner.stations):
+            keys = _("labstair only reads files, and cannot stop the machine. Ctrl+C quits; /help lists more.")
+        elif len(runner.stations) > 1:
             keys = _("Ctrl+C stops every machine and quits; /help lists more.")
         else:
             keys = _("Ctrl+C stops the machine and quits; /help lists more.")
@@ -119,6 +121,8 @@ class _Console:
         view = station.view
         if view.ended or not view.connected:
             return False
+        if view.offer and station.needs_an_operator:
+            return True
         if not station.needs_an_operator:
             return view.can_mount and view.record.held
         asked_for = self._picked and station is self._station
@@ -150,6 +154,8 @@ class _Console:
             self._lift_pause()
         elif view.can_mount:
             self._mount()
+        elif view.offer:
+            self._confirm_files(view.offer)
         elif view.crack_due and (crack := view.record.terms.plan.crack):
             length = self._ask(sentences(crack.prompt, _("Length in mm (0 for none)")))
             reading = {"length": length, "cycles": str(view.cycles)}
@@ -171,8 +177,12 @@ class _Console:
                 return
             if word == "stop":
                 self._station.stop(Cause.PAUSED_BY_OPERATOR.of())
+            elif word == "files":
+                self._wait(self._station.name_files(Path(rest.strip(' "'))))
+            elif word == "result":
+                self._enter_result()
             elif make := order_from(word, rest):
-                if word == "correct":
+                if word in ("correct", "decide"):
                     record = self._station.view.record
                     self._say_all(present.effect_lines(record, make(record)))
                 self._wait(self._station.enter(make))
@@ -207,14 +217,25 @@ class _Console:
             mounted = actions.mount(record, values)
         self._say_all(labelled(_("Check"), doubt) for doubt in actions.doubts(record, mounted))
         question = _("Have you started it?") if view.manual else _("Guards closed. Start the machine?")
+        if view.follows_files:
+            question = sentences(view.what_to_start, _("Follow it?"))
         if self._confirmed(sentences(f"{mounted.mounting}, {fixture.pace}.", question)):
             self._wait(self._station.start(mounted))
+
+    def _confirm_files(self, offer: Offer) -> None:
+        view = self._station.view
+        self._say_all(at_station(view, labelled(*fact)) for fact in offer.facts)
+        self._say_all(labelled(_("Check"), each) for each in (*offer.doubts, offer.wrong_load) if each)
+        name = view.record.specimens[offer.link.specimen - 1].mounting.name
+        confirmed = self._confirmed(_("Is this the test of {name}?", name=name))
+        self._wait((self._station.confirm_files if confirmed else self._station.decline_files)(offer))
 
     def _decide(self) -> None:
         """Ask what becomes of a specimen that is at rest with no result."""
         view = self._station.view
         self._say_all(actions.machine_doubts(view.record))
         can_count = view.stage is Stage.INTERRUPTED
+        question: Text
         if can_count:
             question = _(
                 "Type resume (the machine will move), result or quit; or count, if it has not had {cycles:,} cycles",
@@ -222,7 +243,13 @@ class _Console:
             )
         else:
             question = _("Type resume (the machine will move), result or quit")
-        choice = self._ask(question).lower()
+        if view.follows_files:
+            question = _("Type resume (then start it in its program), result or quit")
+            if can_count:
+                question = joined(
+                    "; ", (question, _("or count, if it has not had {cycles:,} cycles", cycles=view.cycles))
+                )
+        choice = self._ask(question, while_in=view.stage if view.follows_files else None).lower()
         if choice == "resume":
             self._wait(self._station.resume())
         elif choice == "result":
@@ -234,10 +261,12 @@ class _Console:
             self._leave(Cause.OPERATOR_QUIT)
 
     def _enter_result(self) -> None:
-        shown = actions.result_values(self._station.view.progress.shown)
+        shown = self._station.view.result_to_confirm
         outcome = self._ask(_("Outcome, when it has ended (failure, runout or invalid)"), shown.get("outcome", ""))
         values = {"outcome": actions.OUTCOME.read(outcome)}
         values["cycles"] = shown["cycles"] if shown.get("outcome") == values["outcome"] else ""
+        if "outcome" not in shown and values["outcome"] != "runout":
+            values["cycles"] = shown.get("cycles", "")
         if values["outcome"] == "failure":
             values["cycles"] = self._ask(_("Cycles at the failure"), values["cycles"])
         if values["outcome"] == "invalid":
@@ -247,9 +276,12 @@ class _Console:
     def _confirmed(self, question: Text) -> bool:
         return self._ask(sentences(question, _("(yes/no)"))).lower() in ("y", "yes")
 
-    def _ask(self, question: Text, default: str = "", free_text: bool = False) -> str:
-        """The next line that is typed, or the default for an empty one. The other stations go on meanwhile."""
-        answer = self._await_line(at_station(self._station.view, question), default)
+    def _ask(self, question: Text, default: str = "", free_text: bool = False, while_in: Stage | None = None) -> str:
+        """The next line that is typed, or the default for an empty one. The other stations go on meanwhile.
+
+        The question is withdrawn if the station leaves the stage `while_in`.
+        """
+        answer = self._await_line(at_station(self._station.view, question), default, while_in)
         if is_order(answer, free_text):
             if not sys.stdin.isatty():
                 click.echo()
@@ -262,7 +294,7 @@ class _Console:
             self._leave_for_want_of_input()
         return self._typed.take().strip() or default
 
-    def _await_line(self, question: Text, default: str) -> str:
+    def _await_line(self, question: Text, default: str, while_in: Stage | None) -> str:
         """Ask, and ask again below any news, until there is a line or the input has ended."""
         asked_at = None  # the length of the trail
         while True:
@@ -272,6 +304,9 @@ class _Console:
                 asked_at = now
                 self._printer.catch_up()
                 self._printer.prompt(question, default)
+            if while_in and self._station.view.stage is not while_in:
+                click.echo()
+                raise _Overtaken
             if (line := self._typed.peek()) is not None:
                 return line
             if self._runner.exit.done():

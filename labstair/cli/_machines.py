@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import signal
 import sys
@@ -31,14 +32,16 @@ from labstair.base import (
     printable,
     shipped,
 )
+from labstair.cli._inspect import columns_for
 from labstair.cli._options import PATH, SPEED, options
 from labstair.cli._output import check_screen, has_terminal, say, say_warning, show, then_run
 from labstair.cli._probe import driver_for
-from labstair.machine import host
+from labstair.machine import host, logs
 from labstair.plan import SEED, STATIONS
 
 _REREAD_SECONDS = 5.0
 _REWRITE_SECONDS = 60.0
+_WRITE_SECONDS = 0.05
 _States: TypeAlias = "list[tuple[str, list[control.FileStatus]]]"  # data
 
 
@@ -61,11 +64,22 @@ def ports() -> None:
 @click.command()
 @click.argument("name", required=False)
 @click.option("-o", "--output", metavar="FILE.toml", type=PATH, help="Copy profile NAME to this new file, to edit.")
-def profiles(name: str | None, output: Path | None) -> None:
+@click.option(
+    "--from", "sample", metavar="TABLE", type=PATH, help="For csv-log: choose the columns from this real file."
+)
+@click.option(
+    "--column", metavar="ROLE=HEADING", multiple=True, help="With --from, such as count=Cycles. Can be repeated."
+)
+def profiles(name: str | None, output: Path | None, sample: Path | None, column: tuple[str, ...]) -> None:
     """List the shipped profiles, or show or copy one.
 
     NAME is a shipped machine profile, or a .toml file to be checked.
     """
+    if (sample or column) and not (sample and name and name.lower() == logs.CSV_LOG):
+        example = Command("profiles", logs.CSV_LOG, "--from", "TABLE", "-o", "frame.toml")
+        raise LabstairError(
+            _("Columns are chosen for a copy of csv-log."), Hint(_("Name it and a real file."), example)
+        )
     if not name and output:
         example = Command("profiles", "modbus-ct6", "-o", "rig.toml")
         raise LabstairError(_("No profile is named."), Hint(_("Name the profile to copy."), example))
@@ -74,6 +88,9 @@ def profiles(name: str | None, output: Path | None) -> None:
         return
     driver_for(name, "unopened")
     data = locate("machines", name).read_bytes()
+    if sample:
+        data = re.sub(rb"(?m)^pattern = .*\n", b"", data) + columns_for(sample, column).encode()
+        click.echo()
     if not output:
         click.echo("\n".join(map(printable, decode(data)[0].splitlines())))
         return
@@ -169,12 +186,12 @@ _SPEED = replace(SPEED, default="10000")
 
 @click.command()
 @click.option("--profile", metavar="NAME", default="sim-servo", show_default=True, help="The machine to play.")
-@click.option("--link", metavar="PATH", type=PATH, help="Make the port appear at this path.")
+@click.option("--link", metavar="PATH", type=PATH, help="Make the port appear at this path, or write into this folder.")
 @options(SEED, _SPEED, replace(STATIONS, help=_("How many machines. Their ports are PATH-1, PATH-2 and so on.")))
 @click.option("--truth", metavar="FILE", type=PATH, help="Append each specimen's true result to this table.")
 @click.option("--material", metavar="NAME", default="s34mnv", show_default=True, help="A material profile.")
 def simulate(profile: str, link: Path | None, truth: Path | None, material: str, **given: str | None) -> None:
-    """Serve a simulated machine on a pseudo-terminal (Linux, macOS)."""
+    """Serve a simulated machine on a pseudo-terminal (Linux, macOS), or write its program's files into a folder."""
     rig, metal = machine.load_profile(profile), machine.load_material(material)
     if rig.by_hand:
         raise LabstairError(
@@ -185,27 +202,57 @@ def simulate(profile: str, link: Path | None, truth: Path | None, material: str,
     names = STATIONS.of(given)
     on_truth = files.TruthTable(truth, numbered=len(names) > 1).append if truth else None
     simulation = machine.Simulation(material=metal, seed=seed, speed=speed, on_truth=on_truth)
-    cables, finished = [host.Cable(host.make_device(rig, simulation)) for __ in names], threading.Event()
+    links, finished = (
+        [link if len(names) == 1 else link and Path(f"{link}-{name}") for name in names],
+        threading.Event(),
+    )
     signal.signal(signal.SIGTERM, lambda *__: finished.set())
-    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as undo:
-        links = [link if len(names) == 1 else link and Path(f"{link}-{name}") for name in names]
+    with contextlib.suppress(KeyboardInterrupt):
+        (_write_folders if rig.follows_files else _serve_lines)(rig, simulation, links, finished)
+
+
+def _serve_lines(
+    rig: "machine.Profile", simulation: "machine.Simulation", links: Sequence[Path | None], finished: threading.Event
+) -> None:
+    cables = [host.Cable(host.make_device(rig, simulation)) for __ in links]
+    with contextlib.ExitStack() as undo:
         nears, named = zip(*(undo.enter_context(host.pseudo_terminal(each)) for each in links), strict=True)
-        say(
-            _(
-                "SIMULATED {machine} on {ports}: {material}, seed {seed}, {speed} times as fast as life.",
-                machine=rig.name,
-                ports=", ".join(named),
-                material=metal.name,
-                seed=seed,
-                speed=figure(speed),
-            )
-        )
-        run = then_run(_("In another terminal"), "run", "FILE", *(word for port in named for word in ("--port", port)))
-        say(joined("    ", (run, _("Ctrl+C ends the simulator."))))
+        _announce(rig, simulation, named)
         if has_terminal():
             say(_("Enter pulls the first cable, and puts it back."))
             threading.Thread(target=_work_the_cable, args=(cables[0],), daemon=True).start()
         host.serve(dict(zip(nears, cables, strict=True)), finished)
+
+
+def _write_folders(
+    rig: "machine.Profile", simulation: "machine.Simulation", links: Sequence[Path | None], finished: threading.Event
+) -> None:
+    if None in links:
+        raise LabstairError(
+            _("{name} writes files, and has no line.", name=rig.name),
+            Hint(_("Name a new folder for them."), Setting("link", "FOLDER")),
+        )
+    devices = [host.make_device(rig, replace(simulation, folder=each)) for each in links]
+    _announce(rig, simulation, list(map(str, links)))
+    say(_("It stands for the operator too, and starts each test that a dry run asks for."))
+    while not finished.wait(_WRITE_SECONDS):
+        for each in devices:
+            each.exchange(b"")
+
+
+def _announce(rig: "machine.Profile", simulation: "machine.Simulation", ports: Sequence[str]) -> None:
+    say(
+        _(
+            "SIMULATED {machine} on {ports}: {material}, seed {seed}, {speed} times as fast as life.",
+            machine=rig.name,
+            ports=", ".join(ports),
+            material=simulation.material.name,
+            seed=simulation.seed,
+            speed=figure(simulation.speed),
+        )
+    )
+    run = then_run(_("In another terminal"), "run", "FILE", *(word for port in ports for word in ("--port", port)))
+    say(joined("    ", (run, _("Ctrl+C ends the simulator."))))
 
 
 def _work_the_cable(cable: "host.Cable") -> None:

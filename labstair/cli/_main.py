@@ -11,7 +11,7 @@ import click
 
 from labstair import __version__, tui
 from labstair.base import FieldError, LabstairError, _, explanation, internal_error, labelled
-from labstair.cli import _analyses, _changes, _exports, _machines, _new, _probe, _recover, _run
+from labstair.cli import _analyses, _changes, _exports, _inspect, _machines, _new, _probe, _recover, _run
 from labstair.cli._output import check_screen, has_terminal, say, words
 
 
@@ -77,6 +77,7 @@ class _Commands(click.Group):
         _changes.close,
         _changes.reopen,
         _changes.observe,
+        _inspect.inspect,
         _machines.watch,
         _machines.ports,
         _machines.profiles,

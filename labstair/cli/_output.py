@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from labstair import api, present
+from labstair import api, present, report
 from labstair.base import (
     Command,
     Hint,
@@ -38,8 +38,12 @@ class Output:
 
     def save(self, result: "api.Result", within: str = "") -> None:
         if self.charts:
+            self.save_charts(result._document, within)
+
+    def save_charts(self, shown: "present.Document", within: str = "") -> None:
+        if self.charts:
             folder = self.charts / within
-            count = len(result.save_charts(folder, self.chart_format))
+            count = len(report.save_charts(shown, folder, self.chart_format))
             say(
                 ngettext("Saved {count} chart in {folder}.", "Saved {count} charts in {folder}.", count, folder=folder),
                 err=True,

@@ -9,8 +9,9 @@ import click
 from labstair import present
 from labstair.analysis import series_of, strength
 from labstair.base import Text, _, joined, labelled, sentences
-from labstair.campaign import events
+from labstair.campaign import events, pair_text
 from labstair.cli._output import words
+from labstair.cli._typed import HOW_TO_DECIDE
 from labstair.control import Runner, StationRunner, View
 
 _LOGGED_PROGRESS_SECONDS = 60.0
@@ -62,6 +63,8 @@ class Printer:
         # If the only station has never connected, the run ends with that error instead.
         if is_new and (view.name or not station.never_connected):
             self.say(at_station(view, view.alarm))
+            if view.undecided:
+                self.say(HOW_TO_DECIDE)
         self._alarms[view.record.station] = view.alarm
 
     def _tell_progress(self) -> None:
@@ -110,4 +113,6 @@ def _progress_alone(view: View) -> Text:
         fraction=view.fraction,
     )
     left = _("at most {time} left", time=view.time_left) if view.time_left else None
-    return sentences(view.headline, joined(", ", (count, left)))
+    load = view.load
+    measured = pair_text(load.amplitude / 1000, (load.mean or 0) / 1000, "kN") if load and load.amplitude else None
+    return sentences(view.headline, joined(", ", (count, left, measured if view.follows_files else None)))

@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Iterator
+from pathlib import Path
 
 import click
 from msgspec import structs
@@ -10,7 +11,7 @@ from msgspec import structs
 from labstair import campaign, machine, present
 from labstair.base import LabstairError, Text, _, explanation, figure, labelled, locate, ngettext, printable, sentences
 from labstair.cli._output import say, show
-from labstair.machine import host
+from labstair.machine import host, logs
 
 _SEARCH_SECONDS = 0.08  # for a reply, besides the time that its bytes take
 _LINE_KEYS = ("baudrate", "bytesize", "parity", "stopbits")
@@ -18,7 +19,9 @@ _LINE_KEYS = ("baudrate", "bytesize", "parity", "stopbits")
 
 @click.command()
 @click.option("--profile", "name", metavar="NAME", required=True, help="A shipped profile, or the path of your own.")
-@click.option("--port", metavar="PORT", help="A port or a pyserial URL; sim:// is an emulator. Default: the profile's.")
+@click.option(
+    "--port", metavar="PORT", help="A port, a pyserial URL or a folder; sim:// is an emulator. Default: the profile's."
+)
 def probe(name: str, port: str | None) -> None:
     """Check a connection. It only reads, and moves nothing.
 
@@ -28,7 +31,7 @@ def probe(name: str, port: str | None) -> None:
     profile = machine.load_profile(name)
     port = port or profile.line.port or (host.SCHEME if profile.simulated else "")
     with contextlib.closing(host.PortClaim()) as claim, contextlib.closing(driver_for(name, port)) as driver:
-        if port and not port.startswith(host.SCHEME):
+        if port and not (port.startswith(host.SCHEME) or profile.follows_files):
             claim.take(port)
         try:
             identity = driver.connect()
@@ -39,12 +42,38 @@ def probe(name: str, port: str | None) -> None:
         if identity.manual:
             say(_("{name} is worked by hand. It has no line to check.", name=profile.name))
             return
+        if profile.follows_files:
+            _show_tests(profile, identity, port)
+            return
         status = driver.status(None)
     show(present.Facts([*_about(profile, identity, port), *_readings(status), _without_the_pc(identity)]))
     if identity.obstacles:
         raise LabstairError(sentences(_("It answers, but labstair would not start it."), *identity.obstacles))
     click.echo()
     say(_("The connection works, and nothing was changed. Check these readings against the machine's display."))
+
+
+def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: str) -> None:
+    """Say how many tests a program's folder holds, and what the latest shows."""
+    options = logs.log_options(profile)
+    try:
+        tests = [] if port.startswith(host.SCHEME) else logs.tests_in(Path(port), profile.driver, options.pattern)
+    except OSError as error:
+        raise LabstairError(_("Cannot read {path}: {cause}.", path=port, cause=error.strerror)) from None
+    show(present.Facts([*_about(profile, identity, port), (_("Tests there"), f"{len(tests):,}")]))
+    click.echo()
+    if not tests:
+        say(
+            _(
+                "The folder can be read. It holds no test yet, so check that {program} saves there.",
+                program=profile.program_name,
+            )
+        )
+        return
+    latest = present.inspection_document(logs.summarise(tests[0].path, options, profile.driver))
+    show(present.Paragraph(labelled(_("The latest"), latest.title)), *latest.only("answer", "warnings"))
+    click.echo()
+    say(_("The folder can be read, and nothing was changed. Check these readings against the program's."))
 
 
 def _about(profile: "machine.Profile", identity: "machine.Identity", port: str) -> Iterator[tuple[Text, Text]]:

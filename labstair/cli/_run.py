@@ -15,6 +15,7 @@ from labstair.base import (
     Setting,
     _,
     explanation,
+    listed,
     loaded_for_good,
     no_effect,
     sentences,
@@ -60,8 +61,8 @@ def demo(headless: bool, seed: str | None, db: Path | None, speed: str | None, s
     "--port",
     metavar="PORT",
     multiple=True,
-    help="COM3, /dev/ttyUSB0, or a pyserial URL. For several stations, one for each in turn, or such as left=COM3. "
-    "Default: the last one used, or the profile's.",
+    help="COM3, /dev/ttyUSB0, a pyserial URL, or the folder of a program's tests. For several stations, one for each "
+    "in turn, or such as left=COM3. Default: the last one used, or the profile's.",
 )
 @_headless
 @click.option("--auto-mount", is_flag=True, help="Skip the confirmations. Refused unless the device is a simulator.")
@@ -146,6 +147,11 @@ def _conclude(runner: "control.Runner", kept: bool = True) -> bool:
     with contextlib.suppress(OSError):  # the terminal may be gone
         for warning in filter(None, (each.view.warning for each in runner.stations)):
             say_warning(warning)
+        if undecided := [each.mounting.name for each in record.specimens if each.undecided]:
+            decide = then_run(
+                _("Decide with"), "observe", runner.path, undecided[0], "--decide", "DECISION", "--reason", "TEXT"
+            )
+            say_warning(_("The load is in doubt: {names}.", names=listed(undecided)), decide)
         if not kept:
             say(_("The demo is over."), Hint(_("To keep its record, name a file."), Setting("db", "FILE")))
         elif record.complete:

@@ -11,18 +11,22 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from labstair.base import LabstairError, _, nearest_name, sentences
-from labstair.campaign import Event, Record, actions, correct, values_of
+from labstair.campaign import Event, Record, actions, correct, decide, values_of
 
 Make = Callable[[Record], Sequence[Event]]
+HOW_TO_DECIDE = _("/decide SPECIMEN measured|keep|void REASON: say what becomes of one whose load is in doubt")
 HELP = (
     _("/note TEXT"),
     _("/level VALUE REASON: set the next level; /level rule REASON leaves it to the rule again"),
     _("/correct SPECIMEN KEY=VALUE ... REASON, such as /correct S03 diameter=11.98 mistyped"),
     _("/again SPECIMEN LEVEL REASON: test a run-out again, higher"),
+    HOW_TO_DECIDE,
+    _("/files PATH: name this specimen's test in the machine's own program"),
+    _("/result: give the result of a test in the machine's own program, without waiting for its files"),
     _("/stop: stop this station's machine"),
     _("/station NAME: turn to that station, such as to give the result of one that is worked by hand"),
 )
-_ORDERS = ("note", "level", "correct", "again", "stop", "station", "help")
+_ORDERS = ("note", "level", "correct", "again", "decide", "files", "result", "stop", "station", "help")
 _PAIR = re.compile(r'\s*(\w+)=(?:"([^"]*)"|(\S*))')
 
 
@@ -84,11 +88,12 @@ def split_order(line: str) -> tuple[str, str]:
 def order_from(word: str, rest: str) -> Make | None:
     """What makes the events of an order; None if that word makes none."""
     first, more = _first_word(rest)
-    level, why = _first_word(more)
+    second, why = _first_word(more)
     orders: dict[str, Make] = {
         "note": lambda record: [actions.note(record, {"text": rest})],
         "level": lambda record: [actions.override(record, {"level": "" if first == "rule" else first, "why": more})],
-        "again": lambda now: [actions.retest(now, actions.specimen_named(now, first), {"level": level, "why": why})],
+        "again": lambda now: [actions.retest(now, actions.specimen_named(now, first), {"level": second, "why": why})],
+        "decide": lambda now: decide(now, actions.specimen_named(now, first), {"decide": second, "why": why}),
         "correct": lambda record: _correction(record, actions.specimen_named(record, first), more),
     }
     return orders.get(word)

@@ -7,3 +7,4 @@ from ._recovery import recover as recover
 from ._runner import Runner as Runner, RunOptions as RunOptions
 from ._station import StationRunner as StationRunner
 from ._view import View as View
+from .programs import Offer as Offer

@@ -3,12 +3,13 @@
 import os
 import subprocess
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from labstair.base import Text, _, labelled, sentences
-from labstair.campaign import Cause, Reason, events
-from labstair.control._journal import MACHINE
+from labstair.campaign import MACHINE, Cause, Reason, events
+from labstair.control._journal import PROGRAM
+from labstair.control._progress import Stage
 from labstair.control._view import View
 
 _COMMAND_SECONDS = 60
@@ -36,6 +37,7 @@ class Alerts:
             found.append(("disk", _("The campaign file needs attention. Look at the screen.")))
         if view.stop_overdue and not before.stop_overdue:
             found.append(("stop", _("The machine has not confirmed a stop.")))
+        found += _of_the_files(before, view)
         for kind, message in filter(None, found):
             self.count += 1
             if self._command:
@@ -64,6 +66,14 @@ class Alerts:
             self._on_failure(Cause.NOTIFY_FAILED.of(code=code) if code else Cause.NOTIFY_UNFINISHED.of())
 
 
+def _of_the_files(before: View, view: View) -> Iterator[tuple[str, Text]]:
+    offer, last = view.offer, before.offer
+    if offer and not (last and last.link == offer.link):
+        yield "files", _("A new test's files are there. Confirm that they are this specimen's.")
+    if offer and offer.wrong_load and not (last and last.wrong_load):
+        yield "deviation", _("The new test runs at another load than this specimen's.")
+
+
 def _alert(entry: events.Entry, view: View) -> tuple[str, Text] | None:
     """An event's kind of alert and its message. That holds no user's text, since a script may hand it to a shell."""
     match event := entry.event:
@@ -80,7 +90,12 @@ def _alert(entry: events.Entry, view: View) -> tuple[str, Text] | None:
                     specimen=event.specimen,
                     cycles=event.result.cycles,
                 )
-            return "end", sentences(ended, _("The plan is complete.") if view.record.complete else None)
+            doubt = _("Its load is in doubt.") if view.record.specimens[event.specimen - 1].undecided else None
+            return "end", sentences(ended, doubt, _("The plan is complete.") if view.record.complete else None)
+        case events.StopAsked() if view.follows_files and entry.who == PROGRAM:
+            return "stop", _("The test must be stopped in the machine's own program.")
+        case events.Doubted(of_load=True) if view.stage is Stage.RUNNING:
+            return "deviation", _("Specimen {specimen} is running out of tolerance.", specimen=event.specimen)
         case events.Interrupted():
             return "trip", _(
                 "Specimen {specimen} is interrupted at {cycles} cycles, and needs a decision.",

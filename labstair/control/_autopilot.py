@@ -1,3 +1,5 @@
+import contextlib
+
 from labstair.base import Clock, Hint, LabstairError, Setting, Text, _, explanation, sentences
 from labstair.campaign import CrackMeasured, Ended, actions, as_sentence, stored
 from labstair.control._engine import Engine
@@ -33,6 +35,10 @@ class Autopilot:
                 _("Only a device that says it is a simulator can be run without a person."),
                 Hint(_("Leave the option out."), Setting("auto_mount")),
             )
+        if view.offer and not self.stopped:
+            with contextlib.suppress(StorageError):
+                engine.files.confirm(view.offer, engine.operator)
+            return
         idle = view.stage.resumable or view.can_mount
         # After the operator's stop or pause, only the operator starts again.
         self.stopped = link.stops != engine.confirmed_stops

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from labstair import __version__
 from labstair.base import Clock, Command, Hint, LabstairError, Text, _, explanation, printable, sentences
-from labstair.campaign import Cause, Reason, Record, Said, actions, events, stored
+from labstair.campaign import Cause, Reason, Record, Said, actions, events, measurements_lacking, stored
 from labstair.control._backups import Backups
+from labstair.control._file_follower import FileFollower
 from labstair.control._follower import Follower
 from labstair.control._journal import PROGRAM, Journal
 from labstair.control._link import Link
@@ -47,7 +48,9 @@ class Engine:
         """The first engine opens the campaign, and those made `beside` it share its backups."""
         self.journal = Journal(file, clock, link.station)
         self.link = link
-        self.follower = Follower(self.journal, link, clock)
+        self.follower: Follower | FileFollower = (FileFollower if link.profile.follows_files else Follower)(
+            self.journal, link, clock
+        )
         self.operator = operator
         self.clock = clock
         self.link_fault: LabstairError | None = None
@@ -64,6 +67,8 @@ class Engine:
         if beside:
             return
         self.journal.commit(operator, events.Opened(__version__))
+        if lacking := measurements_lacking(file.record, file.samples):
+            self.journal.commit(PROGRAM, *lacking)
         if later := later_copy(file.path, file.record, backups):
             recover = Hint(_("Quit, and put the copies together."), Command("recover", file.path))
             self.warn(sentences(Cause.OLD_COPY.of(path=later), recover))
@@ -140,20 +145,33 @@ class Engine:
     def enter(self, make: Action) -> None:
         """Record what the operator says: a result, a note, a correction, a change of plan."""
         self.journal.catch_up()
+        testing = self.journal.record.current
         with self.journal.file.lock:
             if made := make(self.journal.record):
                 self._enter(*([made] if isinstance(made, events.Event) else made))
+        if testing and not self.journal.record.current:
+            self.follower.ended()
+            self.journal.catch_up()
+
+    @property
+    def files(self) -> FileFollower:
+        """The follower of a machine that its maker's program runs."""
+        if not isinstance(self.follower, FileFollower):
+            raise LabstairError(_("This machine writes no files that labstair follows."))
+        return self.follower
 
     def _enter(self, event: events.Event, *more: events.Event) -> None:
         stage, status = self.journal.progress.stage, self.follower.status
         ending = isinstance(event, events.Ended) and event.specimen == self.journal.specimen
-        if ending and self.link.up and not self.link.manual and (stage.live or (status and status.state.moving)):
+        moving = bool(status and status.state.moving) or (stage.live and not self.link.profile.follows_files)
+        if ending and self.link.up and not self.link.manual and moving:
             raise LabstairError(_("The machine is still running. Stop it first."))
         if isinstance(event, events.Recounted) and stage is not Stage.INTERRUPTED:
             raise LabstairError(_("A count can be given only for an interrupted specimen."))
         if isinstance(event, events.Stopped) and not (stage is Stage.STOPPING and self.link.manual):
             raise LabstairError(_("Only the machine can say that it has stopped."))
-        self.journal.commit(self.operator, event, *more)
+        measured = self.follower.measured(event.result) if ending and isinstance(event, events.Ended) else []
+        self.journal.commit(self.operator, *measured, event, *more)
         self.link.stop_due |= ending and stage.live  # should the link return with the machine still moving
 
     def view(self) -> View:
@@ -172,8 +190,11 @@ class Engine:
             # Not while it waits for a hand to start it, since nobody would notice a dead sensor.
             runs_alone=link.runs_alone
             and not (progress.stage is Stage.STARTING and link.identity and link.identity.hand_started),
+            offer=follower.offer if isinstance(follower, FileFollower) else None,
+            files_fault=follower.fault if isinstance(follower, FileFollower) else "",
+            load=follower.load_now,
             status=follower.status,
-            trend=follower.telemetry.trend,
+            trend=follower.trend,
             link_fault=_one_line(explanation(self.link_fault)) if self.link_fault else "",
             file_fault=journal.fault if journal.faulty_for >= _FILE_ALARM_SECONDS else "",
             warning=self._warning,
@@ -225,7 +246,7 @@ class Engine:
             with contextlib.suppress(StorageError):  # the next write reports it
                 journal.file.check_untouched()
         self.take_mail()
-        obeyed = self.link.manual or bool(status and not driven)
+        obeyed = self.link.manual or self.link.profile.follows_files or bool(status and not driven)
         self._stopping_since = self._since(self._stopping_since, stage is Stage.STOPPING and not obeyed)
         if not self.link.stop_due:
             self.back_up()
@@ -299,7 +320,7 @@ class Engine:
             return
         finally:
             self.follower.launched(job.done)
-        self.journal.commit(PROGRAM, events.Prepared(self.journal.specimen, not self.link.manual, marked))
+        self.journal.commit(PROGRAM, self.follower.prepared(marked))
         try:
             # If no answer comes, the next readings tell whether it started. It is never sent again.
             with contextlib.suppress(LinkError, Preempted):

@@ -6,7 +6,7 @@ machine at rest it finds the kind of ending, and then weighs that ending against
 
 from dataclasses import dataclass
 
-from labstair.base import English
+from labstair.base import English, significant
 from labstair.campaign import (
     Cause,
     Ended,
@@ -21,8 +21,8 @@ from labstair.campaign import (
     as_sentence,
     stored,
 )
-from labstair.control._count import BadCount, GoodCount
 from labstair.control._progress import Stage
+from labstair.control.counting import BadCount, GoodCount
 from labstair.machine import Job, State, Status
 
 
@@ -40,6 +40,7 @@ class Case:
     had_a_gap: bool = False  # the readings had a gap at some time in this job
     unseen: bool = False  # it has not been seen running since such a gap
     behind: bool = False  # it is unseen, and its count is lower than a run through the gap would give
+    by_the_clock: int | None = None  # what an unbroken run would have counted, if it is unseen and has counted less
     stood_still: bool = False  # its count had stopped rising when it was last seen running
     marked: bool = False  # the device keeps this job's mark
     unproven: Said | None = None  # why a machine with neither token nor mark may hold another specimen
@@ -201,6 +202,9 @@ def _weigh_result(case: Case, status: Status, result: SpecimenResult, cycles: in
     proven_unseen = status.token or (holds_job(case.job, case.marked, status) and not failed)
     if case.unseen and not proven_unseen:
         return _ask_to_confirm(case, result, Cause.ENDED_UNWATCHED.of(), case.verified)
+    # Nor does a token show that the counter went on counting.
+    if failed and case.by_the_clock:
+        return _ask_to_confirm(case, result, _unexplained(case.by_the_clock), cycles)
     if status.state is State.TRIPPED:
         tripped = Cause.ALSO_TRIPPED.of().then(_machine_s_words(status.reason))
         return _ask_to_confirm(case, result, tripped, case.verified)
@@ -225,7 +229,8 @@ def _weigh_interruption(case: Case, status: Status, reason: Said, cycles: int) -
         reason = _followed(reason, Cause.CHECK_THE_COUNT.of(), doubt)
     missed_cycles = case.stood_still or bool(case.verdict and case.verdict.miscounted)
     nothing_counted = cycles == case.job.done and status.token is None
-    count_unsure = missed_cycles or nothing_counted or bool(doubt)
+    overcounted = bool(case.verdict and case.verdict.overcounted)
+    count_unsure = missed_cycles or nothing_counted or overcounted or bool(doubt)
     interrupted = Interrupted(case.specimen, cycles, reason, count_unsure=count_unsure)
     return Finding(interrupted, halt=True, missed_cycles=missed_cycles)
 
@@ -243,7 +248,11 @@ def _doubt_of_count(case: Case, status: Status) -> Said | None:
         return Cause.COUNTER_MAY_HAVE_LOST_POWER.of()
     if case.stood_still:
         return Cause.COUNT_HAD_STOPPED.of()
-    return None
+    return _unexplained(case.by_the_clock) if case.behind and case.by_the_clock else None
+
+
+def _unexplained(by_the_clock: int) -> Reason:
+    return Cause.COUNT_UNEXPLAINED.of(cycles=round(significant(by_the_clock, 3)))
 
 
 def _interrupt(case: Case, cycles: int, reason: Said, *, missed_cycles: bool) -> Finding:

@@ -9,26 +9,33 @@ from dataclasses import dataclass, replace
 
 from labstair.base import Clock, significant
 from labstair.campaign import (
+    MACHINE,
     Cause,
     Doubted,
     Ended,
     Event,
     Interrupted,
+    Measurement,
+    Noticed,
     Reason,
     Sample,
+    SpecimenResult,
     Started,
     StopAsked,
     Stopped,
     Unproven,
+    failure_by_criterion,
+    stored,
 )
-from labstair.control._count import Count, GoodCount, Moment
+from labstair.campaign.events import Prepared
 from labstair.control._evidence import Case, Finding, holds_job, judge
-from labstair.control._journal import MACHINE, PROGRAM, Journal
+from labstair.control._journal import PROGRAM, Journal
 from labstair.control._link import Link
-from labstair.control._pace import Pace
+from labstair.control._load_watch import LoadWatch
 from labstair.control._progress import Stage
 from labstair.control._telemetry import Telemetry
 from labstair.control._watch import ToleranceWatch
+from labstair.control.counting import Count, Drift, GoodCount, Moment, Pace
 from labstair.machine import Identity, Job, State, Status
 from labstair.store import StorageError
 
@@ -60,9 +67,12 @@ class _Gaps:
     unseen: bool = False  # the machine has not been seen running since the last
     behind: bool = False  # and its count has been lower since than a run through the gap would give
 
+    by_the_clock: int | None = None  # what an unbroken run would have counted, if the count is even a little lower
+
     def seen_running(self) -> None:
         self.unseen = False
         self.behind = False
+        self.by_the_clock = None
 
 
 class Follower:
@@ -76,7 +86,10 @@ class Follower:
         self._slowing_since: float | None = None
         self._gaps = _Gaps(unseen=True)  # nobody was watching before this program began
         self._pace: Pace | None = None
+        self._drift: Drift | None = None
         self._pace_stop_asked = False
+        self._found_altered = False
+        self._load: LoadWatch | None = None
         self.telemetry = Telemetry(journal, clock)
         self._watch = ToleranceWatch(journal.record.profile, journal.specimen, self.telemetry.earliest)
         self._verified = self._count_on_record()
@@ -100,6 +113,31 @@ class Follower:
         return self._last.status if self._last else None
 
     @property
+    def trend(self) -> tuple[Sample, ...]:
+        return self.telemetry.trend
+
+    @property
+    def load_now(self) -> Measurement | None:
+        return self._load.now if self._load and self._journal.record.current else None
+
+    def _load_watch(self) -> LoadWatch:
+        specimen = self._journal.record.current
+        assert specimen
+        if not (self._load and self._load.is_for(specimen)):
+            self._load = LoadWatch(specimen, self._journal.file.samples(specimen.number))
+        return self._load
+
+    def measured(self, result: SpecimenResult) -> list[Event]:
+        """What goes into the record with the result of the specimen in the machine."""
+        return self._load_watch().measured(result)
+
+    def ended(self) -> None:
+        """Note that a person has given the result. A line leaves nothing more to keep."""
+
+    def prepared(self, marked: bool) -> Prepared:
+        return Prepared(self._journal.specimen, not self._link.manual, marked)
+
+    @property
     def awaits_confirmation(self) -> bool:
         """Whether the last reading found an event, which the next has to find too."""
         return bool(self._last and self._last.finding.event)
@@ -109,8 +147,9 @@ class Follower:
         self._last = None
         self._gaps.unseen = True
         self._watch.forget()
-        if self._pace:
+        if self._pace and self._drift:
             self._pace.interrupted()
+            self._drift.interrupted()
 
     def begin(self, specimen: int) -> None:
         """Turn to a specimen that has just been mounted."""
@@ -125,6 +164,7 @@ class Follower:
         self._gaps = _Gaps()
         self._pace = None
         self._pace_stop_asked = False
+        self._found_altered = False
 
     def started_now(self) -> None:
         """Note that the start has been sent. That can take seconds, which are no gap in the watching."""
@@ -140,10 +180,24 @@ class Follower:
         if job and stage.live:
             if not self._pace:
                 self._pace = Pace(job, self._journal.record.profile, identity.speed, self._verified)
+                self._drift = Drift(job, self._journal.record.profile, identity.speed)
+            if before and reading.status.altered and reading.status.altered == before.status.altered:
+                self._settings_altered(reading.status)
             self._last = reading = replace(reading, finding=self._judge(job, identity, self._pace, reading))
             self._act(job, self._pace, before, reading)
         elif job and before and stage is Stage.PAUSED:
             self._check_pause(job, before.status, reading.status)
+
+    def _settings_altered(self, status: Status) -> None:
+        """Somebody has changed the load at the machine's own panel."""
+        if self._found_altered:
+            return
+        self._found_altered, reason = True, stored(status.altered)
+        self._report(Doubted(self._journal.specimen, reason, of_load=True))
+        progress = self._journal.progress
+        if status.state is State.RUNNING and not (progress.unproven or progress.verdict):
+            self._report(StopAsked(reason, "interrupt"))
+        self._journal.catch_up()
 
     def _take_reading(self, job: Job | None) -> _Reading:
         asked_at = Moment.now(self._clock)
@@ -185,6 +239,8 @@ class Follower:
             gaps.had_one = True
             if count and pace.lags(self._verified, count, status.resolution):
                 gaps.behind = True
+            if count and not gaps.by_the_clock and not pace.explains(self._verified, count, status.resolution):
+                gaps.by_the_clock = max(count.cycles, min(pace.most(reading.until), job.done + job.preset))
         case = Case(
             stage=progress.stage,
             specimen=self._journal.specimen,
@@ -196,6 +252,7 @@ class Follower:
             had_a_gap=gaps.had_one,
             unseen=gaps.unseen,
             behind=gaps.behind,
+            by_the_clock=gaps.by_the_clock,
             stood_still=pace.stood_still,
             marked=progress.marked,
             unproven=progress.unproven or (self._doubt_of_whose(pace, count, status) if count else None),
@@ -252,7 +309,7 @@ class Follower:
             if kept_running and all(pace.lags(self._verified, each, status.resolution) for each in (earlier, later)):
                 stop = StopAsked(Cause.COUNT_BEHIND_CLOCK.of(), "interrupt", miscounted=True)
             elif not status.break_switch and progress.stage is not Stage.STOPPING:
-                stop = pace.look(earlier, status)
+                stop = pace.look(earlier, status) or (self._drifted(earlier, status) if kept_running else None)
             self._pace_stop_asked = stop is not None
         if not (progress.unproven or holds_job(job, progress.marked, status)):
             doubt = self._doubt_of_whose(pace, earlier, status)
@@ -260,8 +317,22 @@ class Follower:
         self._report(stop)
         # A machine that is slowing, or whose break switch is open, has ended already, and that was not seen either.
         seen_before_its_end = (kept_running or status.state is State.STARTING) and not status.break_switch
-        if seen_before_its_end:
+        counting = later.cycles > earlier.cycles or not self._gaps.by_the_clock
+        if seen_before_its_end and counting:
             self._gaps.seen_running()
+
+    def _drifted(self, count: Count, status: Status) -> StopAsked | None:
+        """Put the specimen in doubt if its count parts from the machine's frequency, and perhaps ask for a stop."""
+        if not (self._drift and (found := self._drift.look(count, status))):
+            return None
+        reason, too_high = found
+        stops = "count" in self._journal.record.profile.watch.stop_on
+        if too_high or not stops:
+            doubt = Cause.COUNT_TOO_HIGH if too_high else Cause.CYCLES_MISSED
+            self._report(Doubted(self._journal.specimen, doubt.of(cycles=count.cycles).then(reason)))
+        if not stops:
+            return None
+        return StopAsked(reason, "interrupt", miscounted=not too_high, overcounted=too_high)
 
     def _take_sample(self, job: Job, pace: Pace, count: Count, reading: _Reading) -> None:
         """Hold a verified reading of a running machine against its tolerances, and keep it for the trend."""
@@ -269,9 +340,29 @@ class Follower:
         peaks = status.load_max, status.load_min, status.displacement_max, status.displacement_min
         sample = Sample(count.cycles, status.frequency, *peaks)
         rate = pace.fraction(count, status.resolution)
+        load, urgent = self._load_watch(), False
+        kept = Sample(sample.cycles, sample.frequency)
+        if self._journal.progress.stage is not Stage.STOPPING:  # when it may be ramping down
+            settling = bool(job.done) and count.cycles - job.done < self._journal.record.profile.failure.settle_cycles
+            kept, urgent = load.take(sample, settling)
         if self._journal.progress.stage is Stage.RUNNING and not self._journal.behind:
-            self._report(self._watch.look(job, rate, reading.at.monotonic or 0, sample, status.break_switch))
-        self.telemetry.add(reading.at.wall, sample)
+            found = self._watch.look(job, rate, reading.at.monotonic or 0, sample, status.break_switch)
+            self._judge_load(load, found)
+        self.telemetry.add(reading.at.wall, kept, urgent)
+
+    def _judge_load(self, load: LoadWatch, found: StopAsked | Noticed | None) -> None:
+        """Report what the tolerance watch has `found`, unless the specimen has failed by the plan's criterion."""
+        specimen = self._journal.record.current
+        assert specimen
+        if failure := failure_by_criterion(specimen, load.meter):
+            found = StopAsked(failure.reason, "failure", failure.cycles)
+        reason = found and (found.reason if isinstance(found, StopAsked) else found.text)
+        off_load = isinstance(reason, Reason) and reason.is_of(Cause.LOAD_OFF) and not load.meter.breaking
+        for event in load.news():
+            self._report(event)
+        if reason and off_load:
+            self._report(Doubted(specimen.number, reason, of_load=True))
+        self._report(found)
 
     def _report(self, event: Event | None) -> None:
         """Queue what a watch has found for the record. A stop is sent whether or not that can be written."""
@@ -284,7 +375,7 @@ class Follower:
         """Commit a confirmed finding. `by_the_clock` is the count that an unbroken run would have reached."""
         with contextlib.suppress(StorageError):  # the event matters more, and reports the same trouble
             self.telemetry.flush()
-        made = [event]
+        made = [*self.measured(event.result), event] if isinstance(event, Ended) else [event]
         if missed_cycles and isinstance(event, Interrupted):
             doubt = Cause.CYCLES_MISSED.of(cycles=event.cycles)
             if by_the_clock > event.cycles:

@@ -3,12 +3,11 @@ from collections import deque
 from msgspec import structs
 
 from labstair.base import Clock, Text, _, explanation
-from labstair.campaign import Entry, Event, Record
+from labstair.campaign import MACHINE, Entry, Event, Record
 from labstair.control._progress import Progress, progress_of
 from labstair.machine import Job
 from labstair.store import CampaignFile, StorageError
 
-MACHINE = "machine"
 PROGRAM = "labstair"
 _HEALED_SECONDS = 3.0
 

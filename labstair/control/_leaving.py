@@ -16,7 +16,11 @@ def leave(engine: Engine, reason: Said, stop: bool) -> Reason:
     engine.take_mail()
     if engine.link.stop_due or (engine.journal.progress.stage.live and not engine.link.up):
         engine.step()
-    state = _settled(engine, reason, stop).of()
+    profile = engine.link.profile
+    if profile.follows_files and engine.journal.progress.stage.live:
+        state = Cause.LEFT_TO_ITS_PROGRAM.of(program=profile.program_name)
+    else:
+        state = _settled(engine, reason, stop).of()
     record_exit(engine, reason, state)
     return state
 

@@ -1,6 +1,7 @@
 import contextlib
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 
 from labstair.base import Hint, Setting, _, printable
 from labstair.campaign import Record
@@ -13,6 +14,8 @@ class Link:
 
     def __init__(self, record: Record, port: str, adapter: str = "", other_machine: bool = False) -> None:
         """With `adapter`, the port is wherever the USB adapter of that serial number turns up."""
+        if record.profile.follows_files and port and not port.startswith(SCHEME):
+            port = str(Path(port).absolute())  # the next run may begin in another folder
         self.port = port
         self.adapter = adapter
         self.place = record.connection.place if record.connection else ""
@@ -66,6 +69,8 @@ class Link:
     def _find_port(self) -> tuple[str, str]:
         if self.profile.by_hand or self.port.startswith(SCHEME):
             return "", SCHEME
+        if self.profile.follows_files:  # several stations and campaigns may read one folder
+            return "", self.port
         if self.adapter and (port := port_of(self.adapter, self.port)) != self.port:
             self._driver, self.port = make_driver(self.profile, port), port
         self._claim.take(self.port)
@@ -99,6 +104,11 @@ class Link:
         with self._lock:
             self.up = False
             self._driver.close()
+
+    def folder(self) -> Path:
+        """The folder of a machine whose program's files are followed. Raises LinkError while it cannot be read."""
+        with self._connected() as driver:
+            return Path(driver.folder())  # type: ignore[attr-defined]
 
     def status(self, job: Job | None) -> Status:
         with self._connected() as driver, giving_way_to(self._stop_waiting):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from labstair.base import Command, Hint, LabstairError, Setting, _, shipped, what_went_wrong
 from labstair.campaign import Cause, Reason, Record, station_named, stored
+from labstair.control import system
 from labstair.control._link import Link
 from labstair.control._runner import Runner, RunOptions
 from labstair.machine.host import SCHEME, NoPortError, at_speed, real_name, simulator_port
@@ -81,7 +82,8 @@ def ports_given(record: Record, given: str | Sequence[str] | None) -> dict[int, 
 
 
 def _check_apart(links: Sequence[Link], record: Record) -> None:
-    lines = [each for each in links if not each.profile.by_hand and not each.port.startswith(SCHEME)]
+    lines = [each for each in links if not (each.profile.by_hand or each.profile.follows_files)]
+    lines = [each for each in lines if not each.port.startswith(SCHEME)]
     for one, other in itertools.combinations(lines, 2):
         if real_name(one.port) == real_name(other.port) and one.adapter == other.adapter:
             first, second = record.name_of(one.station), record.name_of(other.station)
@@ -100,6 +102,12 @@ def _link(record: Record, options: RunOptions, given: str | None) -> tuple[Link,
         port, warning = _simulator_port(record, port, options.speed)
     elif last and not given:
         adapter = last.adapter
+    if not port and record.profile.follows_files:
+        name = record.name_of(record.station)
+        raise NoPortError(
+            _("No folder is named in which {program} keeps its tests.", program=record.profile.program_name),
+            Hint(_("Give it as the port."), Setting("port", f"{name}=FOLDER" if name else "FOLDER")),
+        )
     if not port and not record.profile.by_hand and (name := record.name_of(record.station)):
         raise NoPortError(
             _("Station {name} needs a port.", name=name),
@@ -163,7 +171,5 @@ def _closing_on_signals(runner: Runner) -> Iterator[None]:
                 if (number := getattr(signal, name, None)) and signal.getsignal(number) is not signal.SIG_IGN:
                     undo.callback(signal.signal, number, signal.signal(number, close))
         if sys.platform == "win32":
-            from labstair.control._windows import on_session_end
-
-            undo.enter_context(on_session_end(lambda cause: runner.close(cause.of()).result(timeout=4.5)))
+            undo.enter_context(system.on_session_end(lambda cause: runner.close(cause.of()).result(timeout=4.5)))
         yield

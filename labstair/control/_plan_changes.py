@@ -11,7 +11,7 @@ def amendment(record: Record, change: Change) -> Amendment:
             raise LabstairError(
                 _("{name} may still be running with the old values. Stop it first.", name=each.mounting.name)
             )
-    return amend(record, change)
+    return amend(record, change, {each.station: progress_of(record.at(each.station)).cycles for each in record.running})
 
 
 def closing(record: Record, values: actions.Values) -> list[Event]:

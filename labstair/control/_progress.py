@@ -45,19 +45,45 @@ TRANSITIONS: dict[Stage, dict[type[Event], Stage]] = {
         events.Interrupted: _S.INTERRUPTED,
         events.Ended: _S.WAITING,
     },
-    _S.STARTING: {events.Started: _S.RUNNING, **_LIVE},
+    _S.STARTING: {events.Started: _S.RUNNING, events.WentOn: _S.RUNNING, **_LIVE},
     _S.RUNNING: _LIVE,
-    _S.STOPPING: _LIVE,
+    _S.STOPPING: {events.WentOn: _S.RUNNING, **_LIVE},
     _S.PAUSED: {
+        events.WentOn: _S.RUNNING,
         events.Confirmed: _S.PREPARING,
         events.StopAsked: _S.PAUSED,
         events.Interrupted: _S.INTERRUPTED,
         events.Ended: _S.WAITING,
     },
-    _S.INTERRUPTED: {events.Confirmed: _S.PREPARING, events.StopAsked: _S.INTERRUPTED, events.Ended: _S.WAITING},
+    _S.INTERRUPTED: {
+        events.WentOn: _S.RUNNING,
+        events.Confirmed: _S.PREPARING,
+        events.StopAsked: _S.INTERRUPTED,
+        events.Ended: _S.WAITING,
+    },
 }
 # Any other event (a note, a correction, a lost link) can happen in every stage and changes none.
 _STAGED = {kind for row in TRANSITIONS.values() for kind in row}
+
+
+@dataclass(frozen=True)
+class Followed:
+    """Which tests in a maker's program are the specimen's."""
+
+    newest_file: float | None = None  # when it was mounted
+    links: tuple[events.FilesLinked, ...] = ()
+    offset: int = 0  # the specimen's count, less that of the last of those tests
+
+    def after(self, event: Event, cycles: int) -> "Followed":
+        """`cycles` is the specimen's count before the event."""
+        match event:
+            case events.Prepared() if self.newest_file is None:
+                return replace(self, newest_file=event.newest_file)
+            case events.FilesLinked():
+                return replace(self, links=(*self.links, event), offset=event.offset)
+            case events.Recounted():
+                return replace(self, offset=self.offset + event.cycles - cycles)
+        return self
 
 
 @dataclass(frozen=True)
@@ -74,11 +100,16 @@ class Progress:
     unproven: Said = ""  # why the machine may hold another specimen by now
     shown: events.SpecimenResult | None = None  # the ending that a person is to confirm
     count_unsure: bool = False
+    followed: Followed = Followed()
 
     def through(self, entries: Iterable[Entry], station: int) -> "Progress":
         return functools.reduce(Progress.after, (each for each in entries if each.event.station == station), self)
 
     def after(self, entry: Entry) -> "Progress":
+        followed = self.followed.after(entry.event, self.cycles)
+        return (self if followed is self.followed else replace(self, followed=followed))._moved_by(entry)
+
+    def _moved_by(self, entry: Entry) -> "Progress":
         event = entry.event
         if isinstance(event, events.Unproven):
             return replace(self, unproven=event.reason)
@@ -94,7 +125,11 @@ class Progress:
             case events.Mounted():
                 return Progress(stage, since=entry.at)
             case events.Confirmed():
-                return Progress(stage, event.token, event.done, event.done, entry.at, entry.at)
+                return Progress(stage, event.token, event.done, event.done, entry.at, entry.at, followed=self.followed)
+            case events.WentOn():
+                return Progress(
+                    stage, self.token, event.cycles, event.cycles, entry.at, entry.at, followed=self.followed
+                )
             case events.Prepared():
                 return replace(moved, marked=event.marked)
             case events.StopAsked() if event.then != "pause" and not self.verdict:

@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from labstair.base import Command, Hint, LabstairError, Text, _, explanation, internal_error, sentences
 from labstair.campaign import Cause, Mounted, Said, stored
+from labstair.control import Offer
 from labstair.control._alerts import Alerts
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Action, Engine
@@ -84,6 +86,16 @@ class StationRunner:
             self._on_entered()
 
         return self._submit(entering)
+
+    def confirm_files(self, offer: Offer) -> Future[None]:
+        return self._submit(lambda: self.engine.files.confirm(offer, self.engine.operator))
+
+    def decline_files(self, offer: Offer) -> Future[None]:
+        return self._submit(lambda: self.engine.files.decline(offer))
+
+    def name_files(self, path: Path) -> Future[None]:
+        """Have the test at that path offered. A relative one lies in the folder that is followed."""
+        return self._submit(lambda: self.engine.files.name(path))
 
     def close(self, reason: Said, *, stop: bool = False) -> None:
         """End this station's supervision. The first reason given stands."""

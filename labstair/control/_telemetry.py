@@ -28,9 +28,12 @@ class Telemetry:
         self._kept_at = -_EVERY_SECONDS
         self._unsaved: tuple[datetime, Sample] | None = None
 
-    def add(self, at: datetime, sample: Sample) -> None:
+    def add(self, at: datetime, sample: Sample, urgent: bool = False) -> None:
+        """An `urgent` sample is kept at once, and so is the one before it: they are the edge of an excursion."""
+        if urgent:
+            self.flush()
         self._unsaved = at, sample
-        due = self._clock.monotonic() - self._kept_at >= _EVERY_SECONDS
+        due = urgent or self._clock.monotonic() - self._kept_at >= _EVERY_SECONDS
         if due or sample.cycles - self.cycles >= self._journal.record.runout / _PER_RUNOUT:
             self.flush()
 

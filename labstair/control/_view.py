@@ -1,9 +1,26 @@
 """What the faces see of a station: one frozen snapshot, and the words for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from labstair.base import Message, Text, _, duration, joined, labelled, sentences
-from labstair.campaign import Noticed, Record, Sample, as_sentence, either_way, next_level, piece_to_retest
+from labstair.campaign import (
+    Cause,
+    Doubted,
+    Event,
+    Measurement,
+    Noticed,
+    Record,
+    Sample,
+    Specimen,
+    StopAsked,
+    actions,
+    as_sentence,
+    either_way,
+    next_level,
+    piece_to_retest,
+)
+from labstair.control import Offer
 from labstair.control._journal import end_of_run
 from labstair.control._progress import Progress, Stage
 from labstair.machine import Identity, State, Status
@@ -29,6 +46,9 @@ class View:
     runs_alone: bool = False  # the machine may be left running when labstair closes
     status: Status | None = None
     trend: tuple[Sample, ...] = ()
+    load: Measurement | None = None  # the latest reading of it, with the excursions so far
+    offer: Offer | None = None  # a test in the maker's program, for the operator to confirm
+    files_fault: Text = ""  # why that program's files cannot be followed
     link_fault: Text = ""
     file_fault: Text = ""
     warning: Text = ""  # stays until the run ends
@@ -39,6 +59,55 @@ class View:
     def manual(self) -> bool:
         """Whether a person works the machine. If so, a running specimen's cycles are estimated from the clock."""
         return bool(self.identity and self.identity.manual)
+
+    @property
+    def follows_files(self) -> bool:
+        """Whether its maker's program runs the machine, so that labstair can neither start nor stop it."""
+        return self.record.profile.follows_files
+
+    @property
+    def where_to_stop(self) -> Message:
+        return _(
+            "labstair cannot stop this machine. Stop it in {program}, or with its own stop button.",
+            program=self.record.profile.program_name,
+        )
+
+    @property
+    def what_to_start(self) -> Message:
+        """What the operator is to do in the maker's program."""
+        program, left = self.record.profile.program_name, self.record.runout - self.cycles
+        if self.record.current and self.cycles:
+            return _(
+                "Resume the test in {program}, or start a new one for {cycles:,} cycles.", program=program, cycles=left
+            )
+        return _(
+            "Set a new test to these values in {program}, in load control and for {cycles:,} cycles, and start it "
+            "there.",
+            program=program,
+            cycles=self.record.runout,
+        )
+
+    @property
+    def result_to_confirm(self) -> dict[str, str]:
+        """What the form for a result is filled in with. Files that show no break give only their count."""
+        if self.follows_files and not self.progress.shown and self.cycles:
+            return {"cycles": str(self.cycles)}
+        return actions.result_values(self.progress.shown)
+
+    @property
+    def undecided(self) -> Specimen | None:
+        """The specimen that has just ended here, if its load is in doubt and nobody has decided on it."""
+        last = self.record.last
+        return last if last and last.undecided else None
+
+    @property
+    def load_line(self) -> Text:
+        """The load that the specimen is getting, or that the last one got; empty if none is measured."""
+        last = self.record.last
+        found = (last.measured if last.result else self.load) if last else None
+        if not (last and found and found.amplitude is not None):
+            return ""
+        return labelled(_("Measured"), last.load_text(found))
 
     @property
     def awaits_hand_start(self) -> bool:
@@ -85,12 +154,12 @@ class View:
             return _("MACHINE MOVING")
         if self.stage is Stage.WAITING:
             return self._headline_when_empty
-        if self.manual and self.stage is Stage.STOPPING:
+        if (self.manual or self.follows_files) and self.stage is Stage.STOPPING:
             return _("STOP IT BY HAND")
         if not self.connected and self.stage.live:
             return _("CONNECTING")
         if self.awaits_hand_start:
-            return _("START IT BY HAND")
+            return _("CONFIRM THE FILES") if self.offer else _("START IT BY HAND")
         if self.crack_due:
             return _("MEASURE THE CRACK")
         if self.stage is Stage.RUNNING and self.status and self.status.state is State.STARTING:
@@ -110,6 +179,8 @@ class View:
         """What needs a person now; empty if nothing does."""
         if self.ended:
             return sentences(self.ended, _("Quit and run it again to go on here."))
+        if self.follows_files and self.stage is Stage.STOPPING:
+            return sentences(self._why_to_stop, self.where_to_stop, self.link_fault)
         if self.stop_overdue or (self.link_fault and self.stage is Stage.STOPPING):
             return sentences(_("THE STOP IS NOT CONFIRMED: use the machine's own stop button."), self.link_fault)
         if self.link_fault:
@@ -122,9 +193,30 @@ class View:
             return self._interruption
         if self.manual and self.stage is Stage.STOPPING:
             return _("labstair has no line to this machine. Use the machine's own stop button.")
-        own = (each.event for each in reversed(self.record.trail) if each.event.station == self.record.station)
-        last = next(own, None)
-        return last.line if isinstance(last, Noticed) and last.specimen and self.stage.live else self.warning
+        return self.files_fault or self._of_the_load or self.warning
+
+    @property
+    def _own_events(self) -> Iterator[Event]:
+        """This station's events, the latest first."""
+        return (each.event for each in reversed(self.record.trail) if each.event.station == self.record.station)
+
+    @property
+    def _why_to_stop(self) -> Text:
+        stop = next(each for each in self._own_events if isinstance(each, StopAsked))
+        verdict = self.progress.verdict
+        if verdict and verdict.then == "failure":
+            return Cause.CRITERION_MET.of(cycles=verdict.cycles)
+        return as_sentence((verdict or stop).reason)
+
+    @property
+    def _of_the_load(self) -> Text:
+        if self.offer and self.offer.wrong_load:
+            return labelled(_("The new test has another load"), self.offer.wrong_load)
+        if specimen := self.undecided:
+            return labelled(_("{name} is in doubt", name=specimen.mounting.name), specimen.load_doubt)
+        last = next(self._own_events, None) if self.stage.live else None
+        noticed = isinstance(last, Noticed) and last.specimen
+        return last.line if last and (noticed or (isinstance(last, Doubted) and last.of_load)) else ""
 
     @property
     def _interruption(self) -> Text:

@@ -85,7 +85,8 @@ class ToleranceWatch:
         if sample.load_max is None or sample.load_min is None:
             return None
         asked = (job.mean - job.amplitude, job.mean + job.amplitude)
-        error = max(abs(sample.load_min - asked[0]), abs(sample.load_max - asked[1])) / max(map(abs, asked))
+        amplitude, mean = (sample.load_max - sample.load_min) / 2, (sample.load_max + sample.load_min) / 2
+        error = max(abs(amplitude - job.amplitude), abs(mean - job.mean)) / job.amplitude
         low, high, asked_low, asked_high = (figure(n / 1000, 4) for n in (sample.load_min, sample.load_max, *asked))
         reason = Cause.LOAD_OFF.of(low=low, high=high, asked_low=asked_low, asked_high=asked_high)
         return self._deviation("load", error > self._limits.load, reason)

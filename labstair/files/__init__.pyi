@@ -5,6 +5,7 @@ from ._import import (
     import_into as import_into,
     import_table as import_table,
 )
+from ._machine_files import attached_files as attached_files
 from ._output import write_marked as write_marked, write_output as write_output
 from ._pictures import observations as observations, read_picture as read_picture
 from ._plans import (

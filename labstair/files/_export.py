@@ -12,7 +12,7 @@ from pathlib import Path
 
 from labstair import __version__
 from labstair.base import LabstairError, _, decode, read_bytes
-from labstair.campaign import Cell, Pictured, Record, Specimen, cracks_of, specimen_row
+from labstair.campaign import Cell, Measurement, Pictured, Record, Specimen, cracks_of, specimen_row
 from labstair.files._output import write_output
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, plan_columns
 from labstair.files._sources import Source
@@ -27,6 +27,9 @@ _COLUMNS = (
     *ANALYSIS_COLUMNS,
     *("doubt", "origin", "temperature", "remark", "photographs", "bore", "size_unit", "loading"),
     *("stress_measure", "plan_quantity", "mean_stress", "kt"),
+    *("measured_amplitude", "measured_mean", "cycles_out_of_tolerance", "load_basis", "overload_percent"),
+    *("stiffness_change_percent", "frequency_change_percent", "load_decision", "failure_criterion"),
+    *("machine_serial", "machine_files"),
 )
 _PHOTO_SCALE = {"x_scale": 0.35, "y_scale": 0.35}
 _CRACK_COLUMNS = ("specimen", "cycles", "crack_length_mm", "stress", "simulated")
@@ -74,7 +77,24 @@ def _row(record: Record, specimen: Specimen) -> dict[str, Cell]:
     row["photographs"] = "; ".join(each.name for each in record.pictures if each.specimen == specimen.number)
     row["earlier_plan"] = int(record.by_earlier_rule(specimen))
     row |= {"plan_runout": runout, "plan_specimens": plan.specimens and plan.specimens + record.added}
-    return row | {"plan_verify": plan.verification.specimens if plan.verification else None}
+    return row | {"plan_verify": plan.verification.specimens if plan.verification else None} | _of_the_load(specimen)
+
+
+def _of_the_load(specimen: Specimen) -> dict[str, Cell]:
+    found = specimen.measured or Measurement()
+    fractions = {
+        "overload_percent": found.overload,
+        "stiffness_change_percent": found.stiffness_change,
+        "frequency_change_percent": found.frequency_change,
+    }
+    return {
+        **{name: None if each is None else round(100 * each, 1) + 0 for name, each in fractions.items()},
+        "load_basis": "as set" if found.amplitude is None else "counted" if found.counted else "sampled",  # data
+        "load_decision": specimen.decided.decision if specimen.decided else "",
+        "failure_criterion": specimen.fixture.plan.failure_criterion,
+        "machine_serial": "; ".join(dict.fromkeys(each.serial for each in specimen.files if each.serial)),
+        "machine_files": "; ".join(f"{each.name} {each.sha256}" for kept in specimen.files for each in kept.files),
+    }
 
 
 def _of_table(read: SpecimenTable) -> Export:

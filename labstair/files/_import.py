@@ -37,6 +37,7 @@ from labstair.campaign import (
     SpecimenObserved,
     SpecimenResult,
     failed_within,
+    measurements_lacking,
     readings_to_add,
     stored,
 )
@@ -108,8 +109,9 @@ def add_crack_readings(readings: SeriesData, path: Path, factor: float) -> Text:
 def add_events(path: Path, make: Callable[[Record], Sequence[Event]]) -> Record:
     """Add the events that `make` gives to a campaign that is not running. Without any, the file is not touched."""
     with CampaignFile(path) as file:
-        if made := make(file.record):
-            _write(file, made)
+        lacking = measurements_lacking(file.record, file.samples)
+        if made := make(file.record.supposing(*lacking) if lacking else file.record):
+            _write(file, [*lacking, *made])
         return file.record
 
 

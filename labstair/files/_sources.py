@@ -16,6 +16,7 @@ from labstair.base import (
     no_effect,
     printable,
 )
+from labstair.files._machine_files import refuse_a_machine_s_log
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, with_analysis_columns
 from labstair.files.reading import (
     NO_OPTIONS,
@@ -29,7 +30,7 @@ from labstair.files.reading import (
 )
 from labstair.plan import LIKE
 from labstair.stats.strength import Earlier
-from labstair.store import is_database, read_record
+from labstair.store import is_database, read_measured
 
 NO_EARLIER = "none"  # in place of a path, it takes a campaign's own away
 
@@ -47,9 +48,11 @@ def is_campaign(path: Path) -> bool:
 
 @collector_paused()
 def read_source(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
+    if not options.columns:
+        refuse_a_machine_s_log(path)
     if is_campaign(path):
         unused = no_effect(options.given, _("It is for a table, and {name} is a campaign.", name=printable(path.name)))
-        return Source(replace(series_of(read_record(path)), name=path.name, notes=tuple(unused)))
+        return Source(replace(series_of(read_measured(path)), name=path.name, notes=tuple(unused)))
     table = read_specimens(path, options).at_the_count
     return Source(_series_in(table), table)
 

@@ -79,6 +79,7 @@ class Status:
     mark: int | None = None  # in the spare register that prepare() writes the job's mark to
     fault: str = ""  # why the cycles that it is counting do not load the specimen
     resolution: int = 1  # cycles for each step of the count
+    altered: str = ""  # how its load settings now differ from the job's, where it reports no peaks
 
 
 class Driver(Protocol):

@@ -45,9 +45,11 @@ Fraction = Annotated[float, Meta(gt=0, lt=1)]
 class Watch(TomlTable, frozen=True, kw_only=True):
     """How far what the machine achieves may be from what was asked, as fractions."""
 
-    load: Fraction = 0.02
+    load: Fraction = 0.02  # for the amplitude and for the mean, each as a fraction of the amplitude
+    overload: Fraction = 0.1  # of the amplitude; one peak that far beyond its own puts the specimen in doubt
     speed: Fraction = 0.05
     count: Fraction = 0.2  # the rate of counting, which shows a dead or a double-counting sensor
+    slip: Fraction = 0.1  # by which the count may lag behind the frequency that the machine reports
     seconds: Annotated[float, Meta(ge=0, le=3600)] = 20.0  # how long it must last
     start_seconds: Annotated[float, Meta(ge=1, le=3600)] = 40.0  # to reach full speed or load, and begin to count
     stop_on: tuple[Literal["load", "speed", "count"], ...] = ("load", "count")  # the others are only logged
@@ -73,6 +75,7 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     description: str = ""
     status: str = ""
     sources: tuple[str, ...] = ()
+    program: str = ""  # what the operator calls the maker's program whose files are followed
     loadings: tuple[Loading, ...] = ()
     simulated: bool = False
     limits: Limits = Limits()
@@ -99,6 +102,15 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     def by_hand(self) -> bool:
         """True if the machine has no line to labstair, so that a person works it and reports each result."""
         return self.driver == "manual"
+
+    @property
+    def follows_files(self) -> bool:
+        """True if its maker's own program runs the machine, and labstair only reads that program's files."""
+        return self.driver in ("wavematrix", "mts-793", "csv-log")
+
+    @property
+    def program_name(self) -> str:
+        return self.program or self.name
 
     @property
     def usable_loadings(self) -> tuple[Loading, ...]:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 from labstair.machine._material import Material
@@ -27,6 +28,7 @@ class Simulation:
     speed: float = 1.0
     on_truth: Callable[[Truth], None] | None = None
     clock: Callable[[], float] = time.monotonic
+    folder: Path | None = None  # for a device that writes a program's files, and has no line
 
 
 class Device(Protocol):

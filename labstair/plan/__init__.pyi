@@ -1,3 +1,4 @@
+from ._criterion import Criterion as Criterion
 from ._draft import Draft as Draft, overridden as overridden
 from ._fields import (
     DETAIL as DETAIL,

@@ -24,6 +24,7 @@ from labstair.base import (
     sentences,
     tidy,
 )
+from labstair.plan._criterion import CriterionKind
 from labstair.plan._loading import LOADINGS
 from labstair.plan._target import LIKE, TARGET_FIELDS
 from labstair.stats import strength
@@ -208,6 +209,13 @@ _IN_ORDER: tuple[Field[Any], ...] = (
     *TARGET_FIELDS[:-1],
     LIKE,
     TARGET_FIELDS[-1],
+    Field(
+        "failure_criterion",
+        _("Failure criterion"),
+        CriterionKind(),
+        _("separation, or a drop such as stiffness 20%, load 50% or frequency 2%."),
+        otherwise=_("Without one, a large loss of stiffness puts the specimen in doubt."),
+    ),
     Field(
         "verify", _("Verification"), replace(_COUNT, least=0), _("Specimens at the design strength, if any; usually 3.")
     ),

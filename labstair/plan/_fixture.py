@@ -66,6 +66,15 @@ class Fixture:
         level = high if plan.stress_is == "maximum" else significant(plan.level_at(amplitude / per_level), 5)
         return Load(setting, mean_setting, amplitude, mean, level, (low, high))
 
+    def load_measured(self, amplitude: float, mean: float, section: Section) -> Load:
+        """The load of those forces in N, whether or not the machine can be set to it."""
+        per_unit = self._newtons_per_unit
+        setting = significant(amplitude / per_unit - self.profile.load.hanger, 5)
+        return self.load_at(setting, section, significant(mean / per_unit, 5))
+
+    def in_level_unit(self, force: float, section: Section) -> float:
+        return force / self._newtons_per_level(section)
+
     def check(self, load: Load, key: str) -> None:
         """Refuse a load that the machine or the material cannot take, blaming the field `key`."""
         if fault := self._too_small(load) or self._too_large(load) or self._beyond_the_material(load):

@@ -6,6 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from labstair.base import LEVEL_UNITS, LevelOf, Message, Text, _, figure, level_text, quantity_name, significant
+from labstair.plan._criterion import Criterion
 from labstair.plan._loading import LOADINGS, Loading
 from labstair.plan._section import Section
 from labstair.plan._target import Target
@@ -94,6 +95,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     mean_stress: float | None = None  # in place of the stress ratio
     kt: float | None = None  # only stated: the levels are nominal
     stations: tuple[str, ...] = ("1",)  # the names of those that it begins with
+    failure_criterion: str | None = None
 
     def __post_init__(self) -> None:
         if self.rule_name not in RULES or self.loading_name not in LOADINGS or self.level_unit not in LEVEL_UNITS:
@@ -106,6 +108,10 @@ class Plan(Struct, frozen=True, kw_only=True):
     @property
     def loading(self) -> Loading:
         return LOADINGS[self.loading_name]
+
+    @property
+    def criterion(self) -> Criterion | None:
+        return Criterion.named(self.failure_criterion) if self.failure_criterion else None
 
     @property
     def step(self) -> Step:

@@ -19,6 +19,7 @@ from labstair.base import (
     significant,
 )
 from labstair.machine import Profile
+from labstair.plan._criterion import Criterion
 from labstair.plan._draft import Draft
 from labstair.plan._fields import MAX_SPECIMENS, OPERATOR, PLAN_FIELDS, STEP
 from labstair.plan._fixture import Fixture
@@ -228,6 +229,10 @@ def _check_cycle(draft: Draft, profile: Profile) -> None:
         raise FieldError("stress_ratio", _("R = 1 is a constant load. Give another ratio; -1 is fully reversed."))
     if profile.rotating and ratio != -1:
         raise FieldError("stress_ratio", _("Rotating bending is always fully reversed. Set the stress ratio to -1."))
+    if profile.rotating and Criterion.named(draft.get("failure_criterion") or "").watched in ("load", "frequency"):
+        raise FieldError(
+            "failure_criterion", _("A crack changes neither a hung load nor a motor's speed. Choose another criterion.")
+        )
     if ratio > 1 and draft["stress_is"] == "maximum":
         raise FieldError("stress_is", _("With R above 1 the maximum is below zero. Give amplitudes or ranges."))
 

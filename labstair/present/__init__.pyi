@@ -28,6 +28,7 @@ from ._document import (
     marked_title as marked_title,
 )
 from ._guidance import guidance_parts as guidance_parts, odds_line as odds_line, outlook_parts as outlook_parts
+from ._inspection import inspection_document as inspection_document, inspection_json as inspection_json
 from ._json import (
     as_json as as_json,
     json_text as json_text,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC
 
 from labstair.base import N_, Message, Text, _, figure, joined, ngettext
-from labstair.campaign import USUAL_DETAILS, WHO_DETAILS, Record, Specimen, detail_key, events
+from labstair.campaign import USUAL_DETAILS, WHO_DETAILS, Cause, Record, Specimen, detail_key, events
 from labstair.machine import Profile
 from labstair.plan import Fixture, Plan, Section
 
@@ -17,6 +17,7 @@ _LOADING = N_("Loading")
 _RATIO = N_("Stress ratio R")
 _FREQUENCY = N_("Frequency")
 _RUNOUT = N_("Run-out count")
+_CRITERION = N_("Failure criterion")
 _OPERATOR = N_("Operator")
 _TESTED = N_("Tested")
 # What a surveyor expects to read. Whatever is not known is left as a line to fill in.
@@ -61,7 +62,18 @@ def conditions(record: Record) -> dict[str, Text]:
         _OPERATOR: ", ".join(dict.fromkeys([plan.operator, *mounters])),
         _TESTED: _period([each for each in record.specimens if not each.imported]),
     }
+    stated = any(detail_key(label) == detail_key(_CRITERION) for label in record.details)
+    if any(map(_criterion, fixtures)) or not stated:
+        found[_CRITERION] = all_of(lambda each: _criterion(each) or _("none is stated in the plan"))
     return found | dict(_course(record))
+
+
+def _criterion(fixture: Fixture) -> Text:
+    """The plan's criterion, and those that the machine's profile adds."""
+    failure, criterion = fixture.profile.failure, fixture.plan.criterion
+    rules = ((Cause.LOAD_DROP, failure.load_drop), (Cause.DISPLACEMENT_GROWTH, failure.displacement_growth))
+    own = (cause.of(fraction=fraction) for cause, fraction in rules if fraction)
+    return joined(", ", (criterion.text if criterion else None, *own))
 
 
 def _course(record: Record) -> Iterator[tuple[str, Text]]:
@@ -113,7 +125,12 @@ def _machine(profile: Profile) -> Message:
 
 def _devices(record: Record) -> list[str]:
     connections = (each.event for each in record.trail if isinstance(each.event, events.Connected))
-    return sorted({f"{each.model} {each.serial}".strip() for each in connections} - {""})
+    devices = {(each.model, each.serial) for each in connections}
+    for specimen in record.specimens:
+        for kept in filter(lambda each: each.serial, specimen.files):
+            program = specimen.fixture.profile.program
+            devices = devices - {(program, "")} | {(program, kept.serial)}
+    return sorted({" ".join(each).strip() for each in devices} - {""})
 
 
 def _loading(plan: Plan) -> Text:

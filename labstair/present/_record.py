@@ -15,7 +15,7 @@ _MOST_LISTED = 1000
 _DEPARTURES = (
     *(events.Interrupted, events.Stopped, events.LinkLost, events.Noticed, events.Overridden, events.Corrected),
     *(events.Noted, events.Extended, events.TargetChanged, events.Unproven, events.Doubted, events.Recounted),
-    *(events.Amended, events.CampaignClosed, events.Reopened),
+    *(events.Amended, events.CampaignClosed, events.Reopened, events.LoadDecided, events.WentOn),
 )
 # These are departures only while a specimen is in the machine.
 _WHILE_TESTING = (events.ProgramEnded, events.Opened, events.StopAsked)
@@ -72,11 +72,12 @@ def specimen_blocks(record: Record) -> list[Block]:
         applied = _("The applied level is calculated from the load that was set and the specimen’s own section.")
     else:
         applied = _("The applied level is calculated from the load that was set.")
+    measured = None if any(each.measured_levels for each in tests) else _("No load was measured, so each is as set.")
     note = joined(
         ". ",
         (
             labelled(_("Levels"), plan.quantity),
-            sentences(_("Each load is an amplitude."), applied, _("Dates are UTC.")),
+            sentences(_("Each load is an amplitude."), applied, measured, _("Dates are UTC.")),
         ),
     )
     photographs = (

@@ -30,6 +30,7 @@ from labstair.present._conditions import MATERIAL, conditions, listed_conditions
 from labstair.present._crack import crack_document
 from labstair.present._document import Block, Document, Facts, Notices, Paragraph, Part, warnings_part
 from labstair.present._life import life_document
+from labstair.present._load import load_blocks
 from labstair.present._prediction import prediction_document
 from labstair.present._record import departure_blocks, imports, specimen_blocks, table_blocks
 from labstair.present._sn import DesignLimit, sn_chart, sn_document
@@ -51,6 +52,7 @@ class ReportOptions:
     curve: SnOptions = field(default_factory=SnOptions)
     predict_at: float | None = None  # the stress of a Monte Carlo life
     cracks: CrackOptions = field(default_factory=CrackOptions)
+    full: bool = False  # with each specimen's charts and files
 
     @property
     def about_lives(self) -> list[str]:
@@ -101,6 +103,7 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
         Part("notes", _("Further warnings"), Notices(warnings[_MOST_WARNINGS:])),
         Part("conditions", _("Conditions"), Facts(later)),
         Part("specimens", _("Specimens"), *testing.specimens),
+        Part("load", _("Measured load"), *(load_blocks(record, options.full) if record else ())),
         *(_without(lead.chart, part) for each in findings for part in each.parts),
         Part("departures", _("Interruptions, overrides and corrections"), *testing.departures),
     ]
@@ -178,6 +181,8 @@ def _for_the_operator(
         yield from no_effect(options.strength.given, _("These data give no fatigue strength."))
     if not _has_lives(series):
         yield from no_effect(options.about_lives, _("No failure has its cycles."))
+    if options.full and not (series.record and any(each.measured_levels for each in series.record.specimens)):
+        yield from no_effect(["full"], _("No specimen's load was measured."))
     if not series.curves:
         yield from no_effect(options.cracks.given, _("There are no crack readings."))
     yield from (each for found in findings for each in found.notices if each.code.audience is Audience.OPERATOR)

@@ -9,6 +9,7 @@ from ._reading import (
     check_header as check_header,
     holds as holds,
     is_database as is_database,
+    read_measured as read_measured,
     read_quickly as read_quickly,
     read_record as read_record,
 )

@@ -24,6 +24,7 @@ from labstair.store._reading import (
     holds,
     last_count,
     replay,
+    samples_of,
 )
 from labstair.store._schema import APPLICATION_ID, FORMAT_VERSION
 from labstair.store._writing import (
@@ -98,8 +99,7 @@ class CampaignFile:
 
     def samples(self, specimen: int) -> list[Sample]:
         with self.lock, explained(self.path):
-            query = f"SELECT {SAMPLE_COLUMNS} FROM telemetry WHERE specimen = ? ORDER BY id"
-            return [Sample(*row) for row in self._db.execute(query, [specimen])]
+            return samples_of(self._db.conn, specimen)
 
     def last_count(self, specimen: int) -> tuple[datetime, int] | None:
         with self.lock, explained(self.path):

@@ -4,6 +4,7 @@ import contextlib
 import sqlite3
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import msgspec
 
 from labstair import __version__
 from labstair.base import Command, Hint, LabstairError, Text, _, read_start, sentences
-from labstair.campaign import Entry, Event, Record, Sample, timestamp
+from labstair.campaign import Entry, Event, Record, Sample, measurements_lacking, timestamp
 from labstair.machine import Profile
 from labstair.plan import Plan
 from labstair.store._schema import APPLICATION_ID, FORMAT_VERSION
@@ -63,6 +64,19 @@ def read_record(path: Path) -> Record:
     check_header(path)
     with explained(path), contextlib.closing(connect(path)) as connection:
         return replay(connection, path)
+
+
+def read_measured(path: Path) -> Record:
+    """The record, in which specimens that an older release ran have the measurements that their readings give."""
+    record = read_record(path)
+    with explained(path), contextlib.closing(connect(path)) as connection:
+        lacking = measurements_lacking(record, lambda specimen: samples_of(connection, specimen))
+    return replace(record, specimens=record.supposing(*lacking).specimens) if lacking else record
+
+
+def samples_of(connection: sqlite3.Connection, specimen: int) -> list[Sample]:
+    query = f"SELECT {', '.join(Sample._fields)} FROM telemetry WHERE specimen = ? ORDER BY id"
+    return [Sample(*row) for row in connection.execute(query, [specimen])]
 
 
 def read_quickly(path: Path) -> tuple[Record, dict[int, tuple[datetime, int]]]:

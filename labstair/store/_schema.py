@@ -70,6 +70,8 @@ _SECOND_COLUMNS = (
     *(f"{name} REAL" for name in ("bore", "temperature")),
 )
 
+_FOURTH_COLUMNS = ("measured_amplitude REAL", "measured_mean REAL", "cycles_out_of_tolerance INTEGER")
+
 # Those that every version has, in their order.
 SPECIMEN_COLUMNS = re.findall(r"(?m)^ +(\w+)", _FIRST[2])
 
@@ -79,5 +81,6 @@ FORMATS: tuple[tuple[str, ...], ...] = (
     tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _SECOND_COLUMNS),
     # Every later format keeps this table as it is, so that an older release can say which one a file needs.
     ("CREATE TABLE releases (first_event INTEGER PRIMARY KEY, release TEXT NOT NULL)",),
+    tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _FOURTH_COLUMNS),
 )
 FORMAT_VERSION = len(FORMATS)

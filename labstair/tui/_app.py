@@ -11,7 +11,7 @@ from textual.driver import Driver
 from textual.events import Key
 from textual.message import Message
 
-from labstair.base import N_, LabstairError, Text, _, explanation, listed, what_went_wrong
+from labstair.base import N_, LabstairError, Text, _, explanation, labelled, listed, what_went_wrong
 from labstair.campaign import Cause
 from labstair.control import Runner, RunOptions, running
 from labstair.tui._base_app import BaseApp
@@ -100,6 +100,12 @@ class LabstairApp(BaseApp[None]):
         else:
             self.runner.stop(_STOP_REASON)
         views = [each.view for each in self.runner.stations]
+        for view in views:
+            if view.follows_files:
+                where = _("Station {name}", name=view.name) if view.name else None
+                self.tell(labelled(where, view.where_to_stop), severity="error", seconds=15)
+        if not (views := [each for each in views if not each.follows_files]):
+            return
         deaf = [each.name for each in views if each.manual or not each.connected]
         if not deaf:
             self.tell(_("Stop asked. The top line shows when the machine is at rest."), severity="warning", seconds=4)

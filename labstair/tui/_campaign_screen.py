@@ -16,6 +16,7 @@ from labstair.campaign import Record, either_way
 from labstair.control import Runner, Stage, StationRunner
 from labstair.tui._base_app import BaseApp
 from labstair.tui._footer import STOP_BINDING, TranslatedScreen
+from labstair.tui._load_actions import LoadActions
 from labstair.tui._operator_actions import Drafts, OperatorActions
 from labstair.tui._plan_actions import PlanActions
 from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed, words
@@ -45,6 +46,7 @@ class CampaignScreen(TranslatedScreen[None]):
         Binding("x,X", "do('close')", show=False),
         Binding("o,O", "on_specimen('observe')", show=False),
         Binding("t,T", "on_specimen('retest')", show=False),
+        Binding("m,M", "on_specimen('decide')", show=False),
         Binding("d,D", "do('describe')", show=False),
         Binding("b,B", "do('target')", show=False),
         Binding("question_mark", "app.help", N_("Help")),
@@ -57,6 +59,7 @@ class CampaignScreen(TranslatedScreen[None]):
         self._runner = runner
         self._picked = runner.record.in_use[0]
         self._drafts: Drafts = {}
+        self._put_off: set[int] = set()  # the specimens whose doubt Enter has shown
         self._pages = {page.key: page for page in PAGES if page.wanted(runner.record)}
         self._busy = False
         self._rung = 0
@@ -170,7 +173,9 @@ class CampaignScreen(TranslatedScreen[None]):
             return bool(view.name if action == "station" else view.record.specimens)
         action = str(parameters[0]) if action == "do" else action
         if action == "result":
-            return bool(view.record.current) and (view.manual or not view.stage.live or not view.connected)
+            return bool(view.record.current) and (
+                view.manual or view.follows_files or not view.stage.live or not view.connected
+            )
         if action == "target":
             return bool(view.record.plan.specimens)
         return not view.record.complete if action in ("pause", "override") else True
@@ -182,7 +187,14 @@ class CampaignScreen(TranslatedScreen[None]):
 
     def action_go_on(self) -> None:
         view = self._station.view
-        if view.can_mount:
+        if (doubted := view.undecided) and doubted.number not in self._put_off:
+            # Once, since the next level depends on it. Nobody has to decide before they know.
+            self._put_off.add(doubted.number)
+            self._converse(lambda: self._of_the_load.decide(doubted))
+        elif view.follows_files and view.stage is Stage.STARTING:
+            self._converse(self._of_the_load.confirm_files)
+
+        elif view.can_mount:
             self._present()
             odds = present.odds_line(self._guidance) if self._guidance else ""
             self._converse(self._actions.lift_pause if view.record.held else lambda: self._actions.mount(odds))
@@ -205,6 +217,10 @@ class CampaignScreen(TranslatedScreen[None]):
     def _changes(self) -> PlanActions:
         return PlanActions(self.app, self._station)
 
+    @property
+    def _of_the_load(self) -> LoadActions:
+        return LoadActions(self.app, self._station)
+
     def action_station(self, by: int) -> None:
         numbers, here = self._runner.record.in_use, self._station.engine.link.station
         self._picked = numbers[(numbers.index(here) + by) % len(numbers)] if here in numbers else numbers[0]
@@ -215,7 +231,7 @@ class CampaignScreen(TranslatedScreen[None]):
         shown = next(lists, None) if self.query_one(TabbedContent).active == "specimens" else None
         record = self._station.view.record
         specimen = record.specimens[shown.picked] if shown else record.last or record.specimens[-1]
-        self._converse(lambda: getattr(self._actions, action)(specimen))
+        self._converse(lambda: getattr(self._of_the_load if action == "decide" else self._actions, action)(specimen))
 
     def _converse(self, dialogs: Callable[[], Awaitable[object]]) -> None:
         """Run some dialogs, unless others are open: there is one conversation at a time, however fast the keys come."""

@@ -4,9 +4,24 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from labstair import campaign, files, present
-from labstair.base import Field, LabstairError, Several, Text, _, figure, joined, labelled, listed, ngettext, sentences
+from labstair.base import (
+    Field,
+    LabstairError,
+    Notice,
+    Several,
+    Text,
+    _,
+    figure,
+    joined,
+    labelled,
+    listed,
+    ngettext,
+    sentences,
+    wording,
+)
 from labstair.campaign import Cause, Record, Specimen, actions, as_sentence, events
 from labstair.control import Runner, Stage, StationRunner, View
 from labstair.plan import PHASE_NAMES
@@ -16,6 +31,9 @@ from labstair.tui._dialog import Form, Question, Values
 from labstair.tui.panels import flagged, lines
 
 _MOST_DOUBTS = 3  # that a dialog has room for
+_MACHINE_FILES = Field(
+    "machine_files", _("Machine's files"), Several(20), _("The test's folder or file, which gives its measured load.")
+)
 Drafts = dict[tuple[int, int, float], Values]  # typed for a station, a specimen and a level, and not yet started
 
 
@@ -98,6 +116,7 @@ class OperatorActions(Actions):
         facts = lines(str(mounting), fixture.effect(load), fixture.instruction(load), course, *map(flagged, notes))
         heading = self._here(_("Resume?") if resuming else _("Start?"))
         answer = _("I have started it") if view.manual else _("Start the machine")
+        answer = _("Look for its files") if view.follows_files else answer
         question = Question(heading, joined("\n\n", (facts, _before_starting(view, resuming))), {"y": answer})
         return await self._app.push_screen_wait(question) is not None
 
@@ -123,26 +142,28 @@ class OperatorActions(Actions):
             return actions.end(now, values)
 
         rows: Fields = [actions.OUTCOME, replace(actions.CYCLES, help=cycles_help), actions.CAUSE]
-        shown = view.progress.shown
-        intro = _("This is what the machine shows. Check that it is true of this specimen.") if shown else ""
+        check = _("This is what the machine shows. Check that it is true of this specimen.")
+        evidence = as_sentence(view.progress.reason) if view.follows_files else None
+        intro = lines(evidence, check if view.progress.shown else None)
         await self._enter(
             self._here(_("Result of {name}", name=specimen.mounting.name)),
             rows,
             end,
-            values=actions.result_values(shown),
+            values=view.result_to_confirm,
             intro=intro,
         )
 
     async def pause(self) -> None:
         view = self._station.view
-        answers = {"n": _("Pause now")} if view.stage.live else {}
+        answers = {"n": _("Pause now")} if view.stage.live and not view.follows_files else {}
         if view.record.held:
             answers["l"] = _("Lift the pause before the next specimen")
         else:
             answers["a"] = (
                 _("Pause after this specimen") if view.record.current else _("Pause before the next specimen")
             )
-        text = _("A paused specimen keeps its cycles. Nothing starts again until you say so.")
+        text: Text = _("A paused specimen keeps its cycles. Nothing starts again until you say so.")
+        text = sentences(text, view.where_to_stop) if view.follows_files and view.stage.live else text
         answer = await self._app.push_screen_wait(Question(self._here(_("Pause")), text, answers))
         if answer == "n":
             self._station.stop(Cause.PAUSED_BY_OPERATOR.of())
@@ -214,18 +235,27 @@ class OperatorActions(Actions):
         has = _("It has {names}.", names=listed(held)) if held else _("It has none.")
         photos = Field("photo", _("Photographs"), Several(20), sentences(_("Paths, parted by ;."), has))
 
+        takes_files = specimen.result and specimen.fixture.sets == "force"
+
         async def submit(typed: Values) -> None:
             paths = photos.optional(typed["photo"]) or ()
             made = await asyncio.to_thread(files.observations, record, specimen.number, typed, paths)
+            notices: list[Notice] = []
+            if tests := [Path(each.strip('"')) for each in _MACHINE_FILES.optional(typed.get("machine_files")) or ()]:
+                attached, notices = await asyncio.to_thread(files.attached_files, record, specimen.number, tests)
+                made += attached
             await asyncio.wrap_future(self._station.enter(lambda __: made))
+            for each in notices:
+                self._app.tell(wording(each), severity="warning", seconds=15)
 
         values = {"origin": seen.origin, "remark": seen.remark}
         values["temperature"] = "" if seen.temperature is None else figure(seen.temperature)
         form = Form(
             _("What was seen of {name}", name=specimen.mounting.name),
-            [*actions.SEEN_FIELDS, photos],
+            [*actions.SEEN_FIELDS, photos, *([_MACHINE_FILES] if takes_files else [])],
             submit,
             values=values,
+            intro=labelled(_("Load"), specimen.load_text(specimen.measured)) if specimen.measured else "",
         )
         await self._app.push_screen_wait(form)
 
@@ -260,7 +290,11 @@ class OperatorActions(Actions):
         return await self._enter(heading, fields, actions.measure, values=values, intro=intro, preview=compared)
 
     async def quit(self) -> None:
-        moving = [view for each in self._runner.stations if (view := each.view).stage.live and not view.manual]
+        moving = [
+            view
+            for each in self._runner.stations
+            if (view := each.view).stage.live and not (view.manual or view.follows_files)
+        ]
         answer = await self._app.push_screen_wait(_quit_question(moving)) if moving else "l"
         if answer:
             self._runner.close(Cause.OPERATOR_QUIT.of(), stop=answer == "s")
@@ -276,6 +310,8 @@ def _mount_heading(record: Record, stress: float) -> Text:
 
 
 def _before_starting(view: View, resuming: bool) -> Text:
+    if view.follows_files:
+        return sentences(view.what_to_start, _("labstair only reads its files, and cannot stop the machine."))
     if view.manual and resuming:
         return _("Set the machine to these values. Leave its counter as it is, and start it yourself.")
     if view.manual:

@@ -35,7 +35,7 @@ _OF_A_STATION = ("frequency", "loading", "arm")
 _WHICH = Field("which", _("Station"), OneOf({_THIS_ONE: "", N_("a new one"): ""}), default=_THIS_ONE)
 _NAME = replace(STATION_NAME, key="name", label=_("Name"))
 _MACHINE = replace(PLAN_FIELDS["machine"], help=_("A profile's name or path, which is read anew. Empty keeps it."))
-_PORT = Field("port", _("Port"), Words(200), _("Such as COM3. Empty keeps it."))
+_PORT = Field("port", _("Port"), Words(200), _("Such as COM3, or a program's folder. Empty keeps it."))
 _IN_USE = Field("in_use", _("In use"), YesNo(), _("No retires it."), default="yes")
 
 
@@ -43,6 +43,7 @@ class PlanActions(Actions):
     async def amend(self) -> None:
         known = _as_typed(self._record)
         fields = [PLAN_FIELDS[key] for key in _OF_THE_PLAN if key in known]
+        fields.append(PLAN_FIELDS["failure_criterion"])
         await self._change(_("Change the plan"), [*fields, _MACHINE, _KIND], known, lambda __: StationChange())
 
     async def station(self) -> None:

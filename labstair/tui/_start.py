@@ -118,7 +118,7 @@ class StartScreen(TranslatedScreen[None]):
             Row(
                 "port",
                 _("Port"),
-                _("Such as COM3. Leave it empty for the last one used, or for a machine worked by hand."),
+                _("Such as COM3, or the folder of the machine's own program. Empty means the last one used, or none."),
             ),
         ]
         values = {"file": str(path or "")}
@@ -138,7 +138,7 @@ class StartScreen(TranslatedScreen[None]):
             store.check_header(path := self._path(values))
         except LabstairError as error:
             raise FieldError("file", explanation(error)) from None
-        self.app.exit(Start("open", path, values["port"].strip() or None))
+        self.app.exit(Start("open", path, values["port"].strip(' "') or None))
 
 
 def _is_file(path: Path) -> bool:

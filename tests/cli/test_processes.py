@@ -193,7 +193,7 @@ def test_a_port_belongs_to_one_process(tmp_path):
 
 @pytest.mark.skipif(os.name != "nt", reason="only Windows ends a session so")
 def test_a_shutdown_of_windows_stops_the_machine(tmp_path):
-    from labstair.control._windows import WINDOW_TITLE
+    from labstair.control.system._windows import WINDOW_TITLE
 
     user, path = ctypes.WinDLL("user32"), new_campaign(tmp_path / "c.db")
     if not user.CreateWindowExW(0, "STATIC", "", 0, 0, 0, 0, 0, None, None, None, None):

@@ -7,8 +7,8 @@ from labstair import LabstairError
 from labstair.campaign import Cause, actions
 from labstair.campaign.events import Held
 from labstair.control import Stage
-from labstair.control._count import BadCount, GoodCount
 from labstair.control._evidence import Case, judge
+from labstair.control.counting import BadCount, GoodCount
 from labstair.machine import Job, State, Status
 from tests.support import ROTATING, Bench, said
 

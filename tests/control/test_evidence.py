@@ -5,8 +5,8 @@ import pytest
 from labstair.base import English, _
 from labstair.campaign import Cause, Ended, Interrupted, Reason, SpecimenResult, Started, StopAsked, Stopped
 from labstair.control import Stage
-from labstair.control._count import BadCount, GoodCount
 from labstair.control._evidence import Case, Finding, holds_job, judge
+from labstair.control.counting import BadCount, GoodCount
 from labstair.machine import Job, State, Status
 
 # Specimen 7 had 20 cycles before this job, 30 are verified, and it runs out at 100.

@@ -11,9 +11,8 @@ from collections import Counter
 from pathlib import Path
 from unittest import mock
 
-from labstair.campaign import actions
+from labstair.campaign import MACHINE, actions
 from labstair.control import Stage, _link
-from labstair.control._journal import MACHINE
 from labstair.machine import LinkError, MachineError, Material, State
 from labstair.store import read_record
 from tests.faults.mishaps import Socket, Uncounted, meddle, start_another

@@ -7,7 +7,7 @@ import pytest
 from labstair.base import LabstairError
 from labstair.control import _evidence, _follower
 from labstair.control._engine import Engine
-from labstair.control._pace import Pace
+from labstair.control.counting import Pace
 from labstair.machine import State
 from labstair.store import CampaignFile
 from tests.faults.injection import FLOORS, LINE_FAULTS, Trial, on_a_floor

@@ -33,6 +33,12 @@ class Cub5Driver:
         self._profile = profile
         self._simulated = self._has_mark = False
 
+    def sets_frequency(self) -> bool:
+        return False
+
+    def scales(self) -> dict[str, tuple[str, float]]:
+        return {"pulses_per_cycle": ("cycles", 1 / self._options.pulses_per_cycle)}
+
     def connect(self) -> Identity:
         self._transport.open()
         self._read("A")

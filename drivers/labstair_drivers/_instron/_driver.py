@@ -36,7 +36,7 @@ _UNKNOWNS = {
 
 
 class InstronDriver:
-    """The driver of an Instron frame. It reads no peaks: no document gives the queries, and samples would alias."""
+    """The driver of an Instron frame. It reads its settings, and no peaks: no document gives those queries."""
 
     def __init__(self, profile: Profile, port: str) -> None:
         self._options = driver_options(profile, InstronOptions)
@@ -57,6 +57,14 @@ class InstronDriver:
     def check(self) -> None:
         for obstacle in self._unsettled():
             raise MachineError(obstacle)
+
+    def scales(self) -> dict[str, tuple[str, float]]:
+        return {"amplitude_means": ("amplitude", self._half_of_what_is_sent)}
+
+    @property
+    def _half_of_what_is_sent(self) -> float:
+        """The amplitude, for each unit that the frame is sent."""
+        return 0.5 if self._options.amplitude_means == "full" else 1.0
 
     def connect(self) -> Identity:
         version = self._frame.connect()
@@ -85,7 +93,22 @@ class InstronDriver:
         ours = not job or preset == 4 * job.preset
         # The generator can go on counting with the hydraulics off.
         idling = reason if state is State.RUNNING else ""
-        return Status(state=state, cycles=quarters // 4, token=None if ours else "", reason=reason, fault=idling)
+        altered = self._altered(job, state) if job and ours and quarters else ""
+        return Status(
+            state=state, cycles=quarters // 4, token=None if ours else "", reason=reason, fault=idling, altered=altered
+        )
+
+    def _altered(self, job: Job, state: State) -> str:
+        """How the settings differ from the job's. A frame at rest may rightly have gone into position control."""
+        frame = self._frame
+        if state is State.RUNNING and frame.query("Q300") != LOAD:
+            return English(_("The frame was cycling while it was not in load control."))
+        scale = 1000 * (self._options.full_scale or 0) or frame.query(f"Q308,{LOAD}")
+        amplitude = frame.query(f"Q203,{LOAD}") * scale * self._half_of_what_is_sent
+        if abs(amplitude / job.amplitude - 1) > self._profile.watch.load:
+            held, sent = (figure(each / 1000, 4) for each in (amplitude, job.amplitude))
+            return English(_("The frame's amplitude was changed from {sent} to {held} kN.", sent=sent, held=held))
+        return ""
 
     def prepare(self, job: Job) -> None:
         frame = self._frame
@@ -98,7 +121,7 @@ class InstronDriver:
         scale = self._full_scale()
         if job.amplitude + abs(job.mean) > scale:
             raise MachineError(_("The peak load is beyond the load cell's full scale. Correct `limits.max_load`."))
-        amplitude = job.amplitude / scale * (2 if self._options.amplitude_means == "full" else 1)
+        amplitude = job.amplitude / scale / self._half_of_what_is_sent
         frame.command(f"C2,{LOAD},0")
         frame.command("C200,0")
         self._set(f"201,{LOAD}", 0)

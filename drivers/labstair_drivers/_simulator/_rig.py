@@ -1,6 +1,7 @@
 import math
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 
 from labstair.machine import Profile, Simulation, State, Status, Truth
 from labstair_drivers._simulator._specimen import SimulatedSpecimen
@@ -106,24 +107,25 @@ class Rig:
 
     def status(self) -> Status:
         """The rig's state and count, with what this kind of machine measures."""
-        specimen, level = self.specimen, self._ramp * self._noise.gauss(1, _SENSOR_NOISE)
-        reason = self.reason if self.state is State.TRIPPED else ""
+        specimen, reason = self.specimen, self.reason if self.state is State.TRIPPED else ""
         crack = specimen.crack if specimen else None
         if self._profile.rotating or not specimen:
-            return Status(
-                state=self.state, cycles=self.count, frequency=self.frequency * level, reason=reason, crack=crack
-            )
-        high, low = (self.mean + self.amplitude) * level, (self.mean - self.amplitude) * level
+            frequency = self.frequency * self._ramp * self._noise.gauss(1, _SENSOR_NOISE)
+            return Status(state=self.state, cycles=self.count, frequency=frequency, reason=reason, crack=crack)
+        frequency = self.frequency if self.state.moving else 0.0
+        return replace(self.peaks(specimen, self._ramp), frequency=frequency, reason=reason, crack=crack)
+
+    def peaks(self, specimen: SimulatedSpecimen, ramp: float) -> Status:
+        """A cycle of a frame, with that specimen in it and at that fraction of its load."""
+        amplitude = self.amplitude * self._noise.gauss(1, _SENSOR_NOISE)
+        high, low = (self.mean + amplitude) * ramp, (self.mean - amplitude) * ramp
         mm_per_newton = _MM_PER_MPA * specimen.stress / (self.amplitude or 1)
         return Status(
             state=self.state,
             cycles=self.count,
-            frequency=self.frequency if self.state.moving else 0.0,
             load_max=high,
             load_min=low,
             # A crack opens in tension and closes in compression.
             displacement_max=high * mm_per_newton * (specimen.compliance if high > 0 else 1),
             displacement_min=low * mm_per_newton * (specimen.compliance if low > 0 else 1),
-            reason=reason,
-            crack=crack,
         )

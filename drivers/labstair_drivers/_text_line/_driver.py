@@ -40,6 +40,12 @@ class TextLineDriver:
     def quantities(self) -> tuple[str, ...]:
         return ("force", "mean") if "mean" in self._sent else ("force",)
 
+    def sets_frequency(self) -> bool:
+        return not {"hz", "rpm"}.isdisjoint(self._sent)
+
+    def scales(self) -> dict[str, tuple[str, float]]:
+        return {"force_unit": ("load", self._options.force_unit)}
+
     def connect(self) -> Identity:
         self._transport.open()
         self._speed = None

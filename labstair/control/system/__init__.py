@@ -1,4 +1,4 @@
-"""What the runner needs of the PC: that it stays awake, and that its clock is right."""
+"""What the runner needs of the PC: that it stays awake, that its clock is right, and word of a shutdown."""
 
 import lazy_loader
 

@@ -1,4 +1,10 @@
-from ._plugins import check_driver as check_driver, make_device as make_device, make_driver as make_driver
+from ._plugins import (
+    check_driver as check_driver,
+    make_device as make_device,
+    make_driver as make_driver,
+    scales_of as scales_of,
+    sets_frequency as sets_frequency,
+)
 from ._ports import (
     NoAnswerError as NoAnswerError,
     NoPortError as NoPortError,

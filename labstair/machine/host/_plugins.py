@@ -19,6 +19,8 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
     `needs` are what the plan has it set: any of force, mean and torque.
     """
     driver = make_driver(profile, "unopened")
+    if profile.program and not profile.follows_files:
+        raise LabstairError(_("{name} follows no program's files. Take `program` out of it.", name=profile.name))
     if check := getattr(driver, "check", None):
         check()
     can_set = getattr(driver, "quantities", lambda: ("force", "mean"))()
@@ -34,6 +36,18 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
         raise LabstairError(sentences(cannot[lacking[0]], by_hand))
     if profile.simulated and not profile.by_hand:
         _load("simulator", profile)
+
+
+def sets_frequency(profile: Profile) -> bool:
+    """Whether labstair itself sends the frequency to that machine."""
+    if profile.by_hand or profile.follows_files:
+        return False
+    return bool(getattr(make_driver(profile, "unopened"), "sets_frequency", lambda: True)())
+
+
+def scales_of(profile: Profile) -> dict[str, tuple[str, float]]:
+    """Each option that scales what a specimen gets: which of its amplitude, cycles or load, and by how much."""
+    return dict(getattr(make_driver(profile, "unopened"), "scales", dict)())
 
 
 def make_device(profile: Profile, simulation: Simulation) -> Device:

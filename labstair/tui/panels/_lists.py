@@ -1,6 +1,6 @@
 """The specimen table, the audit trail, and how any table is filled."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 
 from rich.cells import cell_len
 from rich.text import Text as Styled
@@ -32,8 +32,24 @@ class Specimens(Panel):
         record, table = scene.view.record, self.query_one(DataTable)
         picked = table.cursor_row if table.cursor_row < table.row_count - 1 else len(record.specimens) - 1
         unit = record.plan.level_unit
-        headings = (_("No."), _("Name"), unit, _("Outcome"), _("Cycles"), _("Load"), _("Size"), _("Remark"))
-        refill(table, Table(headings, [_cells(record, each) for each in record.specimens], (1, 3, 7)), picked)
+        headings: Sequence[Text] = (
+            _("No."),
+            _("Name"),
+            unit,
+            _("Outcome"),
+            _("Cycles"),
+            _("Load"),
+            _("Size"),
+            _("Remark"),
+        )
+        rows = [_cells(record, each) for each in record.specimens]
+        if any(each.measured_levels for each in record.specimens):
+            headings = (*headings, _("Measured"))
+            rows = [
+                [*row, e.load_text(e.measured) if e.result else ""]
+                for row, e in zip(rows, record.specimens, strict=True)
+            ]
+        refill(table, Table(headings, rows, (1, 3, 7, 8)), picked)
 
     @property
     def picked(self) -> int:

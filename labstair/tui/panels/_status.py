@@ -38,7 +38,7 @@ def large_digits(number: int, tall: bool) -> str:
 
 
 class StatusPanel(Panel):
-    _room = _rows = 0
+    _room = _rows = _load_rows = 0
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="banner"):
@@ -48,6 +48,7 @@ class StatusPanel(Panel):
             yield Static(id="count", markup=False)
             yield Static(id="details", markup=False)
         yield Static(id="stations")
+        yield Static(id="load", markup=False)
         yield Static(id="next", markup=False)
         yield Static(id="alarm", markup=False)
 
@@ -55,7 +56,7 @@ class StatusPanel(Panel):
         def state(view: View) -> object:
             # At life's pace a count is redrawn once a second.
             count = view.cycles // view.record.plan.frequency if view.stage is Stage.RUNNING else view.cycles
-            return count, view.headline, view.alarm
+            return count, view.headline, view.alarm, view.load is None
 
         views = scene.stations or (scene.view,)
         counts = (
@@ -73,6 +74,16 @@ class StatusPanel(Panel):
         self.show_text("#headline", f"{view.name}: {headline}" if view.name else headline)
         self.show_text("#prompt", words(_prompt(view)), layout=False)
         self.show_text("#next", words(view.next_line))
+        said = [
+            each
+            for each in (
+                view.load_line,
+                view.where_to_stop if view.follows_files and view.record.current and not view.alarm else "",
+            )
+            if each
+        ]
+        load_rows, self._load_rows = self._load_rows, len(said)
+        self.show_text("#load", words(lines(*said)), layout=load_rows != self._load_rows)
         self.show_text("#alarm", words(flagged(view.alarm)))
         self.query_one("#gauges").display = not scene.stations
         rows, self._rows = self._rows, len(scene.stations)
@@ -116,6 +127,12 @@ def _prompt(view: View) -> Text:
         return _prompt_when_empty(view)
     if view.crack_due:
         return _("Enter: type its length")
+    if view.follows_files and view.stage is Stage.STARTING:
+        return (
+            _("Enter: check the test that was found")
+            if view.offer
+            else _("Start it in {program}", program=view.record.profile.program_name)
+        )
     if view.awaits_hand_start:
         return _("Press the machine's own start button")
     if view.stage.resumable and view.progress.shown:
@@ -131,6 +148,8 @@ def _prompt(view: View) -> Text:
 
 def _prompt_when_empty(view: View) -> Text:
     record = view.record
+    if view.undecided:
+        return _("m: decide on its load") if record.complete else _("m: decide on its load   Enter: go on")
     if record.complete:
         pages = _("3: the analysis") if record.plan.specimens else _("7, 8: the analysis")
         return joined("   ", (pages, _("F2: the report"), _("x: reopen") if record.firmly_closed else _("e: extend")))

@@ -2,10 +2,11 @@
 
 from labstair.base import duration
 from labstair.campaign import Cause, StopAsked
-from labstair.control._count import Count, Moment
+from labstair.control.counting._count import Count, Moment
 from labstair.machine import Job, Profile, State, Status
 
 _NEARLY = 0.8  # of the planned rate: from here on it counts as full speed
+_EXACTLY = 0.99  # a counter is to be good to 1 %
 _FEWEST_CYCLES = 5  # that show a rate
 _SURELY_SECONDS = 30.0  # so many seconds' cycles cannot come from a spin-up or a hand
 _STALL_SECONDS = 4.0
@@ -62,6 +63,11 @@ class Pace:
         if "count" in self._limits.stop_on:
             rate = max(rate, self._planned * (1 - self._limits.count))
         return old.cycles > self._job.done and new.cycles - old.cycles < rate * seconds - self._spare(resolution)
+
+    def explains(self, old: Count, new: Count, resolution: int) -> bool:
+        """Whether the new count is what an unbroken run since the old one gives, so that no cycle can be missing."""
+        expected = max(self._planned, self._measured or 0) * old.at.longest_until(new.until)
+        return new.cycles - old.cycles >= _EXACTLY * expected - self._spare(resolution)
 
     def _spare(self, resolution: int) -> float:
         return self._planned * _SPARE_SECONDS + max(resolution, _FEWEST_CYCLES)
