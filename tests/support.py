@@ -258,6 +258,10 @@ class Bench:
     def resume(self):
         self.engine.resume(self.engine.link.stops)
 
+    def confirm(self):
+        """Enter the result that is filled in."""
+        self.engine.enter(lambda record: actions.end(record, actions.result_values(self.view.progress.shown)))
+
     def until(self, stage):
         for _ in range(20_000):
             if self.view.stage is stage:

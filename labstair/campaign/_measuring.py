@@ -89,7 +89,7 @@ def _of_the_load(specimen: Specimen, meter: LoadMeter, found: Excursions) -> Ite
         yield Cause.MEAN_OFF.of(fraction=mean_off)
     elif stretch := list(_of_a_stretch(specimen, found)):
         yield from stretch
-    elif found.readings >= _OFTEN and found.cycles > meter.short:
+    elif found.readings >= _OFTEN and found.surely > meter.short:
         yield Cause.LOAD_OFF_OFTEN.of(cycles=found.cycles)
     yield from _of_an_overload(meter, found)
 

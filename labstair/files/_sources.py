@@ -48,7 +48,7 @@ def is_campaign(path: Path) -> bool:
 
 @collector_paused()
 def read_source(path: Path, options: TableOptions = NO_OPTIONS) -> Source:
-    if not options.columns:
+    if not (options.columns or options.layout):
         refuse_a_machine_s_log(path)
     if is_campaign(path):
         unused = no_effect(options.given, _("It is for a table, and {name} is a campaign.", name=printable(path.name)))

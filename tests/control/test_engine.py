@@ -112,10 +112,21 @@ def test_a_pause_after_this_specimen_lets_it_finish(bench):
         bench.start()
 
 
-def test_a_specimen_that_ended_while_labstair_was_dead_is_recorded(bench):
+def test_a_run_out_that_ended_while_labstair_was_dead_is_recorded(tmp_path):
+    with Bench(tmp_path / "c.db", start=200) as bench:
+        running_one(bench)
+        bench.crash_and_reopen(1e4)
+        bench.until(Stage.WAITING)
+        assert bench.results == bench.truth == [(200, False, 2_000_000)]
+
+
+def test_a_break_that_the_clock_cannot_explain_is_filled_in_for_a_person(bench):
     running_one(bench)
     bench.crash_and_reopen(1e4)
-    bench.until(Stage.WAITING)
+    bench.until(Stage.INTERRUPTED)
+    assert "up to about 2,000,000 cycles" in said(bench.view.alarm)
+    bench.confirm()
+    assert not bench.record.specimens[0].doubt
     assert bench.results == bench.truth
     assert bench.tap.count(b"START") == 1
 
@@ -126,10 +137,11 @@ def test_silence_is_no_result_and_the_gap_is_logged(bench):
     bench.step(100)
     assert (said(bench.view.headline), bench.results, len(bench.truth)) == ("NO LINK", [], 1)
     bench.tap.inward = lambda reply: reply
-    bench.until(Stage.WAITING)
-    assert bench.results == bench.truth
-    assert bench.kinds[-3:] == ["link_lost", "connected", "ended"]
+    bench.until(Stage.INTERRUPTED)
+    assert bench.kinds[-3:] == ["link_lost", "connected", "interrupted"]
     assert bench.record.trail[-2].event.gap > 100
+    bench.confirm()
+    assert bench.results == bench.truth
 
 
 @pytest.mark.parametrize(
@@ -214,9 +226,8 @@ def test_a_result_cannot_be_typed_over_a_running_machine(bench):
 def test_a_result_waits_for_a_full_disk(bench):
     running_one(bench)
     bench.file._db.execute("PRAGMA query_only = ON")
-    bench.clock.sleep(1e4)
     bench.step(200)
-    assert (bench.view.stage, bench.results) == (Stage.RUNNING, [])
+    assert (bench.view.stage, bench.results, len(bench.truth)) == (Stage.RUNNING, [], 1)
     assert "Cannot write" in said(bench.view.alarm)
     bench.file._db.execute("PRAGMA query_only = OFF")
     bench.until(Stage.WAITING)
@@ -304,5 +315,7 @@ def test_no_order_of_events_loses_or_invents_a_result(tmp_path_factory, acts):
         bench.tap.inward = lambda reply: reply
         bench.clock.sleep(100)
         bench.step(6)
+        if bench.view.progress.shown:
+            bench.confirm()
         assert bench.results == bench.truth
         assert bench.tap.count(b"START") <= acts.count("go")

@@ -60,7 +60,7 @@ def test_a_sensor_that_miscounts_gives_no_run_out(tmp_path, pulses):
     with frame(tmp_path, speed=1, steps=0, start=200) as bench:
         misreport(bench, cycles=pulses)
         bench.until(Stage.INTERRUPTED)
-        assert "planned rate" in said(bench.view.alarm)
+        assert "The count rose at" in said(bench.view.alarm)
 
 
 LOAD_DROP = "[failure]\nload_drop = 0.5\n"
@@ -133,7 +133,8 @@ def test_a_renamed_adapter_is_found_and_its_old_name_is_left_alone(tmp_path, mon
         bench.step(30)
         assert "adapter A1" in said(bench.view.alarm)
         bench.wire.plugged, plugged = True, {"COM3": "B2", "COM7": "A1"}
-        bench.until(Stage.WAITING)
+        bench.until(Stage.INTERRUPTED)
+        bench.confirm()
         assert bench.results == bench.truth
         assert (bench.record.connection.port, stranger.device.sent) == ("COM7", [])
 

@@ -72,9 +72,10 @@ def test_the_whole_start_and_stop():
 )
 def test_the_status_counts_quarter_cycles(status, generator, detector, options, state):
     answers = zip(("Q22", "Q200", "Q212", "Q209", "Q210"), (status, generator, detector, 8000000, 4003), strict=True)
-    with transcript(frame(**options), *(query(*each) for each in answers)) as driver:
+    settings = [query("Q300", 2)] * (state is State.RUNNING) + [query("Q203,2", 0.64)]
+    with transcript(frame(**options), *(query(*each) for each in answers), *settings) as driver:
         read = driver.status(JOB)
-    assert (read.state, read.cycles) == (state, 1000)
+    assert (read.state, read.cycles, read.altered) == (state, 1000, "")
 
 
 @pytest.mark.parametrize("key", SETTLED)

@@ -15,13 +15,15 @@ from labstair.campaign import MACHINE, actions
 from labstair.control import Stage, _link
 from labstair.machine import LinkError, MachineError, Material, State
 from labstair.store import read_record
+from tests.faults.following import FollowingTrial
+from tests.faults.loads import KINDS, LoadTrial
 from tests.faults.mishaps import Socket, Uncounted, meddle, start_another
 from tests.faults.saboteur import REPLY_FAULTS, SPELLS, Saboteur
-from tests.support import MACHINES, Bench
+from tests.support import MACHINES, PROGRAMS, Bench
 
 LINE_FAULTS = (*REPLY_FAULTS, *SPELLS, "dropped request")
 RIG_FAULTS = ("unplugging", "controller reboot", "emergency stop", "interlock", "labstair killed", "stop key")
-MISHAPS = ("borrowed rig", "swapped ports", "dead sensor", "counter blackout", "meddled file")
+MISHAPS = ("borrowed rig", "swapped ports", "dead sensor", "frozen while away", "counter blackout", "meddled file")
 FLOORS = (
     ("sim-rotating", "modbus-ct6", "cub5-rotating", "modbus-paxi"),
     ("modbus-paxi-ascii", "sim-servo", "instron", "text-line"),
@@ -161,8 +163,11 @@ class Trial:
             self._replug(other)
         elif not counting or not bench.view.stage.live:
             return False
-        elif fault == "dead sensor":
+        elif fault in ("dead sensor", "frozen while away"):
             self._uncounted.on = True
+            if fault == "frozen while away":
+                bench.wire.plugged = True
+                bench.crash_and_reopen(chance.choice([10, 100]))
         else:
             self._socket.blackout, self._power_at = True, now + chance.uniform(4, 40)
             # A controller that holds a token is its own counter, and stops the machine when it loses power.
@@ -271,19 +276,29 @@ def _of_the_counter(name):
     return lambda request: not name.startswith("modbus") or request.startswith((b"\x02", b":02"))
 
 
+def trials(folder, given):
+    """Each trial by its name, once it has run. A fault of the load takes a whole specimen, so there are fewer."""
+    if given.stations:
+        for names in FLOORS:
+            yield " ".join(names), on_a_floor(folder / f"{names[0]}.db", names, given.seed, given.faults / len(FLOORS))
+        return
+    names = given.machine or [*MACHINES, *PROGRAMS]
+    for name in names:
+        kind, share = FollowingTrial if name in PROGRAMS else Trial, given.faults / len(names)
+        yield name, kind(folder / f"{name}.db", name, given.seed).run(share)
+        if name in KINDS:
+            yield f"{name}, loads", LoadTrial(folder / f"{name}-loads.db", name, given.seed).run(share / 20)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--faults", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--machine", action="append", choices=MACHINES)
+    parser.add_argument("--machine", action="append", choices=[*MACHINES, *PROGRAMS])
     parser.add_argument("--stations", action="store_true", help="Run the machines four to a campaign.")
-    given = parser.parse_args()
     faults, tally, errors = Counter(), Counter(), []
     with tempfile.TemporaryDirectory() as folder:
-        groups = FLOORS if given.stations else [[name] for name in given.machine or MACHINES]
-        for names in groups:
-            trial = on_a_floor(Path(folder) / f"{names[0]}.db", names, given.seed, given.faults / len(groups))
-            name = " ".join(names)
+        for name, trial in trials(Path(folder), parser.parse_args()):
             print(
                 f"{name:18} {trial.faults.total()} faults, {dict(trial.tally)}, {len(trial.errors)} errors", flush=True
             )

@@ -53,7 +53,9 @@ def errors(tmp_path, name, kinds, faults):
 def test_the_judge_catches_another_specimen_s_result(tmp_path, monkeypatch, mishap):
     monkeypatch.setattr(_evidence, "holds_job", lambda *_: True)
     judge = _follower.judge
-    monkeypatch.setattr(_follower, "judge", lambda case, *more: judge(replace(case, unseen=False), *more))
+    monkeypatch.setattr(
+        _follower, "judge", lambda case, *more: judge(replace(case, unseen=False, by_the_clock=None), *more)
+    )
     assert "invented" in errors(tmp_path, "cub5-rotating", [mishap, "garbage"], 30)
 
 

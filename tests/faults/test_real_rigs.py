@@ -52,10 +52,6 @@ def outcomes(bench):
     return [(failed, cycles) for _, failed, cycles in bench.results]
 
 
-def confirm(bench):
-    bench.engine.enter(lambda record: actions.end(record, actions.result_values(bench.view.progress.shown)))
-
-
 @pytest.mark.parametrize(
     ("kind", "settings"),
     [
@@ -121,7 +117,7 @@ def test_an_ending_that_nobody_saw_is_filled_in_for_a_person_unless_it_is_proven
     wait(bench, 5)
     assert (bench.view.stage is Stage.INTERRUPTED) == asked
     if asked:
-        confirm(bench)
+        bench.confirm()
     assert outcomes(bench) == [(life == 400, min(life, 1000))]
     assert not bench.record.specimens[0].doubt
 

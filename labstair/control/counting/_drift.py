@@ -33,6 +33,7 @@ class Drift:
     def __init__(self, job: Job, profile: Profile, speed: float) -> None:
         self._planned = job.frequency * speed
         self._speed = speed
+        self._done = job.done
         self._slip = profile.watch.slip
         self._last: tuple[Count, float] | None = None
         self._too_many, self._too_few = _Surplus(), _Surplus()
@@ -44,7 +45,7 @@ class Drift:
 
     def look(self, count: Count, status: Status) -> tuple[Reason, bool] | None:
         """Once in a job: why the count is wrong, and whether it is too high."""
-        if self._told or count.at.longest_until(count.until) > _SLOW_READING:
+        if self._told or count.cycles == self._done or count.at.longest_until(count.until) > _SLOW_READING:
             return None
         last, self._last = self._last, (count, status.frequency * self._speed) if status.frequency else None
         if not (last and self._last):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from labstair.base import Code, Hint, Setting, _, listed, printable
+from labstair.base import Code, Command, Hint, Setting, _, listed, printable
 from labstair.files.reading._columns import Columns, counts_rows, rough_figures
 from labstair.files.reading._figures import Figures
 from labstair.files.reading._outcomes import outlasting
@@ -73,6 +73,7 @@ def check_not_a_log(table: UserTable, cycles: Figures, stress: Figures) -> None:
                 "with its last count."
             ),
             Hint(_("If that is what these are, say so."), Setting("layout", "rows")),
+            Hint(_("If it is a log, see what it says."), Command("inspect", table.path)),
         )
 
 

@@ -50,6 +50,7 @@ class Excursions:
 
     cycles: int = 0  # each reading stands for the cycles since the one before it
     readings: int = 0
+    surely: int = 0  # cycles that were read, or lay between two such readings
     longest: int = 0  # cycles from the first to the last reading of one unbroken stretch
     longest_from: int = 0
     overload: float = 0.0
@@ -224,14 +225,14 @@ class LoadMeter:
         if outside.any():
             edges = np.flatnonzero(np.diff(outside, prepend=False, append=False))
             firsts, lasts = cycles[edges[::2]], cycles[edges[1::2] - 1]
+            surely = int((lasts - firsts + 1).sum())
             if outside[0] and self.outside.readings:
-                firsts[0] = self.outside.first
+                firsts[0], surely = self.outside.first, surely + int(gaps[0]) - 1
             longest = (lasts - firsts).argmax()
             if (span := int(lasts[longest] - firsts[longest])) > found.longest:
                 found = replace(found, longest=span, longest_from=int(firsts[longest]))
-            found = replace(
-                found, cycles=found.cycles + int(gaps[outside].sum()), readings=found.readings + int(outside.sum())
-            )
+            found = replace(found, cycles=found.cycles + int(gaps[outside].sum()), surely=found.surely + surely)
+            found = replace(found, readings=found.readings + int(outside.sum()))
         self._all = found
         self.outside.follow(outside, cycles)
 

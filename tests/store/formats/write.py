@@ -1,5 +1,7 @@
 """Write the fixture of the current format: `python -m tests.store.formats.write`. Never rewrite a released one."""
 
+import hashlib
+import shutil
 from pathlib import Path
 
 from labstair.base import _
@@ -7,23 +9,32 @@ from labstair.campaign import (
     Cause,
     Change,
     CrackMeasured,
+    Doubted,
+    FilesKept,
+    FilesLinked,
     Imported,
+    Interrupted,
     Mounting,
     Noticed,
     SpecimenResult,
     Unproven,
+    WentOn,
     actions,
     amend,
     correct,
+    decide,
     stored,
 )
 from labstair.campaign.events import Held, Pictured, Released
 from labstair.control import Stage
 from labstair.machine import State
+from labstair.machine.logs import FileHash
 from labstair.store._schema import FORMAT_VERSION
 from tests.support import Bench
 
-with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, specimens=5) as bench:
+with Bench(
+    Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, specimens=5, failure_criterion="load 50%"
+) as bench:
     enter = bench.engine.enter
     old = Mounting("old 1", bench.record.plan.section, 29.745, 263.0)
     enter(lambda __: Imported(1, 263.0, old, SpecimenResult("runout", 2_000_000), "old.xlsx"))
@@ -39,6 +50,9 @@ with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, spec
     enter(lambda record: amend(record, Change(values={"frequency": 25, "stations": 2}, reason="time")).events)
     enter(lambda record: actions.close(record, {"why": "no bars"}, {}))
     enter(lambda record: actions.reopen(record, {"why": "more bars"}))
+    enter(lambda __: Doubted(2, Cause.OVERLOAD.of(fraction=0.5, cycles=1000), of_load=True))
+    enter(lambda record: decide(record, 2, {"decide": "keep", "why": "it was brief"}))
+    enter(lambda __: FilesKept(2, "Test1/Test1.log", (FileHash("Test1.log", 0, hashlib.sha256().hexdigest()),), "K1"))
     enter(lambda __: Held())
     enter(lambda __: Released())
     bench.run_specimen()
@@ -48,6 +62,9 @@ with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, spec
     bench.step(3)
     bench.device.rig.state = State.TRIPPED
     bench.until(Stage.INTERRUPTED)
+    enter(lambda __: FilesLinked(4, "Test2/Test2.log", "0:e3b0c44298fc1c14"))
+    enter(lambda __: WentOn(4, 0))
+    enter(lambda __: Interrupted(4, 0, Cause.FILES_REPLACED.of()))
     enter(lambda __: Unproven(4, stored(_("A driver's own words, with {count} value.", count=1))))
     enter(lambda record: actions.recount(record, {"cycles": "300000"}))
     enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "slipped in the grip"}))
@@ -58,3 +75,5 @@ with Bench(Path(__file__).with_name(f"{FORMAT_VERSION}.db"), speed=100_000, spec
     bench.start()
     bench.step(3)
     bench.leave(Cause.OPERATOR_QUIT.of(), stop=True)
+shutil.rmtree(bench.path.with_name(f"{FORMAT_VERSION}-backups"))
+bench.path.with_suffix(".db.lock").unlink(missing_ok=True)
