@@ -140,7 +140,7 @@ class Connected(Event, frozen=True):
 
     @property
     def line(self) -> Text:
-        device = f"{self.model} {self.serial}"
+        device = f"{self.model} {self.serial}".strip()
         if self.gap is None:
             return _("Connected to {device} on {port}", device=device, port=self.port)
         return _(
@@ -354,11 +354,7 @@ class FilesKept(Event, frozen=True):
 
     @property
     def line(self) -> Text:
-        return _(
-            "Files of specimen {specimen} kept by their SHA-256: {names}",
-            specimen=self.specimen,
-            names=listed(each.name for each in self.files),
-        )
+        return labelled(_("Files of specimen {specimen} noted with their SHA-256", specimen=self.specimen), self.name)
 
 
 class Recounted(Event, frozen=True):

@@ -67,7 +67,8 @@ class LoadWatch:
         watched = meter.demand.watched
         if watched and meter.measures(watched) is False and self._is_new(unseen := Cause.CRITERION_UNSEEN.of()):
             yield Noticed(specimen.number, unseen)
-        if meter.softened.readings >= specimen.fixture.profile.failure.readings and not has_a_criterion(specimen):
+        softened = meter.softened.readings >= specimen.fixture.profile.failure.readings and not meter.gone.readings
+        if softened and not has_a_criterion(specimen):
             falling = Cause.STIFFNESS_FALLING.of(fraction=-(meter.change("stiffness") or 0))
             if self._is_new(falling):
                 yield Noticed(specimen.number, falling)

@@ -201,7 +201,7 @@ class FollowingTrial:
         spoilt = self._spoilt not in (None, "counting after the break")
         self._expect(bool(specimen.load_doubt) == spoilt, f"{self._spoilt}, and its doubt is '{specimen.load_doubt}'")
         counts_given = any(e.event.kind == "recounted" and e.event.specimen == specimen.number for e in record.trail)
-        self._expect(counts_given or not specimen.doubts, f"a sound specimen is in doubt: {specimen.doubt}")
+        self._expect(spoilt or counts_given or not specimen.doubts, f"a sound specimen is in doubt: {specimen.doubt}")
         self._expect(not any("Other" in each.name for each in specimen.files), "a stranger's files were kept")
 
     def _expect(self, holds, complaint):

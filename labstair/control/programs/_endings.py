@@ -47,7 +47,12 @@ class FilesCase:
 
     @property
     def shows_a_break(self) -> bool:
-        return self.run.ending == "limit" or bool(self.by_criterion) or any(_signs_in_the_readings(self.meter))
+        if self.run.ending == "limit" or self.by_criterion:
+            return True
+        # A load that was turned down leaves the specimen as stiff as ever.
+        change = self.meter.change("stiffness", 1)
+        intact = change is not None and 1 + change > _A_SIGN and not self.meter.gone.readings
+        return not intact and any(_signs_in_the_readings(self.meter))
 
     @property
     def by_criterion(self) -> SpecimenResult | None:

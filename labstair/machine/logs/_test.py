@@ -134,15 +134,17 @@ class LoggedTest:
             if not self._leader and not np.isnan(rows[:, LOAD_MAX]).all():
                 self._leader = acquisition
             while len(rows):
-                run, kept, rows = self._next_of_one_run(acquisition, rows)
+                run, (kept, rows) = acquisition.run, self._split(acquisition, rows)
                 if len(kept):
                     acquisition.count = kept[-1, CYCLE]
                     self._counts[run] = max(int(acquisition.count), self._counts.get(run, 0))
                     found += [Batch(run, kept)] if self._leader in (None, acquisition) else []
+                if len(rows):
+                    self._begin_next_run(acquisition)
         return found
 
-    def _next_of_one_run(self, acquisition: Acquisition, rows: Table) -> tuple[int, Table, Table]:
-        """The acquisition's run, the first rows that belong to it, and those that belong to later runs."""
+    def _split(self, acquisition: Acquisition, rows: Table) -> tuple[Table, Table]:
+        """The rows that belong to the acquisition's present run, and those that belong to later ones."""
         run, counts = acquisition.run, rows[:, CYCLE]
         highest = np.maximum.accumulate(np.append(acquisition.count, counts))[:-1]
         went_back, far_back = counts < highest, counts < highest / 2
@@ -153,14 +155,9 @@ class LoggedTest:
         else:
             ends = np.zeros(len(rows), dtype=bool)
         end = int(ends.argmax()) if ends.any() else len(rows)
-        kept = rows[:end][~went_back[:end]]
         self.out_of_order += int(went_back[:end].sum()) * (self._leader is acquisition)
         acquisition.fell_back = bool(far_back[-1]) and end == len(rows)
-        if end < len(rows):
-            self._counts[run] = max(self._counts.get(run, 0), int(kept[-1, CYCLE]) if len(kept) else 0)
-            self._begin_next_run(acquisition)
-            return run, kept, rows[end:]
-        return run, kept, rows[:0]
+        return rows[:end][~went_back[:end]], rows[end:]
 
     @staticmethod
     def _last_count_of(run: LoggedRun) -> float:
