@@ -30,6 +30,8 @@ from labstair.campaign import (
     Entry,
     Event,
     Imported,
+    Measured,
+    Measurement,
     Mounting,
     Noted,
     Record,
@@ -49,6 +51,10 @@ from labstair.plan import MAX_SPECIMENS, PHASE_NAMES, Draft, login_name, plan_va
 from labstair.store import CampaignFile, check_new
 
 _SEEN = ("origin", "temperature", "remark")
+_MEASURED = (
+    *("measured_amplitude", "measured_mean", "cycles_out_of_tolerance"),
+    *("overload_percent", "stiffness_change_percent", "frequency_change_percent"),
+)
 
 
 @dataclass(frozen=True)
@@ -202,7 +208,7 @@ def _events(read: SpecimenTable, record: Record) -> list[Event]:
         read.table.note_rows(Code.LATE_FAILURE, late, _("Failed past the run-out count, and so survived it."))
     reading = labelled(_("{name} was read as", name=printable(read.table.path.name)), read.reading)
     note = joined(". ", (reading, sentences(*map(wording, read.table.notes))))
-    return [Noted(None, stored(note)), *specimens, *_observations(read)]
+    return [Noted(None, stored(note)), *specimens, *_observations(read), *_measurements(read, record, specimens)]
 
 
 def _specimens(read: SpecimenTable, record: Record) -> Iterator[Imported]:
@@ -252,6 +258,27 @@ def _observations(read: SpecimenTable) -> Iterator[Event]:
     for number, doubt in enumerate(read.exported("doubt"), 1):
         if doubt:
             yield Doubted(number, str(doubt))
+
+
+def _measurements(read: SpecimenTable, record: Record, specimens: Sequence[Imported]) -> Iterator[Measured]:
+    """What an export says of the measured loads. The doubts about them come with the others, as text."""
+    columns = zip(*map(read.exported, _MEASURED), read.exported("load_basis"), strict=True)
+    for specimen, (*cells, basis) in zip(specimens, columns, strict=True):
+        amplitude, mean, outside, *percents = (each if isinstance(each, float) else None for each in cells)
+        if amplitude is None or mean is None:
+            continue
+        newtons = 1 / record.at(specimen.station).fixture.in_level_unit(1, specimen.mounting.section)
+        overload, stiffness, frequency = (None if each is None else each / 100 for each in percents)
+        found = Measurement(
+            amplitude=amplitude * newtons,
+            mean=mean * newtons,
+            overload=overload,
+            outside=None if outside is None else round(outside),
+            counted=basis == "counted",
+            stiffness_change=stiffness,
+            frequency_change=frequency,
+        )
+        yield Measured(specimen.specimen, found, station=specimen.station)
 
 
 def _retests(read: SpecimenTable, record: Record) -> list[int | None]:

@@ -46,14 +46,14 @@ def _row(specimen: Specimen) -> list[Text]:
 
 def _explanation(tests: Sequence[Specimen]) -> Text:
     measured = [(each, each.measured) for each in tests if each.measured and each.measured_levels]
-    tolerances = " / ".join(dict.fromkeys(figure(100 * found.tolerance) for _test, found in measured))
+    tolerances = " / ".join(
+        dict.fromkeys(figure(100 * found.tolerance) for _test, found in measured if found.tolerance)
+    )
     sparse = [str(e.number) for e, found in measured if found.longest_gap > max(1, _LONG_GAP * (e.cycles or e.runout))]
     return sentences(
         _("The amplitude and the mean are medians over the cycles."),
-        _(
-            "The tolerance of each is {percent} % of the amplitude, and an overload is a percentage of it too.",
-            percent=tolerances,
-        ),
+        _("The tolerance of each is {percent} % of the amplitude.", percent=tolerances) if tolerances else None,
+        _("The greatest overload is given as a percentage of the amplitude."),
         _("Changes are from the stable first cycles to the last."),
         ngettext(
             "Over a tenth of the test has no reading: no. {numbers}.",

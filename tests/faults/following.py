@@ -105,7 +105,8 @@ class FollowingTrial:
             bench.crash()
             away = chance.choice([0, 30, 200])
             bench.clock.sleep(away)
-            program.cycle(away * program.hz * ((self._was_spoilt and self.bar.gain == 1) or not self._spoilt))
+            spoiling = self._spoilt and (self.bar.gain != 1 or not self._was_spoilt)
+            program.cycle(0 if spoiling else away * program.hz)
             bench.open()
         elif fault == "stop key":
             bench.engine.ask_stop("the stop key")

@@ -67,6 +67,12 @@ class LoadTrial:
                 self._one_specimen(self.chance.choice([None, *self.kinds]))
         return self
 
+    def run_each(self, faults):
+        with self.bench:
+            for fault in faults:
+                self._one_specimen(fault)
+        return self
+
     def _wait(self, seconds):
         bench, until = self.bench, self.bench.clock.monotonic() + seconds
         while bench.clock.monotonic() < until and bench.record.current and not bench.view.stage.resumable:

@@ -5,14 +5,17 @@ from dataclasses import replace
 import pytest
 
 from labstair.base import LabstairError
-from labstair.control import _evidence, _follower
+from labstair.campaign import Ended, SpecimenResult, _measuring
+from labstair.control import _evidence, _file_follower, _follower
 from labstair.control._engine import Engine
 from labstair.control.counting import Pace
 from labstair.machine import State
 from labstair.store import CampaignFile
+from tests.faults.following import FollowingTrial
 from tests.faults.injection import FLOORS, LINE_FAULTS, Trial, on_a_floor
 from tests.faults.kills import killed_campaign
-from tests.support import MACHINES, posix_only
+from tests.faults.loads import KINDS, LoadTrial
+from tests.support import MACHINES, PROGRAMS, posix_only
 
 
 @pytest.mark.parametrize("name", MACHINES)
@@ -20,6 +23,31 @@ def test_faults_of_every_kind(tmp_path, name):
     trial = Trial(tmp_path / "c.db", name, seed=7).run(100)
     assert trial.errors == []
     assert trial.tally["by the machine"] + trial.tally["by the operator"] >= 2
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_faults_while_following_a_program(tmp_path, name):
+    trial = FollowingTrial(tmp_path / "c.db", name, seed=7).run(30)
+    assert trial.errors == []
+    assert trial.tally["by the machine"] + trial.tally["filled in"] >= 3
+
+
+@pytest.mark.parametrize("name", ["sim-servo", "instron", "modbus-paxi"])
+def test_wrong_loads_and_counts(tmp_path, name):
+    trial = LoadTrial(tmp_path / "c.db", name, seed=7)
+    assert trial.run_each([None, *KINDS[name]]).errors == []
+
+
+def test_the_judge_catches_a_wrong_load_that_leaves_no_doubt(tmp_path, monkeypatch):
+    monkeypatch.setattr(_measuring, "_of_the_specimen", lambda *_: ())
+    assert "its load's doubt" in str(LoadTrial(tmp_path / "c.db", "sim-servo", 7).run_each(["stiffness lost"]).errors)
+
+
+def test_the_judge_catches_a_count_without_load_taken_for_a_run_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        _file_follower, "ending_in", lambda case: Ended(case.specimen.number, SpecimenResult("runout", 1))
+    )
+    assert "run-out" in str(FollowingTrial(tmp_path / "c.db", "mts-793", seed=7).run(30).errors)
 
 
 def test_faults_on_four_stations_at_once(tmp_path):

@@ -1,6 +1,9 @@
 import contextlib
 import time
 
+from textual.events import Key
+from textual.keys import _character_to_key
+
 from labstair.control import RunOptions
 from labstair.tui import LabstairApp
 from labstair.tui._campaign_screen import CampaignScreen
@@ -37,7 +40,12 @@ class Operator:
         """Type each answer over its field, and Enter after it. An empty answer keeps the field."""
         await self.until(lambda: isinstance(self.app.screen, Form) and self.app.screen.focused)
         for answer in answers:
-            await self.press(*answer, "enter")
+            if isinstance(answer, str):  # as fast as a barcode reader, since the pilot rests after every key
+                for character in answer:
+                    self.app.post_message(Key(_character_to_key(character), character))
+            else:
+                await self.press(*answer)
+            await self.press("enter")
 
     async def answer(self, key):
         await self.until(lambda: isinstance(self.app.screen, Question) and self.app.screen.focused)

@@ -83,8 +83,9 @@ class LinkedTest:
     def _taken(self, batches: list[Batch]) -> list[Readings]:
         assert self._test
         run, size = self._test.run(self.link.run), self._test.size
-        # A station goes on writing its messages into the log, which are no news of a test that is at rest.
-        if size != self._size and not (run.at_rest and run == self.run and not batches):
+        readings = [each.readings for each in batches if each.run == self.link.run]
+        # The files go on to hold a station's messages and later runs, which are no news of a run that is at rest.
+        if size != self._size and not (run.at_rest and run == self.run and not readings):
             self._news_at = self._clock.monotonic()
         self._size = size
         shorter = (run.cycles or 0) < self.cycles - _ROUNDING and not run.superseded
@@ -94,7 +95,7 @@ class LinkedTest:
             self.run = run
             self.cycles = run.cycles if run.cycles is not None and not shorter else self.cycles
             self.progress = 0 if run.at_rest else self._test.progress
-        return [each.readings for each in batches if each.run == self.link.run]
+        return readings
 
     def _note_replaced(self, replaced: bool) -> None:
         if not replaced:

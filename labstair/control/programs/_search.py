@@ -66,6 +66,7 @@ class _Candidate:
         for __ in range(READS_AT_ONCE):
             self._take(self.test.read())
             if not self.test.behind:
+                self._take(self.test.flush(finished=False))
                 return self.test.run_count > 0
         return False
 
