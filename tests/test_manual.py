@@ -13,6 +13,7 @@ import pytest
 import labstair as python
 from labstair.base import Code, shipped
 from labstair.machine import Profile
+from labstair.machine.logs import LogOptions
 from labstair.store import read_record
 from tests import published
 from tests.support import CRACK, ROOT, labstair, launched, new_campaign, posix_only, table_of, wait_for
@@ -138,6 +139,16 @@ def test_the_machines_page(tmp_path):
         wait_for((tmp_path / "rig").exists)
         succeeds(*run, "--headless", "--auto-mount")
     assert (tmp_path / "truth.csv").read_text().splitlines()[1] == "283,failure,863303"
+
+
+def test_the_page_on_a_maker_s_program(tmp_path):
+    new, simulate, run, inspect_ = commands("how-to/follow-a-program.md")
+    succeeds(*new)
+    with launched(*simulate, "--speed", 1e6):
+        wait_for(lambda: list(tmp_path.glob("frame/*")))
+        succeeds(*run, "--headless", "--auto-mount")
+    assert "863,303" in succeeds(*inspect_)
+    assert all(f"`{key}`" in PAGES["how-to/follow-a-program.md"] for key in LogOptions.__struct_fields__)
 
 
 def test_the_lives_page(tmp_path):

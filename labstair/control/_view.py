@@ -104,7 +104,7 @@ class View:
     def load_line(self) -> Text:
         """The load that the specimen is getting, or that the last one got; empty if none is measured."""
         last = self.record.last
-        found = (last.measured if last.result else self.load) if last else None
+        found = (last.measured if last.result else self.load if self.stage.live else None) if last else None
         if not (last and found and found.amplitude is not None):
             return ""
         return labelled(_("Measured"), last.load_text(found))
@@ -159,7 +159,7 @@ class View:
         if not self.connected and self.stage.live:
             return _("CONNECTING")
         if self.awaits_hand_start:
-            return _("CONFIRM THE FILES") if self.offer else _("START IT BY HAND")
+            return _("CHECK THE FILES") if self.offer else _("START IT BY HAND")
         if self.crack_due:
             return _("MEASURE THE CRACK")
         if self.stage is Stage.RUNNING and self.status and self.status.state is State.STARTING:

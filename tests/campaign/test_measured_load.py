@@ -1,6 +1,7 @@
 """The load that a specimen really got: its doubts, the decision on them, and where it is shown."""
 
 import csv
+import json
 import shutil
 
 import pytest
@@ -136,7 +137,10 @@ def test_files_attached_afterwards_reach_the_export_and_the_report(by_hand):
 def test_a_person_decides_on_a_load_outside_tolerance(by_hand, decision, stress, outcome):
     path, test_of = by_hand
     assert "amplitude was 93" in labstair("observe", path, "S01", "--machine-files", test_of(0.93)).stderr
-    assert "specimen_in_doubt" in labstair("analyze", path, "--json").stdout
+    assert exported(path)[0]["stress"] == "283"
+    of_file, of_export = (json.loads(labstair("analyze", e, "--json").stdout) for e in (path, path.with_suffix(".csv")))
+    assert (of_export["dixon_mood"], of_export["warnings"]) == (of_file["dixon_mood"], of_file["warnings"])
+    assert "specimen_in_doubt" in str(of_file)
     assert labstair("observe", path, "S01", "--decide", decision).exit_code == 1
     assert labstair("observe", path, "S01", "--decide", decision, "--reason", "checked").exit_code == 0
     row = exported(path)[0]
@@ -161,8 +165,6 @@ def test_a_measurement_follows_a_corrected_diameter_and_survives_an_export_and_a
             "manual-servo",
             "--diameter",
             12,
-            "--step",
-            20,
         ).exit_code
         == 0
     )

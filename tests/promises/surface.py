@@ -108,6 +108,8 @@ def json_keys():
         asked.append(("compare", "steel.db", "steel.db"))
         for line, *file in (*asked, ("plan --mean 300 --specimens 8 --campaigns 100",)):
             yield from (f"{line.split()[0]} {key}" for key in keys(json.loads(run(f"{line} --json", *file).stdout)))
+        Path("log.csv").write_text("Cycle,Max (kN),Min (kN)\n1,2,-2\n2,2,-2\n")
+        yield from (f"inspect {key}" for key in keys(json.loads(run("inspect --json", "log.csv").stdout)))
         run("export -o plates.json", "plates.db")
         yield from (f"export {key}" for key in keys(json.loads(Path("plates.json").read_text(encoding="utf-8"))))
 

@@ -32,7 +32,7 @@ async def follow(operator, program, **facts):
     await operator.sees("Start it in")
     program.start(Bar(operator.view.record.current.load.amplitude / 1000, **facts), 3000)
     program.cycle(600)
-    await operator.sees("CONFIRM THE FILES")
+    await operator.sees("CHECK THE FILES")
     await operator.press("enter")
     await operator.sees(f"Is this the test of S0{program.tests}?", f"Test{program.tests}")
     await operator.answer("y")

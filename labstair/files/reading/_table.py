@@ -71,6 +71,9 @@ class TableError(LabstairError):
         self.other_rows = other_rows
 
 
+_OF_THE_LOAD = ("cycles_out_of_tolerance", "measured_amplitude", "load_basis", "overload_percent", "load_decision")
+
+
 @dataclass
 class UserTable:
     path: Path
@@ -160,7 +163,10 @@ class UserTable:
         return texts.pop() if texts else ""
 
     def having(self, role: str) -> list[int]:
-        return [column for column, heading in enumerate(self.header.headings) if role_of(heading).name == role]
+        found = [column for column, heading in enumerate(self.header.headings) if role_of(heading).name == role]
+        # What an export says of the measured load looks like a stress and a count, and is neither.
+        measured = _OF_THE_LOAD if _OF_THE_LOAD[0] in self.header.headings else ()
+        return [column for column in found if self.heading(column) not in measured]
 
     def column(self, role: str, among: Sequence[int] | None = None) -> int | None:
         """The column for a role: the one that the user named, or else the one whose heading fits best."""

@@ -74,14 +74,7 @@ class StatusPanel(Panel):
         self.show_text("#headline", f"{view.name}: {headline}" if view.name else headline)
         self.show_text("#prompt", words(_prompt(view)), layout=False)
         self.show_text("#next", words(view.next_line))
-        said = [
-            each
-            for each in (
-                view.load_line,
-                view.where_to_stop if view.follows_files and view.record.current and not view.alarm else "",
-            )
-            if each
-        ]
+        said = _load_lines(view)
         load_rows, self._load_rows = self._load_rows, len(said)
         self.show_text("#load", words(lines(*said)), layout=load_rows != self._load_rows)
         self.show_text("#alarm", words(flagged(view.alarm)))
@@ -96,6 +89,13 @@ class StatusPanel(Panel):
             self._room = self.query_one("#count").styles.width = room
         self.show_text("#count", large_digits(view.cycles, roomy), layout=False)
         self.show_text("#details", _details(view, self.size.width - room - 4, roomy), layout=False)
+
+
+def _load_lines(view: View) -> list[Text]:
+    """The measured load, and for a test in another program a reminder, unless an alarm needs the room."""
+    reminder = _("labstair cannot stop this machine. Stop it in {program}.", program=view.record.profile.program_name)
+    reminds = view.follows_files and view.stage.live and not view.alarm
+    return [each for each in (view.load_line, reminder if reminds else "") if each]
 
 
 def station_rows(scene: Scene) -> Styled:
