@@ -4,7 +4,7 @@ from ._causes import Cause as Cause, Reason as Reason, Said as Said, as_sentence
 from ._change import Change as Change, StationChange as StationChange, station_named as station_named
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
-from ._decisions import DECISION as DECISION, decide as decide, measured_mounting as measured_mounting
+from ._decisions import DECISION as DECISION, choices_for as choices_for, decide as decide
 from ._details import (
     REPORT_NUMBER as REPORT_NUMBER,
     USUAL_DETAILS as USUAL_DETAILS,
@@ -24,11 +24,11 @@ from ._measuring import (
     doubts_so_far as doubts_so_far,
     failure_by_criterion as failure_by_criterion,
     has_a_criterion as has_a_criterion,
-    lasting_cycles as lasting_cycles,
-    load_off as load_off,
     measurement_of as measurement_of,
     measurements_lacking as measurements_lacking,
     meter_for as meter_for,
+    rows_end_early as rows_end_early,
+    wrong_load as wrong_load,
 )
 from ._next_level import (
     NextLevel as NextLevel,

@@ -119,7 +119,12 @@ class Cause(Enum):
     ROWS_APART = N_("Its rows are {cycles:,} cycles apart, so it may have had more.")
     LAST_LOAD = N_("The last amplitude was {fraction:.0%} of the usual one.")
     LAST_STIFFNESS = N_("The last stiffness was {fraction:.0%} of the first.")
-    LOAD_FELL = N_("The load fell at {cycles:,} cycles, and the count went on.")
+    LOAD_FELL = N_("The load fell between {before:,} and {cycles:,} cycles, and the count went on.")
+    FILES_SUGGEST_FAILURE = N_("The files suggest that it broke at {cycles:,} cycles.")
+    FILES_SUGGEST_RUNOUT = N_("The files suggest a run-out at {cycles:,} cycles.")
+    LOAD_DIFFERS = N_(
+        "The load is ±{amplitude} kN with a mean of {mean}, and should be ±{asked} kN with a mean of {asked_mean}."
+    )
     NO_SIGN_OF_A_BREAK = N_("The files show no sign of a break.")
     NO_LOAD_IN_FILES = N_("The files do not show that it was under load.")
     NO_LOAD_AFTER = N_("The files show no load after {cycles:,} cycles.")
@@ -157,8 +162,11 @@ class Cause(Enum):
     # A doubt about the load, on which a person decides.
     AMPLITUDE_OFF = N_("Its amplitude was {fraction:.1%} of the one that was set.")
     MEAN_OFF = N_("Its mean load was off by {fraction:.1%} of the amplitude.")
-    OVERLOAD = N_("It had an overload of {fraction:.0%} of the amplitude at {cycles:,} cycles.")
+    OVERLOAD = N_("It had an overload of {fraction:.0%} of the amplitude in cycle {cycles:,}.")
     LOAD_OFF_FOR_LONG = N_("Its load was outside tolerance from {first:,} to {last:,} cycles.")
+    LOAD_OFF_AFTER_GAP = N_(
+        "Its load was far off at {cycles:,} cycles, and the last good reading is at {before:,} or earlier."
+    )
     LOAD_OFF_OFTEN = N_("Its load was outside tolerance for about {cycles:,} cycles.")
     STIFFNESS_LOST = N_(
         "It lost {fraction:.0%} of its stiffness, from {cycles:,} cycles on, and the plan has no failure criterion."

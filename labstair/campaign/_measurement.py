@@ -6,12 +6,13 @@ from typing import Literal
 
 from msgspec import Struct
 
-from labstair.base import Message, Text, _, figure, joined
+from labstair.base import Message, Text, _, figure, significant
 from labstair.campaign._causes import Said
 
-Decision = Literal["measured", "keep", "void"]
+Decision = Literal["measured", "failure", "keep", "void"]
 DECISION_WORDS: dict[Decision, Message] = {
     "measured": _("counted at its measured load"),
+    "failure": _("counted as a failure"),
     "keep": _("kept as recorded"),
     "void": _("made invalid"),
 }
@@ -31,20 +32,21 @@ class Measurement(Struct, frozen=True, kw_only=True, omit_defaults=True):
     stiffness_change: float | None = None  # at the end, as a fraction of the stable first cycles'
     frequency_change: float | None = None
     doubts: tuple[Said, ...] = ()
+    failed_at: int | None = None  # where the readings suggest a failure, if that is before the result's count
     trend: tuple[tuple[int, float | None, float | None, float | None, float | None, float | None], ...] = ()
 
     @property
-    def findings(self) -> Text:
-        """All but the amplitude and the mean."""
-        return joined("; ", self._findings())
+    def findings(self) -> list[Text]:
+        """All but the amplitude and the mean, the most important first."""
+        return list(self._findings())
 
     def _findings(self) -> Iterator[Text]:
-        if self.overload is not None:
-            yield _("overload {percent} %", percent=percent_text(self.overload))
         if self.outside and self.counted:
             yield _("cycles outside tolerance: {cycles:,}", cycles=self.outside)
         elif self.outside:
-            yield _("cycles outside tolerance: about {cycles:,}", cycles=self.outside)
+            yield _("cycles outside tolerance: about {cycles:,}", cycles=round(significant(self.outside, 2)))
+        if self.overload is not None:
+            yield _("overload {percent} %", percent=percent_text(self.overload))
         if self.stiffness_change is not None:
             yield _("stiffness {percent} %", percent=change_text(self.stiffness_change))
         elif self.frequency_change is not None:

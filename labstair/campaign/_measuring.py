@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from labstair.base import figure, significant
 from labstair.campaign._causes import Cause, Reason
-from labstair.campaign._measurement import Measurement
+from labstair.campaign._measurement import Measurement, rounded_pair
 from labstair.campaign._record import Record
 from labstair.campaign._rows import Sample
 from labstair.campaign._specimen import Specimen
@@ -17,6 +17,7 @@ _OFTEN = 5  # readings outside tolerance
 _LONG_BEFORE = 0.8  # of a life: stiffness that is lost before then was not lost in the break
 _STRETCHES = 25  # of a stored trend
 _DIGITS = 6
+_LONGER_GAP = 10  # rows may come at 1 to 10, then at 20 to 100, and so on
 _DROPS = {"stiffness": Cause.STIFFNESS_DROP, "load": Cause.LOAD_DROP, "frequency": Cause.FREQUENCY_DROP}
 
 
@@ -47,18 +48,19 @@ def failure_by_criterion(specimen: Specimen, meter: LoadMeter) -> SpecimenResult
     return SpecimenResult("failure", met.first, drop)
 
 
-def lasting_cycles(specimen: Specimen) -> float:
+def _lasting_cycles(specimen: Specimen) -> float:
     """For how many cycles a load must be out of tolerance to matter."""
     profile = specimen.fixture.profile
     return max(profile.failure.settle_cycles, profile.watch.seconds * specimen.fixture.plan.frequency, 1)
 
 
-def load_off(meter: LoadMeter) -> Reason:
-    """The latest reading of the load, against the one that was asked for."""
-    demand, last = meter.demand, meter.last_load
-    asked = demand.mean - demand.amplitude, demand.mean + demand.amplitude
-    low, high, asked_low, asked_high = (figure(n / 1000, 4) for n in (last.load_min[0], last.load_max[0], *asked))
-    return Cause.LOAD_OFF.of(low=low, high=high, asked_low=asked_low, asked_high=asked_high)
+def wrong_load(specimen: Specimen, meter: LoadMeter) -> Reason | None:
+    """The latest load against the one asked for, if it has never been right or has long been wrong."""
+    if not (meter.outside.readings and (meter.set_up_wrongly or meter.outside.span >= _lasting_cycles(specimen))):
+        return None
+    pairs = (meter.last_load.amplitude[0], meter.last_load.mean[0]), (meter.demand.amplitude, meter.demand.mean)
+    amplitude, mean, asked, asked_mean = (figure(e, 7) for a, m in pairs for e in rounded_pair(a / 1000, m / 1000))
+    return Cause.LOAD_DIFFERS.of(amplitude=amplitude, mean=mean, asked=asked, asked_mean=asked_mean)
 
 
 def doubts_so_far(specimen: Specimen, meter: LoadMeter) -> list[Reason]:
@@ -73,7 +75,7 @@ def _of_an_overload(meter: LoadMeter, found: Excursions) -> Iterator[Reason]:
 
 
 def _of_a_stretch(specimen: Specimen, found: Excursions) -> Iterator[Reason]:
-    if found.longest >= lasting_cycles(specimen):
+    if found.longest >= _lasting_cycles(specimen):
         yield Cause.LOAD_OFF_FOR_LONG.of(first=found.longest_from, last=found.longest_from + found.longest)
 
 
@@ -89,6 +91,8 @@ def _of_the_load(specimen: Specimen, meter: LoadMeter, found: Excursions) -> Ite
         yield Cause.MEAN_OFF.of(fraction=mean_off)
     elif stretch := list(_of_a_stretch(specimen, found)):
         yield from stretch
+    elif found.widest > max(meter.short, demand.settle):
+        yield Cause.LOAD_OFF_AFTER_GAP.of(cycles=found.widest_at, before=found.widest_at - found.widest)
     elif found.readings >= _OFTEN and found.surely > meter.short:
         yield Cause.LOAD_OFF_OFTEN.of(cycles=found.cycles)
     yield from _of_an_overload(meter, found)
@@ -112,14 +116,33 @@ def _of_the_specimen(specimen: Specimen, meter: LoadMeter, result: SpecimenResul
             yield Cause.STIFFNESS_LOST.of(fraction=-change, cycles=softened.first)
 
 
-def measurement_of(specimen: Specimen, meter: LoadMeter, result: SpecimenResult) -> Measurement | None:
-    """What the readings say of a specimen with that result; None if they say nothing."""
+def rows_end_early(specimen: Specimen, meter: LoadMeter) -> bool:
+    """Whether a program's last row lies further before the run-out count than the spacing of its rows explains."""
+    return specimen.runout - meter.last_load_at > max(_LONGER_GAP * meter.last_gap, meter.short)
+
+
+def _earlier_failure(specimen: Specimen, meter: LoadMeter, result: SpecimenResult) -> int | None:
+    end = min(result.cycles or specimen.runout, specimen.runout)
+    signs = [meter.criterion] if meter.criterion.readings else [meter.softened, meter.gone]
+    first = min((each.first for each in signs if each.readings and each.before), default=end)
+    return first if first < end else None
+
+
+def measurement_of(
+    specimen: Specimen, meter: LoadMeter, result: SpecimenResult, from_files: bool = False
+) -> Measurement | None:
+    """What the readings say of a specimen with that result; None if they say nothing.
+
+    Readings `from_files` should last to the end. Those from a line stop whenever labstair is closed.
+    """
     found = meter.excursions((result.cycles or 0) if result.outcome != "runout" else None)
     changes = meter.change("stiffness"), meter.change("frequency")
     if not meter.load_readings and changes == (None, None):
         return None
     loaded = bool(meter.load_readings)
-    doubts = (*_of_the_load(specimen, meter, found), *_of_the_specimen(specimen, meter, result))
+    doubts = [*_of_the_load(specimen, meter, found), *_of_the_specimen(specimen, meter, result)]
+    if from_files and loaded and result.outcome == "runout" and rows_end_early(specimen, meter):
+        doubts.append(Cause.NO_LOAD_AFTER.of(cycles=meter.last_load_at))
     trend = meter.trend.thinned(_STRETCHES).rows(_DIGITS) if loaded or changes[0] is not None else []
     return Measurement(
         amplitude=_stored(meter.amplitude.value),
@@ -132,7 +155,8 @@ def measurement_of(specimen: Specimen, meter: LoadMeter, result: SpecimenResult)
         tolerance=meter.demand.tolerance,
         stiffness_change=_stored(changes[0]),
         frequency_change=_stored(changes[1]),
-        doubts=doubts,
+        doubts=tuple(doubts),
+        failed_at=_earlier_failure(specimen, meter, result) if doubts else None,
         trend=tuple(trend),
     )
 

@@ -80,12 +80,14 @@ class Specimen:
         per_newton = self.fixture.in_level_unit(1, self.mounting.section)
         return rounded_pair(amplitude * per_newton, mean * per_newton)
 
-    def load_text(self, found: Measurement | None) -> Text:
-        """A measurement of this specimen, in one line."""
+    def load_findings(self, found: Measurement | None) -> list[Text]:
+        """A measurement of this specimen, the most important first."""
         if not found or found.amplitude is None:
-            return joined("; ", (_("as set"), found.findings if found else None))
-        levels = self.in_level_unit(found.amplitude, found.mean or 0)
-        return joined("; ", (pair_text(*levels, self.mounting.unit), found.findings))
+            return [_("as set"), *(found.findings if found else ())]
+        return [pair_text(*self.in_level_unit(found.amplitude, found.mean or 0), self.mounting.unit), *found.findings]
+
+    def load_text(self, found: Measurement | None) -> Text:
+        return joined("; ", self.load_findings(found))
 
     @property
     def load_doubt(self) -> Text:

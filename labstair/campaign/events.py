@@ -328,7 +328,7 @@ class Measured(Event, frozen=True):
         load = None if found.amplitude is None else pair_text(found.amplitude / 1000, (found.mean or 0) / 1000, "kN")
         doubts = labelled(_("in doubt"), sentences(*found.doubts)) if found.doubts else None
         heading = _("Specimen {specimen} measured", specimen=self.specimen)
-        return labelled(heading, joined("; ", (load, found.findings, doubts)))
+        return labelled(heading, joined("; ", (load, *found.findings, doubts)))
 
 
 class LoadDecided(Event, frozen=True):

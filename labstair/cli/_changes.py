@@ -119,8 +119,9 @@ def reopen(file: Path, reason: str | None) -> None:
 )
 @click.option(
     "--decide",
-    metavar="measured|keep|void",
-    help="If its load is in doubt: count it at its measured stress, keep it as recorded, or make it invalid.",
+    metavar="measured|failure|keep|void",
+    help="If its load is in doubt: count it at its measured stress, or as a failure where its readings show one; keep "
+    "it as recorded; or make it invalid.",
 )
 @click.option("--reason", metavar="TEXT", help="For that decision.")
 def observe(
@@ -169,11 +170,9 @@ def _show_specimen(file: Path, record: "campaign.Record", test: "campaign.Specim
         facts.append((_("Decided"), labelled(campaign.DECISION_WORDS[test.decided.decision], test.load_doubt)))
     show(present.Facts(facts))
     if test.undecided:
-        choices = "measured|keep|void" if test.measured_levels else "keep|void"
-        say_warning(
-            labelled(_("{name} is in doubt", name=test.mounting.name), test.load_doubt),
-            Hint(_("Decide on it."), Setting("decide", choices), Setting("reason", "TEXT"), together=True),
-        )
+        say_warning(labelled(_("{name} is in doubt", name=test.mounting.name), test.load_doubt))
+        for choice, what in campaign.choices_for(test).items():
+            say(then_run(what, "observe", file, test.mounting.name, "--decide", choice, "--reason", "TEXT"), err=True)
 
 
 @click.command()

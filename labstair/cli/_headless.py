@@ -48,7 +48,9 @@ def run_headless(path: Path, options: RunOptions) -> Runner:
         except _Closed:
             pass
         except KeyboardInterrupt:
-            runner.stop(Cause.CTRL_C.of())
+            for station in runner.stations:
+                if not station.view.follows_files:  # whose operator would be told to stop a sound test
+                    station.stop(Cause.CTRL_C.of())
             runner.close(Cause.CTRL_C.of(), stop=True)
         except OSError:
             runner.close(Cause.OUTPUT_CLOSED.of())
@@ -244,10 +246,12 @@ class _Console:
         else:
             question = _("Type resume (the machine will move), result or quit")
         if view.follows_files:
-            question = _("Type resume (then start it in its program), result or quit")
+            question = _("Type result, resume (then start it in its program) or quit")
             if can_count:
-                question = joined(
-                    "; ", (question, _("or count, if it has not had {cycles:,} cycles", cycles=view.cycles))
+                question = _(
+                    "It has had {cycles:,} cycles. Type result, resume (then start it in its program), count (to "
+                    "correct that) or quit",
+                    cycles=view.cycles,
                 )
         choice = self._ask(question, while_in=view.stage if view.follows_files else None).lower()
         if choice == "resume":
@@ -298,15 +302,16 @@ class _Console:
         """Ask, and ask again below any news, until there is a line or the input has ended."""
         asked_at = None  # the length of the trail
         while True:
+            if while_in and self._station.view.stage is not while_in:
+                click.echo()
+                raise _Overtaken
             if asked_at != (now := len(self._runner.record.trail)):
                 if asked_at is not None:
                     click.echo()
                 asked_at = now
                 self._printer.catch_up()
                 self._printer.prompt(question, default)
-            if while_in and self._station.view.stage is not while_in:
-                click.echo()
-                raise _Overtaken
+
             if (line := self._typed.peek()) is not None:
                 return line
             if self._runner.exit.done():

@@ -72,7 +72,9 @@ def columns_for(sample: Path, typed: Sequence[str]) -> str:
             sentences(explanation(refusal), _("Its columns are: {names}.", names="; ".join(headings[:40]))),
             Hint(_("Name them."), Setting("column", "count=HEADING"), Setting("column", "load=HEADING"), together=True),
         ) from None
-    show(present.Facts(list(chosen.items())), *present.inspection_document(found).only("answer", "warnings"))
+    unread = "; ".join(each for each in headings[:40] if each and each not in chosen.values())
+    facts: list[tuple[Text, Text]] = [*chosen.items(), *([(_("Not chosen"), unread)] if unread else [])]
+    show(present.Facts(facts), *present.inspection_document(found).only("answer", "warnings"))
     return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in chosen.items())
 
 

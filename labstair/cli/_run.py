@@ -148,9 +148,7 @@ def _conclude(runner: "control.Runner", kept: bool = True) -> bool:
         for warning in filter(None, (each.view.warning for each in runner.stations)):
             say_warning(warning)
         if undecided := [each.mounting.name for each in record.specimens if each.undecided]:
-            decide = then_run(
-                _("Decide with"), "observe", runner.path, undecided[0], "--decide", "DECISION", "--reason", "TEXT"
-            )
+            decide = then_run(_("See the choices with"), "observe", runner.path, undecided[0])
             say_warning(_("The load is in doubt: {names}.", names=listed(undecided)), decide)
         if not kept:
             say(_("The demo is over."), Hint(_("To keep its record, name a file."), Setting("db", "FILE")))

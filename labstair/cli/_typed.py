@@ -14,7 +14,7 @@ from labstair.base import LabstairError, _, nearest_name, sentences
 from labstair.campaign import Event, Record, actions, correct, decide, values_of
 
 Make = Callable[[Record], Sequence[Event]]
-HOW_TO_DECIDE = _("/decide SPECIMEN measured|keep|void REASON: say what becomes of one whose load is in doubt")
+HOW_TO_DECIDE = _("/decide SPECIMEN measured|failure|keep|void REASON: say what becomes of one whose load is in doubt")
 HELP = (
     _("/note TEXT"),
     _("/level VALUE REASON: set the next level; /level rule REASON leaves it to the rule again"),

@@ -209,6 +209,9 @@ class Engine:
         while self._mail:
             who, event = self._mail.popleft()
             self.link.stop_due |= isinstance(event, events.StopAsked)
+            unconfirmed = self.link.profile.follows_files and self.journal.progress.stage is Stage.STARTING
+            if isinstance(event, events.StopAsked) and unconfirmed:
+                event = events.Noticed(None, event.reason)  # no files could show that it has stopped
             self.journal.queue(who, event)
 
     def back_up(self) -> None:

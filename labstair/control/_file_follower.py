@@ -22,8 +22,7 @@ from labstair.campaign import (
     Started,
     Stopped,
     WentOn,
-    lasting_cycles,
-    load_off,
+    wrong_load,
 )
 from labstair.campaign.events import Prepared
 from labstair.control._journal import PROGRAM, Journal, end_of_run
@@ -292,11 +291,9 @@ class FileFollower:
         return case.pause_asked or case.cycles >= case.end_of_job or case.shows_a_break
 
     def _deviations(self, specimen: Specimen, load: LoadWatch) -> Iterator[Event]:
-        meter, outside = load.meter, load.meter.outside
-        lasts = meter.set_up_wrongly or outside.span >= lasting_cycles(specimen)
-        if lasts and outside.readings and outside.first != self._noticed_at:
-            self._noticed_at = outside.first
-            yield Noticed(specimen.number, load_off(meter))
+        if (wrong := wrong_load(specimen, load.meter)) and load.meter.outside.first != self._noticed_at:
+            self._noticed_at = load.meter.outside.first
+            yield Noticed(specimen.number, wrong)
 
     def _stops(self, case: FilesCase) -> Iterator[Event]:
         """Ask the operator for a stop, or take back a request that has lapsed."""

@@ -90,10 +90,11 @@ class LoadWatch:
             overload=found.overload,
             outside=found.cycles,
             counted=meter.longest_gap <= 2,
+            tolerance=meter.demand.tolerance,
             stiffness_change=meter.change("stiffness", 1),
         )
 
     def measured(self, result: SpecimenResult) -> list[Event]:
         """What goes into the record beside that result."""
-        found = measurement_of(self._specimen, self.meter, result)
+        found = measurement_of(self._specimen, self.meter, result, self._specimen.fixture.profile.follows_files)
         return [Measured(self._specimen.number, found)] if found else []

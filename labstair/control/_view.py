@@ -101,15 +101,6 @@ class View:
         return last if last and last.undecided else None
 
     @property
-    def load_line(self) -> Text:
-        """The load that the specimen is getting, or that the last one got; empty if none is measured."""
-        last = self.record.last
-        found = (last.measured if last.result else self.load if self.stage.live else None) if last else None
-        if not (last and found and found.amplitude is not None):
-            return ""
-        return labelled(_("Measured"), last.load_text(found))
-
-    @property
     def awaits_hand_start(self) -> bool:
         return self.stage is Stage.STARTING and bool(self.identity and self.identity.hand_started)
 
@@ -285,3 +276,15 @@ class View:
     def _with_load(self, stress: float) -> str:
         fixture = self.record.fixture
         return f"{fixture.plan.text(stress)} ({fixture.brief(fixture.load_for(stress, fixture.plan.section))})"
+
+    @property
+    def load_findings(self) -> list[Text]:
+        """The load that the specimen is getting, or that the last one got; empty if none is measured."""
+        last = self.record.last
+        found = (last.measured if last.result else self.load if self.stage.live else None) if last else None
+        if not (last and found and found.amplitude is not None):
+            return []
+        first, *rest = last.load_findings(found)
+        if not last.result and abs(found.amplitude / last.load.amplitude - 1) > found.tolerance:
+            rest.insert(0, _("{fraction:.0%} OF THE SET AMPLITUDE", fraction=found.amplitude / last.load.amplitude))
+        return [labelled(_("Measured"), first), *rest]

@@ -93,7 +93,7 @@ def _measured(specimen: Specimen, summaries: Sequence["logs.TestSummary"]) -> Me
     for each in summaries:
         runs = _runs_of(specimen, each.test) if len(summaries) == 1 else range(each.test.run_count)
         cycles = _read_into(meter, each.test, runs, cycles)
-    found = measurement_of(specimen, meter, specimen.result)
+    found = measurement_of(specimen, meter, specimen.result, from_files=True)
     if not found or found.amplitude is None:
         raise LabstairError(
             _("{path} holds no cycle with both its peaks. Name a test that stored them.", path=summaries[0].test.path)

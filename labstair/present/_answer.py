@@ -303,7 +303,7 @@ def effect_lines(record: Record, changes: Sequence[Event]) -> list[Text]:
         return []
     before, after = (result_line(analyse_strength(series_of(each))) or _("no result") for each in (record, changed))
     return (
-        [_("The result stays as it is.")]
+        [_("The fatigue strength stays as it is.")]
         if before == after
         else [labelled(_("Now"), before), labelled(_("Then"), after)]
     )

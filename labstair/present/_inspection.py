@@ -24,7 +24,7 @@ def inspection_document(found: TestSummary, with_bars: bool = False) -> Document
     """`with_bars` adds a chart in characters, for a terminal."""
     test, trend = found.test, found.figures.trend.readings
     files = Facts([(each.name, each.sha256) for each in found.files], "wide")
-    no_outcome = _("The files do not say whether the specimen broke or ran out: look at the specimen.")
+    no_outcome = _("How a test ended is not yet the specimen's result: look at the specimen.")
     parts = (
         Part("answer", _("The test"), Facts(list(_facts(found))), Paragraph(no_outcome, "note")),
         Part("bars", _("Amplitude, from the first cycle to the last"), *(_bars(trend) if with_bars else ())),
@@ -39,7 +39,8 @@ def inspection_document(found: TestSummary, with_bars: bool = False) -> Document
 
 def _facts(found: TestSummary) -> Iterator[tuple[Text, Text]]:
     test, figures, run, missing = found.test, found.figures, found.test.last_run, _("missing")
-    yield _("Program"), PROGRAM_NAMES[test.program] or _("any that writes a table")
+    if PROGRAM_NAMES[test.program]:
+        yield _("Program"), PROGRAM_NAMES[test.program]
     if test.serial:
         yield _("Frame"), test.serial
     if run.begun:

@@ -73,6 +73,8 @@ def specimen_blocks(record: Record) -> list[Block]:
     else:
         applied = _("The applied level is calculated from the load that was set.")
     measured = None if any(each.measured_levels for each in tests) else _("No load was measured, so each is as set.")
+    if any(each.decided and each.decided.decision == "measured" for each in tests):
+        measured = _("Where the remarks say so, the measured load takes the place of the one that was set.")
     note = joined(
         ". ",
         (

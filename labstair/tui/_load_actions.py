@@ -42,13 +42,7 @@ class LoadActions(Actions):
         return await self._app.push_screen_wait(form) is not None
 
     async def decide(self, specimen: Specimen) -> None:
-        record, measured = self._record, campaign.measured_mounting(specimen)
-        campaign.decide(record, specimen.number, {"decide": "void", "why": "-"})  # it refuses one that is not in doubt
-        options: dict[str, Text] = {}
-        if measured:
-            options["measured"] = _("count it at {stress}", stress=record.plan.text(measured.stress, 4))
-        options["keep"] = _("keep it at {stress}", stress=record.plan.text(specimen.mounting.stress))
-        options["void"] = _("make it invalid")
+        record, options = self._record, campaign.choices_for(specimen)
 
         def effect(values: Values) -> Text:
             return lines(*present.effect_lines(record, campaign.decide(record, specimen.number, values | {"why": "-"})))

@@ -17,6 +17,7 @@ from labstair.control import Stage
 from labstair.control._progress import progress_of
 from labstair.machine import State
 from labstair.store import read_record
+from tests.faults.programs import ProgramBench
 from tests.support import command, labstair, launched, new_campaign, posix_only, served, simulator, wait_for
 
 
@@ -207,3 +208,14 @@ def test_a_shutdown_of_windows_stops_the_machine(tmp_path):
             user.GetWindowThreadProcessId(window, ctypes.byref(owner))
         user.SendMessageW(window, 0x16, 1, 0)  # WM_ENDSESSION
         assert "the PC was shut down. The machine is stopped" in str(read_record(path).trail[-1].event)
+
+
+@posix_only
+def test_ctrl_c_asks_nobody_to_stop_a_test_that_is_followed(tmp_path):
+    with ProgramBench(tmp_path / "c.db", "wavematrix") as bench:
+        bench.begin()
+    with launched("run", bench.path, "--headless", stdin=subprocess.PIPE) as process:
+        assert "cannot stop the machine" in process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert "was left as it is" in process.stdout.read()
+    assert "stop_asked" not in [each.event.kind for each in read_record(bench.path).trail]

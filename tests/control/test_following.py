@@ -8,7 +8,7 @@ import os
 import pytest
 
 from labstair import LabstairError
-from labstair.campaign import actions, next_level
+from labstair.campaign import actions, choices_for, decide, next_level
 from labstair.control._alerts import Alerts
 from tests.faults.programs import Bar, ProgramBench
 from tests.support import PROGRAMS, Stage, labstair, launched, new_campaign, posix_only, said, wait_for
@@ -85,6 +85,46 @@ def test_a_log_that_reaches_the_count_after_its_table_froze_needs_a_person(on, n
     bench.program.store = lambda *_: None
     assert not bench.until_at_rest()
     assert (shown(bench), "no load after 1,040" in said(bench.view.alarm)) == (("runout", 6000), True)
+    bench.confirm()
+    assert bench.record.last.undecided
+
+
+@each_program
+@pytest.mark.parametrize("fault", [{"life": 1100}, {"gain": 0.85}])
+def test_a_last_row_that_stands_for_half_of_the_test_is_not_passed_over(on, name, fault):
+    bench = on(name, every="logarithmic", runout=2000)
+    bench.program.stops_at_a_break = False
+    bar = bench.begin()
+    bench.wait(50)
+    bench.program.holding_back, store = True, bench.program.store
+    bench.program.store = lambda *peaks: store(*peaks) if bench.program.count == 2000 else None
+    vars(bar).update(fault)
+    bench.program.cycle(2000)
+    bench.program.holding_back = False
+    if not bench.until_at_rest():
+        assert (shown(bench), "between 1,000 and 2,000" in said(bench.view.alarm)) == (None, True)
+        bench.engine.enter(lambda record: actions.end(record, {"outcome": "runout"}))
+    assert (bench.record.last.undecided, bench.record.last.measured.outside > 1000) == (True, True)
+
+
+@pytest.mark.parametrize("preset", [400, 1000])
+def test_a_taper_is_no_break(on, preset):
+    bench = on("mts-793", every=1, runout=1000)
+    bar = bench.begin(preset)
+    bench.program.cycle(preset - 48)
+    for step in range(8):
+        bar.gain = 0.93 - step / 8
+        bench.program.cycle(1)
+    assert (bench.until_at_rest(), shown(bench), said(bench.record.last.doubt)) == (preset == 1000, None, "")
+
+
+def test_a_stop_before_the_files_are_confirmed_pauses_nothing(on):
+    bench = on("wavematrix")
+    bench.start()
+    bench.program.start(bench.bar(), 6000)
+    bench.engine.ask_stop("the stop key")
+    bench.link()
+    assert bench.until_at_rest()
 
 
 @each_program
@@ -113,6 +153,10 @@ def test_a_loss_of_stiffness(on, name, criterion):
     bench.until_at_rest()
     assert shown(bench) == (("failure", 2010) if criterion == "stiffness 20%" else None)
     assert ("lost 70% of its stiffness" in said(bench.record.last.doubt)) == (criterion is None)
+    if criterion is None:
+        assert list(choices_for(bench.record.last)) == ["failure", "keep", "void"]
+        bench.engine.enter(lambda record: decide(record, 1, {"decide": "failure", "why": "a crack"}))
+        assert (bench.results, next_level(bench.record).stress < 283) == ([(283, True, 2010)], True)
 
 
 @each_program

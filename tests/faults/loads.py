@@ -43,8 +43,8 @@ class LoadTrial:
         )
         self.rig, self.faults, self.tally, self.errors = self.bench.device.rig, Counter(), Counter(), []
         self._uncounted, self._gain, self._give, self._extra = Uncounted(self.rig), 1, 1, None
-        peaks, cycle = self.rig.peaks, self.rig._cycle
-        self.rig.peaks = lambda *given: self._scaled(peaks(*given))
+        peaks, cycle = self.rig._peaks, self.rig._cycle
+        self.rig._peaks = lambda *given: self._scaled(peaks(*given))
         self.rig._cycle = lambda *given: self._doubled(cycle, *given)
 
     def _scaled(self, true):

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from labstair.machine.logs import LoggedTest, LogOptions, RunSummary
+from labstair.machine.logs._decimals import decimals_in
 from tests.faults.programs import PROGRAMS, Bar, Mts, Table, WaveMatrix
 from tests.support import SHARED, labstair, needs_shared
 
@@ -137,6 +138,7 @@ PEAKS = [(n, 8.0, -2.0) for n in range(10, 410, 10)]
         ("사이클,최대 하중(kN),최소 하중(kN),Hz", "{0},{1},{2},", "cp949"),
         ("Axial Segment Count,Axial Force\nsegments,N", "{3},8000\n{4},-2000", "utf-8-sig"),
         ("Axial Segment Count,Axial Force\nsegments,N", "{4},8000\n{5},-2000", "utf-8-sig"),
+        ("Cycle,Set Max (kN),Set Min (kN),Actual Max (kN),Actual Min (kN)", "{0},9,-9,{1},{2}", "utf-8"),
         ("N  Fmax_kN  Fmin_kN", "{0}  {1}  {2}", "utf-8"),
         ('"Cycles","Peak (kN)","Valley (kN)"', '"{0}","8,0","-2,0"', "utf-8"),
     ],
@@ -213,3 +215,15 @@ def test_the_columns_of_a_table_are_chosen_once(tmp_path):
 def test_anything_is_read_or_plainly_refused(tmp_path_factory, header, text):
     result = labstair("inspect", written(tmp_path_factory.mktemp("any"), header + text), "--json")
     assert "Internal error" not in result.output
+
+
+@given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=8), st.sampled_from([".10g", ".3f", ".0f", "+.2E", ".17g"]))
+def test_the_quick_reader_gives_python_s_own_numbers(values, form):
+    cells = [format(each, form) for each in values] + ["", "7", "-.5", "12."] * 10
+    found = decimals_in("".join(f"x;{each};\n" for each in cells).encode(), ";", [1])[:, 0].tolist()
+    assert [repr(each + 0) for each in found] == [repr(float(each or "nan") + 0) for each in cells]
+
+
+@pytest.mark.parametrize("odd", ["1;2", "1;2;3;4", "1;1.2.3;", "1;-;", "1;2-3;", '1;"2";'])
+def test_the_quick_reader_leaves_an_odd_line_to_the_other(odd):
+    assert decimals_in(("1;2;\n" * 20 + f"{odd}\n").encode(), ";", [1]) is None

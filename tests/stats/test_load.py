@@ -44,11 +44,16 @@ def test_readings_in_any_portions_give_the_same_excursions(gains, size):
     assert whole.excursions_until_now.cycles == 10 * sum(abs(each - 1) > 0.02 for each in gains)
 
 
-def test_a_taper_is_no_excursion_and_a_long_low_end_is_one():
-    assert metered([1] * 1000 + [0.5] * 20).excursions(None).cycles == 0
-    assert metered([1] * 1000 + [0.5] * 200).excursions(1200).cycles == 200
-
-
 def test_a_load_that_is_still_rising_is_not_yet_wrong():
     assert not metered(np.linspace(0.5, 0.6, 40)).set_up_wrongly
     assert metered([0.79, 0.9] + [0.93] * 25).set_up_wrongly
+
+
+def test_a_low_end_is_an_excursion_unless_it_is_the_break():
+    assert metered([1] * 1000 + [0.5] * 20).excursions(None).cycles == 20
+    assert metered([1] * 1000 + [0.5] * 20).excursions(1020).cycles == 0
+    assert metered([1] * 1000 + [0.5] * 200).excursions(1200).cycles == 200
+
+
+def test_a_load_that_sags_is_no_overload():
+    assert DEMAND.beyond(Readings.of([(1, None, 0, 0, None, None)])) < 0

@@ -73,7 +73,7 @@ class ProgramEmulator:
         """The peaks of an earlier cycle of this test."""
         rig = self.rig
         assert rig.specimen
-        cycle = rig.peaks(replace(rig.specimen, cycles=rig.specimen.cycles - rig.count + count), 1.0)
+        cycle = rig._peaks(replace(rig.specimen, cycles=rig.specimen.cycles - rig.count + count), 1.0)
         if rig.state is State.BROKEN and count == rig.count:
             cycle = replace(cycle, load_max=cycle.load_min and (cycle.load_min + rig.mean) / 2)
         return replace(cycle, cycles=count, frequency=rig.frequency)

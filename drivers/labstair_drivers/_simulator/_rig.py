@@ -113,9 +113,9 @@ class Rig:
             frequency = self.frequency * self._ramp * self._noise.gauss(1, _SENSOR_NOISE)
             return Status(state=self.state, cycles=self.count, frequency=frequency, reason=reason, crack=crack)
         frequency = self.frequency if self.state.moving else 0.0
-        return replace(self.peaks(specimen, self._ramp), frequency=frequency, reason=reason, crack=crack)
+        return replace(self._peaks(specimen, self._ramp), frequency=frequency, reason=reason, crack=crack)
 
-    def peaks(self, specimen: SimulatedSpecimen, ramp: float) -> Status:
+    def _peaks(self, specimen: SimulatedSpecimen, ramp: float) -> Status:
         """A cycle of a frame, with that specimen in it and at that fraction of its load."""
         amplitude = self.amplitude * self._noise.gauss(1, _SENSOR_NOISE)
         high, low = (self.mean + amplitude) * ramp, (self.mean - amplitude) * ramp

@@ -19,13 +19,13 @@ from labstair.campaign import (
     StopAsked,
     Stopped,
     failure_by_criterion,
+    rows_end_early,
     stored,
 )
 from labstair.machine.logs import TestRun
 from labstair.stats.load import LoadMeter
 
 _A_SIGN = 0.9  # of the usual amplitude or stiffness
-_LONGER_GAP = 10  # rows may come at 1 to 10, then at 20 to 100, and so on
 _ENDINGS = {
     "completed": Cause.PROGRAM_COMPLETED,
     "stopped": Cause.PROGRAM_STOPPED,
@@ -52,7 +52,7 @@ class FilesCase:
         # A load that was turned down leaves the specimen as stiff as ever.
         change = self.meter.change("stiffness", 1)
         intact = change is not None and 1 + change > _A_SIGN and not self.meter.gone.readings
-        return not intact and any(_signs_in_the_readings(self.meter))
+        return not (intact or self.meter.turned_down) and any(_signs_in_the_readings(self.meter))
 
     @property
     def by_criterion(self) -> SpecimenResult | None:
@@ -65,7 +65,7 @@ def stop_wanted(case: FilesCase) -> StopAsked | None:
     if failure := case.by_criterion:
         return StopAsked(failure.reason, "failure", failure.cycles)
     if meter.ever_loaded and meter.gone.span > meter.demand.settle:
-        return StopAsked(Cause.LOAD_FELL.of(cycles=meter.gone.first), "interrupt")
+        return StopAsked(Cause.LOAD_FELL.of(before=meter.gone.before, cycles=meter.gone.first), "interrupt")
     if case.cycles > case.end_of_job:
         return StopAsked((Cause.RUNOUT_REACHED if case.cycles > case.specimen.runout else Cause.CRACK_READING_DUE).of())
     return None
@@ -89,21 +89,27 @@ def ending_in(case: FilesCase) -> Ended | Interrupted | Stopped:
 
 def _at_the_count(case: FilesCase) -> Ended | Interrupted:
     meter, runout = case.meter, SpecimenResult("runout", case.specimen.runout)
+    tripped = case.run.ending == "limit"
     if failure := case.by_criterion:
         return _to_confirm(case, failure)
     if not meter.ever_loaded:
-        return _to_confirm(case, None if meter.load_readings else runout, Cause.NO_LOAD_IN_FILES.of())
-    if meter.fallen.readings:
-        fell = Cause.LOAD_FELL.of(cycles=meter.fallen.first)
-        only_a_taper = case.specimen.runout - meter.fallen.first <= meter.demand.settle and not meter.softened.readings
-        if only_a_taper or meter.fallen.first >= case.specimen.runout:
-            return _to_confirm(case, runout, fell)
-        return _to_confirm(case, _failure(case) if meter.gone.readings or meter.softened.readings else None, fell)
-    if case.specimen.runout - meter.last_load_at > max(_LONGER_GAP * meter.last_gap, meter.short):
-        return _to_confirm(case, runout, Cause.NO_LOAD_AFTER.of(cycles=meter.last_load_at))
-    if case.run.ending == "limit":
-        return _to_confirm(case, runout)
-    return Ended(case.specimen.number, runout)
+        return _to_confirm(case, None if meter.load_readings or tripped else runout, Cause.NO_LOAD_IN_FILES.of())
+    only_at_the_end = case.specimen.runout - meter.fallen.before <= min(meter.short, meter.demand.settle)
+    if meter.fallen.readings and not (only_at_the_end and meter.turned_down):
+        return _after_a_fall(case, runout if only_at_the_end else None)
+    if rows_end_early(case.specimen, meter):
+        return _to_confirm(case, None if tripped else runout, Cause.NO_LOAD_AFTER.of(cycles=meter.last_load_at))
+    return _to_confirm(case, runout) if tripped else Ended(case.specimen.number, runout)
+
+
+def _after_a_fall(case: FilesCase, otherwise: SpecimenResult | None) -> Interrupted:
+    """The count was reached, though the load had fallen. `otherwise` is filled in unless it seems to have broken."""
+    meter = case.meter
+    fell = Cause.LOAD_FELL.of(before=meter.fallen.before, cycles=meter.fallen.first)
+    if not (meter.softened.readings or (meter.gone.readings and not otherwise)):
+        return _to_confirm(case, otherwise, fell)
+    # If only the very last row shows it, nothing says when.
+    return _to_confirm(case, _failure(case) if meter.fallen.first < case.specimen.runout else None, fell)
 
 
 def _failure(case: FilesCase) -> SpecimenResult:
@@ -133,7 +139,9 @@ def _to_confirm(case: FilesCase, shown: SpecimenResult | None, *why: Reason) -> 
     """Interrupt the specimen with all the evidence, and with the result that it points to, if it points to one."""
     lead = Reason()
     if shown:
-        lead = (Cause.SHOWS_FAILURE if shown.outcome == "failure" else Cause.SHOWS_RUNOUT).of(cycles=shown.cycles)
+        lead = (Cause.FILES_SUGGEST_FAILURE if shown.outcome == "failure" else Cause.FILES_SUGGEST_RUNOUT).of(
+            cycles=shown.cycles
+        )
     reason = lead.then(*_how_it_stopped(case), *why, *_signs_in_the_readings(case.meter))
     counted_unloaded = case.meter.fallen.span > case.meter.demand.settle
     unsure = counted_unloaded or case.run.cycles is None or not (case.run.logged and case.run.at_rest)

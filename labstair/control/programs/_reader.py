@@ -7,7 +7,7 @@ from labstair.campaign import FilesLinked
 from labstair.machine.logs import Batch, FileReplaced, LoggedTest, LogOptions, TestRun, fingerprint
 from labstair.stats.load import Readings
 
-READS_AT_ONCE = 8  # so that the operator's commands get their turn while a long file is read
+READS_AT_ONCE = 20  # so that the operator's commands get their turn while a long file is read
 _ROUNDING = 2  # cycles by which a log and a table may differ
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from labstair.base import LabstairError, Text, _, explanation, figure, joined, labelled, listed, printable, sentences
-from labstair.campaign import Cause, FilesLinked, Reason, Record, Specimen, load_off, meter_for, pair_text
+from labstair.campaign import Cause, FilesLinked, Reason, Record, Specimen, meter_for, pair_text, wrong_load
 from labstair.control.programs._reader import READS_AT_ONCE
 from labstair.machine import Profile
 from labstair.machine.logs import (
@@ -107,8 +107,8 @@ class _Candidate:
         goes_on = self.is_taken and wanted.own in list(self.earlier_links())
         offset = wanted.offset if goes_on else wanted.cycles
         link = FilesLinked(wanted.specimen.number, self.name, fingerprint(self.test.path), run, offset)
-        wrong_load = load_off(self._meter) if run == self._run and self._meter.set_up_wrongly else None
-        return Offer(link, tuple(self._facts(offset)), tuple(self._doubts()), wrong_load)
+        wrong = wrong_load(wanted.specimen, self._meter) if run == self._run and not self._meter.breaking else None
+        return Offer(link, tuple(self._facts(offset)), tuple(self._doubts()), wrong)
 
     def _facts(self, offset: int) -> Iterator[tuple[Text, Text]]:
         test, run = self.test, self.test.last_run

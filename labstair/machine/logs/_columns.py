@@ -17,7 +17,8 @@ _SECONDS = {"s": 1.0, "sec": 1.0, "sek": 1.0, "seg": 1.0, "ms": 0.001, "min": 60
 _UNIT = re.compile(r"[(\[]\s*([^()\[\]]{1,12}?)\s*[)\]]$|[_/ ](kN|N|lbf|kip|kgf|mm|s|Hz)$")
 _COUNT = re.compile(r"cycl|zykl|ciclo|cicli|count|zähler|segm|recuento|lastspiel|lastwechsel|사이클|반복|^n$")
 _NOT_MEASURED = re.compile(
-    r"command|cmd|demand|soll|set ?point|target|consign|comando|error|erreur|fehler|abweichung|limit"
+    r"command|cmd|demand|soll|set ?point|(?<![a-z])set(?![a-z])|nominal|설정"
+    r"|target|consign|comando|error|erreur|fehler|abweichung|limit"
 )
 _KINDS = {
     "max": re.compile(r"m[aá]x|massim|peak(?!.*valley)|upper|ober|최대"),

@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labstair.base import decode
+from labstair.machine.logs._decimals import decimals_in
 
 Table = NDArray[np.float64]
 SPACES = " "
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _FEW_LINES = 64
+_LONG = 50_000  # bytes
 
 
 def cells_of(line: bytes, separator: str) -> list[str]:
@@ -44,6 +46,12 @@ def numbers_in(lines: bytes, separator: str, columns: Sequence[int]) -> tuple[Ta
     """Those columns, with NaN for an empty cell, and the number of lines that cannot be read."""
     if separator != ",":
         lines = lines.replace(b",", b".")
+    if (
+        len(lines) > _LONG
+        and separator != SPACES
+        and (table := decimals_in(lines, separator, list(columns))) is not None
+    ):
+        return table, 0
     if (table := _quickly(lines, separator, columns)) is None and separator != SPACES:
         table = _quickly(_with_no_empty_cell(lines, separator.encode()), separator, columns)
     if table is not None:

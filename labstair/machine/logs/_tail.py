@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-_CHUNK = 2_000_000
+_CHUNK = 1_000_000
 _REMEMBERED = 1024  # bytes at each end of what was read, by which the file is known again
 _UTF16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 

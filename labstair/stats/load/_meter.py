@@ -36,12 +36,18 @@ class Demand:
 
     def outside(self, readings: Readings) -> Flags:
         """Which readings have their amplitude or their mean out of tolerance."""
-        error = np.maximum(np.abs(readings.amplitude - self.amplitude), np.abs(readings.mean - self.mean))
-        return error > self.tolerance * self.amplitude
+        return self.error(readings) > self.tolerance
+
+    def error(self, readings: Readings) -> Values:
+        """That of each reading's amplitude or of its mean, whichever is greater."""
+        errors = np.abs(readings.amplitude - self.amplitude), np.abs(readings.mean - self.mean)
+        return np.maximum(*errors) / self.amplitude
 
     def beyond(self, readings: Readings) -> Values:
-        """How far each reading's worse peak lies beyond the one asked for."""
-        return np.maximum(readings.load_max - self.mean, self.mean - readings.load_min) / self.amplitude - 1
+        """How far each reading's worse peak lies beyond the one asked for. A load that only sags has no such peak."""
+        either_end = np.maximum(readings.load_max - self.mean, self.mean - readings.load_min)
+        larger_end = np.maximum(readings.load_max, -readings.load_min) - abs(self.mean)
+        return np.where(readings.amplitude > self.amplitude, either_end, larger_end) / self.amplitude - 1
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class Excursions:
     longest_from: int = 0
     overload: float = 0.0
     overload_at: int = 0
+    widest: int = 0  # the most cycles that one reading stands for which is further off than an overload is
+    widest_at: int = 0
 
 
 class Streak:
@@ -63,6 +71,7 @@ class Streak:
     def __init__(self) -> None:
         self.readings = 0
         self.first = self.last = 0  # their cycles
+        self.before = 0  # those of the last reading that did not meet it
 
     @property
     def span(self) -> int:
@@ -75,6 +84,8 @@ class Streak:
         carried = self.readings if trailing == len(met) else 0
         if trailing and not carried:
             self.first = int(cycles[-trailing])
+        if trailing < len(met):
+            self.before = int(cycles[-trailing - 1])
         self.readings, self.last = carried + trailing, int(cycles[-1])
 
 
@@ -223,6 +234,9 @@ class LoadMeter:
         if beyond.max() > found.overload:
             found = replace(found, overload=float(beyond.max()), overload_at=int(cycles[beyond.argmax()]))
         if outside.any():
+            far_off = np.where(self.demand.error(readings) > self.demand.overload, gaps, 0)
+            if far_off.max() > found.widest:
+                found = replace(found, widest=int(far_off.max()), widest_at=int(cycles[far_off.argmax()]))
             edges = np.flatnonzero(np.diff(outside, prepend=False, append=False))
             firsts, lasts = cycles[edges[::2]], cycles[edges[1::2] - 1]
             surely = int((lasts - firsts + 1).sum())
@@ -250,16 +264,26 @@ class LoadMeter:
         return self._all.overload
 
     def excursions(self, failed_at: int | None) -> Excursions:
-        """Those of a finished test, less the failure itself and a short taper at the end."""
+        """Those of a finished test, less the failure itself."""
+        if failed_at is None or not self.ever_loaded:
+            return self._all
         weak_span = min(self._weak.last, failed_at or self._weak.last) - self._weak.first
-        if self._weak.readings < self.load_readings and weak_span <= self.short:
-            return self._before_weak
-        return self._before_breaking if failed_at is not None and self.ever_loaded else self._all
+        is_the_break = self._weak.readings < self.load_readings and weak_span <= self.short
+        return self._before_weak if is_the_break else self._before_breaking
 
     @property
     def short(self) -> int:
         """The most cycles that a start, a taper or a break takes."""
-        return max(self.demand.settle, self.cycles // 100)
+        return max(min(self.demand.settle, self.cycles // 5), self.cycles // 100)
+
+    @property
+    def turned_down(self) -> bool:
+        """Whether the load has fallen with the stroke, as in a taper, which leaves the specimen as stiff as ever."""
+        fallen = self.latest[(self.latest.cycles >= self.fallen.first) & (self.latest.stroke > 0)]
+        stiffness = 2 * fallen.amplitude / fallen.stroke / (self._reference or _Reference()).stiffness
+        return bool(
+            self.fallen.readings and not self.softened.readings and (np.abs(stiffness - 1) < 1 - _SOFTENED).any()
+        )
 
     @property
     def breaking(self) -> bool:

@@ -74,7 +74,7 @@ class StatusPanel(Panel):
         self.show_text("#headline", f"{view.name}: {headline}" if view.name else headline)
         self.show_text("#prompt", words(_prompt(view)), layout=False)
         self.show_text("#next", words(view.next_line))
-        said = _load_lines(view)
+        said = _load_lines(view, self.screen.size.width - 2)
         load_rows, self._load_rows = self._load_rows, len(said)
         self.show_text("#load", words(lines(*said)), layout=load_rows != self._load_rows)
         self.show_text("#alarm", words(flagged(view.alarm)))
@@ -91,11 +91,14 @@ class StatusPanel(Panel):
         self.show_text("#details", _details(view, self.size.width - room - 4, roomy), layout=False)
 
 
-def _load_lines(view: View) -> list[Text]:
+def _load_lines(view: View, width: int) -> list[Text]:
     """The measured load, and for a test in another program a reminder, unless an alarm needs the room."""
     reminder = _("labstair cannot stop this machine. Stop it in {program}.", program=view.record.profile.program_name)
     reminds = view.follows_files and view.stage.live and not view.alarm
-    return [each for each in (view.load_line, reminder if reminds else "") if each]
+    findings = view.load_findings
+    while len(findings) > 1 and cell_len(words(joined("; ", findings))) > width:
+        findings.pop()  # rather than cut a figure short
+    return [each for each in (joined("; ", findings), reminder if reminds else "") if each]
 
 
 def station_rows(scene: Scene) -> Styled:
