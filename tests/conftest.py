@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 import sys
@@ -16,6 +17,12 @@ settings.load_profile("seeded")
 _TESTS = itertools.count()
 # So that no test asks the desktop that it runs on to stay awake.
 os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
+
+
+def pytest_collection_finish():
+    """Python's searches for garbage would otherwise go through every test and library again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -54,7 +54,7 @@ from .events import (
     FilesLinked as FilesLinked,
     Imported as Imported,
     Interrupted as Interrupted,
-    Measured as Measured,
+    LoadMeasured as LoadMeasured,
     Mounted as Mounted,
     Mounting as Mounting,
     Noted as Noted,

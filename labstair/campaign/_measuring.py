@@ -8,7 +8,7 @@ from labstair.campaign._measurement import Measurement, rounded_pair
 from labstair.campaign._record import Record
 from labstair.campaign._rows import Sample
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Measured, SpecimenResult
+from labstair.campaign.events import LoadMeasured, SpecimenResult
 from labstair.plan import Criterion
 from labstair.stats.load import Demand, Excursions, LoadMeter, Readings
 
@@ -165,12 +165,12 @@ def _stored(value: float | None) -> float | None:
     return None if value is None else significant(value, _DIGITS)
 
 
-def measurements_lacking(record: Record, samples_of: Callable[[int], Sequence[Sample]]) -> list[Measured]:
+def measurements_lacking(record: Record, samples_of: Callable[[int], Sequence[Sample]]) -> list[LoadMeasured]:
     """The measurements of ended specimens that have none, from their stored readings. Older releases made none."""
     made = []
     for each in record.specimens:
         lacks_one = each.result and not (each.measured or each.imported or each.fixture.profile.by_hand)
         samples = samples_of(each.number) if lacks_one else ()
         if each.result and samples and (found := measurement_of(each, meter_for(each, samples), each.result)):
-            made.append(Measured(each.number, found, station=each.station))
+            made.append(LoadMeasured(each.number, found, station=each.station))
     return made

@@ -27,7 +27,7 @@ _OF_ALL = (
 _AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name", "failure_criterion")
 _OF_A_SPECIMEN = (
     *(events.Ended, events.Corrected, events.Doubted, events.SpecimenObserved),
-    *(events.Measured, events.LoadDecided, events.FilesKept),
+    *(events.LoadMeasured, events.LoadDecided, events.FilesKept),
 )
 
 
@@ -355,7 +355,7 @@ def _specimen_after(specimen: Specimen, entry: Entry) -> Specimen:
             return replace(specimen, doubts=(*specimen.doubts, event.text)[-_MOST_DOUBTS:])
         case events.SpecimenObserved():
             return replace(specimen, observed=event)
-        case events.Measured():
+        case events.LoadMeasured():
             decided = None if event.measurement.doubts else specimen.decided
             return replace(specimen, measured=event.measurement, decided=decided)
         case events.LoadDecided():

@@ -316,7 +316,7 @@ class Doubted(Event, frozen=True):
         return labelled(_("Specimen {specimen} is in doubt", specimen=self.specimen), self.text)
 
 
-class Measured(Event, frozen=True):
+class LoadMeasured(Event, frozen=True):
     """What the machine's readings say of a specimen that has ended. It replaces an earlier measurement."""
 
     specimen: int

@@ -6,7 +6,7 @@ from labstair.campaign import (
     Cause,
     Doubted,
     Event,
-    Measured,
+    LoadMeasured,
     Measurement,
     Noticed,
     Reason,
@@ -97,4 +97,4 @@ class LoadWatch:
     def measured(self, result: SpecimenResult) -> list[Event]:
         """What goes into the record beside that result."""
         found = measurement_of(self._specimen, self.meter, result, self._specimen.fixture.profile.follows_files)
-        return [Measured(self._specimen.number, found)] if found else []
+        return [LoadMeasured(self._specimen.number, found)] if found else []

@@ -30,7 +30,7 @@ from labstair.campaign import (
     Entry,
     Event,
     Imported,
-    Measured,
+    LoadMeasured,
     Measurement,
     Mounting,
     Noted,
@@ -260,7 +260,7 @@ def _observations(read: SpecimenTable) -> Iterator[Event]:
             yield Doubted(number, str(doubt))
 
 
-def _measurements(read: SpecimenTable, record: Record, specimens: Sequence[Imported]) -> Iterator[Measured]:
+def _measurements(read: SpecimenTable, record: Record, specimens: Sequence[Imported]) -> Iterator[LoadMeasured]:
     """What an export says of the measured loads. The doubts about them come with the others, as text."""
     columns = zip(*map(read.exported, _MEASURED), read.exported("load_basis"), strict=True)
     for specimen, (*cells, basis) in zip(specimens, columns, strict=True):
@@ -278,7 +278,7 @@ def _measurements(read: SpecimenTable, record: Record, specimens: Sequence[Impor
             stiffness_change=stiffness,
             frequency_change=frequency,
         )
-        yield Measured(specimen.specimen, found, station=specimen.station)
+        yield LoadMeasured(specimen.specimen, found, station=specimen.station)
 
 
 def _retests(read: SpecimenTable, record: Record) -> list[int | None]:

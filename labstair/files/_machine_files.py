@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec import structs
 
 from labstair.base import Code, Command, FieldError, Hint, LabstairError, Notice, Setting, _, explanation, printable
-from labstair.campaign import Cause, Event, FilesKept, Measured, Record, Specimen, measurement_of, meter_for
+from labstair.campaign import Cause, Event, FilesKept, LoadMeasured, Record, Specimen, measurement_of, meter_for
 from labstair.machine import logs
 from labstair.stats.load import LoadMeter
 
@@ -87,7 +87,7 @@ def _check_belongs(
             )
 
 
-def _measured(specimen: Specimen, summaries: Sequence["logs.TestSummary"]) -> Measured:
+def _measured(specimen: Specimen, summaries: Sequence["logs.TestSummary"]) -> LoadMeasured:
     assert specimen.result
     meter, cycles = meter_for(specimen), 0
     for each in summaries:
@@ -100,7 +100,7 @@ def _measured(specimen: Specimen, summaries: Sequence["logs.TestSummary"]) -> Me
         )
     if not _same_count(specimen, cycles, meter, summaries[-1].test.last_run):
         found = structs.replace(found, doubts=(*found.doubts, Cause.FILES_COUNT_DIFFERS.of(cycles=cycles)))
-    return Measured(specimen.number, found)
+    return LoadMeasured(specimen.number, found)
 
 
 def _runs_of(specimen: Specimen, test: "logs.LoggedTest") -> range:

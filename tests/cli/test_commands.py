@@ -112,6 +112,8 @@ def test_a_name_stays_text_in_a_spreadsheet(bench, tmp_path):
         bench.start(name=name)
         bench.clock.sleep(1e4)
         bench.step(3)
+        if bench.view.progress.shown:
+            bench.confirm()
     labstair("export", bench.path, "-o", tmp_path / "x.csv")
     with (tmp_path / "x.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["name"] for row in csv.DictReader(file)] == ["'=1+1", '시편,"2"']

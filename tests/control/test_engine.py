@@ -226,7 +226,7 @@ def test_a_result_cannot_be_typed_over_a_running_machine(bench):
 def test_a_result_waits_for_a_full_disk(bench):
     running_one(bench)
     bench.file._db.execute("PRAGMA query_only = ON")
-    bench.step(200)
+    bench.step(600)
     assert (bench.view.stage, bench.results, len(bench.truth)) == (Stage.RUNNING, [], 1)
     assert "Cannot write" in said(bench.view.alarm)
     bench.file._db.execute("PRAGMA query_only = OFF")
@@ -302,7 +302,9 @@ def test_a_result_needs_positive_evidence(stage, state, cycles, seen, token):
 def test_no_order_of_events_loses_or_invents_a_result(tmp_path_factory, acts):
     with Bench(tmp_path_factory.mktemp("acts") / "c.db", speed=20_000, specimens=30) as bench:
         for act in acts:
-            if act == "go" and bench.view.connected and not bench.view.stage.live and bench.tap.inward is not silence:
+            if act == "go" and bench.view.progress.shown:
+                bench.confirm()
+            elif act == "go" and bench.view.connected and not bench.view.stage.live and bench.tap.inward is not silence:
                 bench.resume() if bench.record.current else bench.start()
             elif act == "stop":
                 bench.engine.ask_stop("key")

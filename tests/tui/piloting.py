@@ -1,8 +1,8 @@
 import contextlib
 import time
 
-from textual.events import Key
-from textual.keys import _character_to_key
+from textual.events import Paste
+from textual.widgets import Input
 
 from labstair.control import RunOptions
 from labstair.tui import LabstairApp
@@ -28,7 +28,7 @@ class Operator:
         deadline = time.monotonic() + 30
         while not condition():
             assert time.monotonic() < deadline, f"it never happened:\n{self.text}"
-            await self.pilot.pause(0.02)
+            await self.pilot.pause(0.05)
 
     async def sees(self, *words):
         await self.until(lambda: all(word in self.text for word in words))
@@ -40,9 +40,8 @@ class Operator:
         """Type each answer over its field, and Enter after it. An empty answer keeps the field."""
         await self.until(lambda: isinstance(self.app.screen, Form) and self.app.screen.focused)
         for answer in answers:
-            if isinstance(answer, str):  # as fast as a barcode reader, since the pilot rests after every key
-                for character in answer:
-                    self.app.post_message(Key(_character_to_key(character), character))
+            if answer and isinstance(answer, str) and isinstance(self.app.screen.focused, Input):
+                self.app.post_message(Paste(answer))  # since each key would draw the whole screen again
             else:
                 await self.press(*answer)
             await self.press("enter")

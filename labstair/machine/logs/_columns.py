@@ -43,7 +43,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Layout:
+class LogLayout:
     """The columns that are read, by their roles. Each has the factor to cycles, N, mm, s or Hz."""
 
     columns: dict[str, tuple[Column, float]]
@@ -79,7 +79,7 @@ def columns_of(headings: Sequence[str], units: Sequence[str]) -> list[Column]:
     return found
 
 
-def layout_of(columns: Sequence[Column], options: LogOptions) -> Layout:
+def layout_of(columns: Sequence[Column], options: LogOptions) -> LogLayout:
     """The columns that the options name, and for each quantity that they do not, those that the headings point to."""
     chosen = {role: _named(columns, role, name) for role in ROLES if (name := getattr(options, role))}
     measured = [each for each in columns if not each.says(_NOT_MEASURED)]
@@ -95,7 +95,7 @@ def layout_of(columns: Sequence[Column], options: LogOptions) -> Layout:
     if "load" not in chosen:
         chosen.pop("displacement", None)  # one value for each cycle shows no stroke
     factors = {role: (column, _factor(role, column, options)) for role, column in chosen.items()}
-    return Layout(factors, len(columns), tuple(others))
+    return LogLayout(factors, len(columns), tuple(others))
 
 
 def chosen_columns(headings: Sequence[str], units: Sequence[str], options: LogOptions) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from labstair.machine.logs._columns import Layout
+from labstair.machine.logs._columns import LogLayout
 from labstair.machine.logs._rows import Table
 
 # The first six columns are those of Readings.
@@ -32,7 +32,7 @@ _NONE = np.empty((0, _WIDTH))
 class Acquisition:
     """It holds back the last cycle until the next has begun, since more rows of it may come."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: LogLayout) -> None:
         self.layout = layout
         self.run = 0  # which run of the test its rows have got to
         self.count = 0.0  # in that run

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from labstair.base import LabstairError, _, prefixed, printable, read_start
-from labstair.machine.logs._columns import Layout, columns_of, is_units, layout_of
+from labstair.machine.logs._columns import LogLayout, columns_of, is_units, layout_of
 from labstair.machine.logs._cycles import CYCLE, LOAD_MAX, Acquisition
 from labstair.machine.logs._options import LogOptions
 from labstair.machine.logs._rows import SPACES, Table, cells_of, numbers_in, separator_of
@@ -118,7 +118,7 @@ class LogTable:
             except LabstairError as error:
                 if not self._in_blocks:
                     raise self._refusal(error) from None
-                layout = Layout({}, len(header[0]))  # another acquisition may have the columns that are named
+                layout = LogLayout({}, len(header[0]))  # another acquisition may have the columns that are named
             self.acquisitions[header] = Acquisition(layout)
         return self.acquisitions[header]
 

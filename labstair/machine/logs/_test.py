@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from labstair.base import LabstairError, Text, _, printable
-from labstair.machine.logs._columns import Layout
+from labstair.machine.logs._columns import LogLayout
 from labstair.machine.logs._cycles import CYCLE, LOAD_MAX, STEP, TIME, Acquisition
 from labstair.machine.logs._events import Ending, EventLog, LoggedRun, MtsLog, WaveMatrixLog
 from labstair.machine.logs._finding import Members, members_of
@@ -218,7 +218,7 @@ class LoggedTest:
         return self.log.serial or printable(self._options.serial)
 
     @property
-    def layouts(self) -> list[Layout]:
+    def layouts(self) -> list[LogLayout]:
         """Those of its tables, with the one that gives the peaks first."""
         acquisitions = [each for table in self._tables.values() for each in table.acquisitions.values()]
         ranked = sorted(acquisitions, key=lambda each: (each is not self._leader, "count" not in each.layout.columns))
