@@ -17,6 +17,8 @@ settings.load_profile("seeded")
 _TESTS = itertools.count()
 # So that no test asks the desktop that it runs on to stay awake.
 os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
+# The workers already use every core, and idle threads of linear algebra spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_collection_finish():

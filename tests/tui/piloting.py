@@ -1,7 +1,9 @@
+import asyncio
 import contextlib
 import time
 
-from textual.events import Paste
+from textual.events import Key, Paste
+from textual.keys import _character_to_key
 from textual.widgets import Input
 
 from labstair.control import RunOptions
@@ -28,13 +30,17 @@ class Operator:
         deadline = time.monotonic() + 30
         while not condition():
             assert time.monotonic() < deadline, f"it never happened:\n{self.text}"
-            await self.pilot.pause(0.05)
+            await asyncio.sleep(0.04)  # the pilot's own pause sends a message to every widget
 
     async def sees(self, *words):
-        await self.until(lambda: all(word in self.text for word in words))
+        await self.until(lambda: all(map(self.text.__contains__, words)))
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """Faster than a person: the app must keep them in order."""
+        for key in keys:
+            self.app.post_message(Key(_character_to_key(key) if len(key) == 1 else key, key if len(key) == 1 else None))
+        await asyncio.sleep(0.01)
+        await self.until(lambda: not self.app._typed or self.app._exit)
 
     async def fill(self, *answers):
         """Type each answer over its field, and Enter after it. An empty answer keeps the field."""

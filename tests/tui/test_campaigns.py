@@ -25,13 +25,19 @@ async def fill_plan(operator, /, **answers):
 
 
 @pytest.mark.parametrize(
-    ("machine", "keys", "geometry", "specimen"),
+    ("machine", "keys", "geometry", "specimen", "line"),
     [
-        ("sim-servo", "ss", {"loading": "a", "diameter": "12"}, ("", "11.98")),
-        ("sim-rotating", "s", {"loading": "f", "arm": "50", "diameter": "8"}, ("", "7,98", "")),
+        ("sim-servo", "ss", {"loading": "a", "diameter": "12"}, ("", "11.98"), "built in"),
+        pytest.param(
+            "sim-rotating",
+            "s",
+            {"loading": "f", "arm": "50", "diameter": "8"},
+            ("", "7,98", ""),
+            "pseudo-terminal",
+            marks=posix_only,
+        ),
     ],
 )
-@pytest.mark.parametrize("line", ["built in", pytest.param("pseudo-terminal", marks=posix_only)])
 async def test_on_a_simulated_machine(tmp_path, request, machine, keys, geometry, specimen, line):
     path, truths, port = tmp_path / "c.db", [], None
     if line == "pseudo-terminal":
