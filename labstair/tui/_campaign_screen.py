@@ -193,7 +193,6 @@ class CampaignScreen(TranslatedScreen[None]):
             self._converse(lambda: self._of_the_load.decide(doubted))
         elif view.follows_files and view.stage is Stage.STARTING:
             self._converse(self._of_the_load.confirm_files)
-
         elif view.can_mount:
             self._present()
             odds = present.odds_line(self._guidance) if self._guidance else ""
