@@ -151,6 +151,7 @@ def _append(read: SpecimenTable, path: Path, finished: bool) -> Record:
                 _("{path} already has specimens, and a table can only begin a campaign. Name a new file.", path=path)
             )
         _check_suits(read, record)
+        _note_other_criteria(read, record)
         events = _events(read, record)
         if finished:
             events.append(CampaignClosed(Cause.IMPORTED_FINISHED.of(), firm=False))
@@ -193,6 +194,14 @@ def _check_suits(read: SpecimenTable, record: Record) -> None:
                 planned=planned.name,
             ),
         )
+
+
+def _note_other_criteria(read: SpecimenTable, record: Record) -> None:
+    """Name the rows of an export whose failure criterion is not the one that the campaign's report will state."""
+    criteria = [text_of_cell(cell) for cell in read.exported("failure_criterion")]
+    others = [index for index, each in enumerate(criteria) if each != (record.plan.failure_criterion or "")]
+    if others and any(criteria):
+        read.table.note_rows(Code.UNLIKE_CONDITIONS, others, _("Tested to another failure criterion than the plan's."))
 
 
 def _events(read: SpecimenTable, record: Record) -> list[Event]:

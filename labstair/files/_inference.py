@@ -64,7 +64,7 @@ def exported_loadings(read: SpecimenTable) -> list[Loading]:
 def own_quantity(read: SpecimenTable) -> dict[str, object]:
     """The keys of a plan that keep an export in its campaign's terms."""
     columns = {"stress_is": "stress_measure", "level_unit": "stress_unit"}
-    columns |= {key: key for key in ("mean_stress", "kt", "size_unit")}
+    columns |= {key: key for key in ("mean_stress", "kt", "size_unit", "failure_criterion")}
     usual = {"stress_is": "amplitude", "level_unit": "MPa", "size_unit": "mm"}
     found: dict[str, object] = {}
     for key, column in columns.items():

@@ -177,6 +177,17 @@ def test_a_measurement_follows_a_corrected_diameter_and_survives_an_export_and_a
     assert (float(row["stress"]), float(row["measured_amplitude"])) == pytest.approx((566, 283), abs=0.5)
 
 
+@pytest.mark.parametrize(("given", "kept"), [((), "stiffness 30%"), (("--failure-criterion", "load 10%"), "load 10%")])
+def test_an_import_keeps_an_export_s_failure_criterion_or_says_that_it_differs(tmp_path, given, kept):
+    plan = {"machine": "manual-servo", "loading": "axial", "failure_criterion": "stiffness 30%"}
+    path = stored(tmp_path / "c.db", with_results(blank_record(**plan), "OX"), **plan)
+    exported(path)
+    options = ("--machine", "manual-servo", "--diameter", 12, *given)
+    result = labstair("import", path.with_suffix(".csv"), tmp_path / "d.db", *options)
+    assert read_record(tmp_path / "d.db").plan.failure_criterion == kept
+    assert ("another failure criterion" in result.output) == bool(given)
+
+
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_an_older_file_s_readings_reach_its_export_and_it_is_not_changed(tmp_path, version):
     path = shutil.copy(ROOT / "tests" / "store" / "formats" / f"{version}.db", tmp_path / "c.db")
