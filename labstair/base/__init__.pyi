@@ -85,6 +85,7 @@ from ._text import (
     read_bytes as read_bytes,
     read_start as read_start,
     spans_of as spans_of,
+    unreadable as unreadable,
 )
 from ._toml import (
     NotNegative as NotNegative,

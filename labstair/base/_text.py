@@ -28,14 +28,19 @@ _BOMS = (
 )
 
 
+def unreadable(path: Path, error: OSError) -> LabstairError:
+    """The refusal of a file or a folder that the user has named."""
+    return LabstairError(
+        _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
+    )
+
+
 def read_start(path: Path, size: int) -> bytes:
     try:
         with path.open("rb") as file:
             return file.read(size)
     except OSError as error:
-        raise LabstairError(
-            _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
-        ) from None
+        raise unreadable(path, error) from None
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -129,7 +129,6 @@ class Cause(Enum):
     NO_LOAD_IN_FILES = N_("The files do not show that it was under load.")
     NO_LOAD_AFTER = N_("The files show no load after {cycles:,} cycles.")
     ONE_CYCLE_SHORT = N_("The program's count is one short.")
-    FILES_GO_ON = N_("Its files show that the test goes on.")
     TEST_HAS_ENDED = N_("This test has stopped already.")
     ANOTHER_SPECIMEN_S_FILES = N_("These files were taken for {name} before.")
 

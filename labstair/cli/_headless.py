@@ -311,7 +311,6 @@ class _Console:
                 asked_at = now
                 self._printer.catch_up()
                 self._printer.prompt(question, default)
-
             if (line := self._typed.peek()) is not None:
                 return line
             if self._runner.exit.done():

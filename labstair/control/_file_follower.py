@@ -41,7 +41,7 @@ from labstair.control.programs import (
     stop_wanted,
 )
 from labstair.machine import Identity, LinkError, State, Status
-from labstair.machine.logs import FileReplaced, LoggedTest, fingerprint, log_options
+from labstair.machine.logs import COUNT_ROUNDING, FileReplaced, LoggedTest, has_fingerprint, log_options
 from labstair.stats.load import Readings
 
 # Seconds, at the pace of life:
@@ -52,7 +52,6 @@ _LOCKED = 20.0  # before a file that cannot be read is worth an alarm
 _STOP_LAPSES = 120.0  # a stop that nobody has carried out is then taken for one that was not meant for this machine
 _LEAST_PATIENCE = 10.0  # for a simulator, however fast it runs
 _ROWS_OF_SILENCE = 3
-_ROUNDING = 2
 
 
 class FileFollower:
@@ -176,7 +175,7 @@ class FileFollower:
         """Take a person's word that those files are this specimen's."""
         self._check_searching(offer.link.specimen)
         others = (each.event for each in self._journal.record.trail if each.event.station != self._journal.station)
-        if any(is_same_test(offer.link, each) for each in others):
+        if any(_is_same_test(offer.link, each) for each in others):
             raise LabstairError(_("Another station follows that test. Choose this specimen's own."))
         remarks = (Noticed(offer.link.specimen, each) for each in offer.doubts if not each.is_of(Cause.TEST_HAS_ENDED))
         self._journal.commit(who, offer.link, Started(offer.link.specimen), *remarks)
@@ -204,7 +203,7 @@ class FileFollower:
         same_load = load is not None and load.is_for(specimen)
         if test and same_load and (test.link, test.path, self._offset) == (link, folder / link.name, offset):
             return test
-        carries_on = load and same_load and test and test.link != link and load.meter.cycles <= offset + _ROUNDING
+        carries_on = load and same_load and test and test.link != link and load.meter.cycles <= offset + COUNT_ROUNDING
         if not carries_on:
             earlier = [each for each in self._journal.file.samples(specimen.number) if each.cycles <= offset]
             self._load = LoadWatch(specimen, earlier)
@@ -246,7 +245,7 @@ class FileFollower:
 
     def _has_gone_on(self, test: LinkedTest) -> bool:
         resumed = self._was_at_rest and not test.run.at_rest
-        return resumed or self._counted > self._journal.progress.cycles + _ROUNDING
+        return resumed or self._counted > self._journal.progress.cycles + COUNT_ROUNDING
 
     def _between_rows(self, specimen: Specimen) -> float:
         """The seconds in which a few rows must have come."""
@@ -348,7 +347,7 @@ class FileFollower:
         for name, link in links.items():
             try:
                 path = self._link.folder() / name
-                if fingerprint(path, link.fingerprint) != link.fingerprint:
+                if not has_fingerprint(path, link.fingerprint):
                     raise FileReplaced(path)
                 test = LoggedTest(self._link.profile.driver, path, self._options)
                 test.read()
@@ -357,7 +356,7 @@ class FileFollower:
                 yield Noticed(link.specimen, Cause.FILES_NOT_HASHED.of(name=name))
 
 
-def is_same_test(link: FilesLinked, event: Event) -> bool:
+def _is_same_test(link: FilesLinked, event: Event) -> bool:
     return isinstance(event, FilesLinked) and (event.name, event.run, event.fingerprint) == (
         link.name,
         link.run,

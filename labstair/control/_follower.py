@@ -66,7 +66,6 @@ class _Gaps:
     had_one: bool = False
     unseen: bool = False  # the machine has not been seen running since the last
     behind: bool = False  # and its count has been lower since than a run through the gap would give
-
     by_the_clock: int | None = None  # what an unbroken run would have counted, if the count is even a little lower
 
     def seen_running(self) -> None:

@@ -47,14 +47,15 @@ class LoadWatch:
         A line can garble a number, so a load outside tolerance counts only if the next reading's is outside too.
         """
         reading, demand, meter = Readings.of([sample]), self.meter.demand, self.meter
-        outside, before = bool(demand.outside(reading)[0]), (meter.outside.readings, meter.greatest_overload)
+        outside = bool(demand.outside(reading)[0])
+        was_outside, greatest = bool(meter.outside.readings), meter.excursions_until_now.overload
         ramping = outside and settling and demand.beyond(reading)[0] < 0
         odd, self._odd = self._odd, reading if outside and not ramping else None
         if outside and (ramping or not odd):
             return Sample(sample.cycles, sample.frequency), False
         meter.add(odd + reading if odd and outside else reading)
-        crossed = bool(before[0]) != bool(meter.outside.readings)
-        urgent = crossed or meter.greatest_overload > max(before[1], demand.tolerance) + 0.005
+        crossed = was_outside != bool(meter.outside.readings)
+        urgent = crossed or meter.excursions_until_now.overload > max(greatest, demand.tolerance) + 0.005
         self._urgent += urgent
         return sample, urgent and self._urgent <= _MOST_URGENT
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from labstair.base import Text, _, as_option, figure, in_english, joined, labelled, printable, wording
+from labstair.base import Text, _, figure, joined, labelled, printable
 from labstair.machine.logs import PROGRAM_NAMES, TestSummary
 from labstair.present._document import Document, Facts, Paragraph, Part, warnings_part
-from labstair.present._json import Json
+from labstair.present._json import Json, notices_json
 from labstair.present._load import load_charts
 from labstair.stats.load import Readings
 
@@ -80,7 +80,6 @@ def _bars(trend: Readings) -> Iterator[Paragraph]:
 def inspection_json(found: TestSummary) -> Json:
     test, figures, run = found.test, found.figures, found.test.last_run
     last = figures.last.rows()
-    notices = [{"code": each.code.value, "text": in_english(wording(each), as_option)} for each in found.notices]
     return {
         "program": test.program,
         "cycles": run.cycles,
@@ -93,6 +92,5 @@ def inspection_json(found: TestSummary) -> Json:
         "files": [{"name": each.name, "size": each.size, "sha256": each.sha256} for each in found.files],
         "unit": "N",
         "simulated": found.simulated,
-        "warnings": [each["text"] for each in notices],
-        "notices": notices,
+        **notices_json(found.notices),
     }

@@ -27,12 +27,17 @@ Json = dict[str, Any]
 def as_json(analysis: Analysis) -> Json:
     """A result as its command prints it: in English, with hints spelt as options."""
     series = analysis.series
-    notices = [{"code": each.code.value, "text": in_english(wording(each), as_option)} for each in notices_of(analysis)]
+    said = notices_json(notices_of(analysis))
     common: Json = {"unit": unit_of(analysis), "quantity": series.quantity or None}
     common |= {"simulated": series.simulated, "reading": series.reading or None}
-    said = {"warnings": [each["text"] for each in notices], "notices": notices}
     found: Json = plain(common | _keys(analysis) | said)
     return found
+
+
+def notices_json(notices: list[Notice]) -> Json:
+    """The keys `warnings` and `notices`, with which every result ends."""
+    coded = [{"code": each.code.value, "text": in_english(wording(each), as_option)} for each in notices]
+    return {"warnings": [each["text"] for each in coded], "notices": coded}
 
 
 def unit_of(analysis: Analysis) -> str | None:

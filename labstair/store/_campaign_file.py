@@ -16,6 +16,7 @@ from labstair.campaign import Cause, Entry, Reason, Sample, timestamp
 from labstair.store._copies import backup_folder, rescue_names
 from labstair.store._reading import (
     PASSING_ERRORS,
+    SAMPLE_COLUMNS,
     Damage,
     check_header,
     connect,
@@ -29,7 +30,6 @@ from labstair.store._reading import (
 from labstair.store._schema import APPLICATION_ID, FORMAT_VERSION
 from labstair.store._writing import (
     ADD_SAMPLE,
-    SAMPLE_COLUMNS,
     StorageError,
     database,
     migrate,

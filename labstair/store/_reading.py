@@ -17,6 +17,7 @@ from labstair.machine import Profile
 from labstair.plan import Plan
 from labstair.store._schema import APPLICATION_ID, FORMAT_VERSION
 
+SAMPLE_COLUMNS: str = ", ".join(Sample._fields)
 _SQLITE = b"SQLite format 3\0"
 _BUSY_SECONDS = 5.0
 # Those that say nothing against the file itself.
@@ -75,7 +76,7 @@ def read_measured(path: Path) -> Record:
 
 
 def samples_of(connection: sqlite3.Connection, specimen: int) -> list[Sample]:
-    query = f"SELECT {', '.join(Sample._fields)} FROM telemetry WHERE specimen = ? ORDER BY id"
+    query = f"SELECT {SAMPLE_COLUMNS} FROM telemetry WHERE specimen = ? ORDER BY id"
     return [Sample(*row) for row in connection.execute(query, [specimen])]
 
 
@@ -157,7 +158,7 @@ def replay(connection: sqlite3.Connection, path: Path, thorough: bool = True) ->
         campaign = connection.execute("SELECT plan, profile, checksum FROM campaign").fetchone()
         rows = connection.execute("SELECT id, at, who, kind, data, checksum FROM events ORDER BY id").fetchall()
         listed = connection.execute("SELECT count(*), count(outcome) FROM specimens").fetchone()
-        connection.execute(f"SELECT specimen, at, {', '.join(Sample._fields)} FROM telemetry LIMIT 0")
+        connection.execute(f"SELECT specimen, at, {SAMPLE_COLUMNS} FROM telemetry LIMIT 0")
     finally:
         connection.rollback()
     if not campaign or checksum(*campaign[:2]) != campaign[2]:

@@ -16,10 +16,9 @@ from labstair.base import LabstairError, _
 from labstair.campaign import Created, Entry, Event, Record, Sample, specimen_row, timestamp
 from labstair.machine import Profile
 from labstair.plan import Plan
-from labstair.store._reading import checksum, connect, last_release
+from labstair.store._reading import SAMPLE_COLUMNS, checksum, connect, last_release
 from labstair.store._schema import FORMATS
 
-SAMPLE_COLUMNS = ", ".join(Sample._fields)
 ADD_SAMPLE = f"INSERT INTO telemetry (specimen, at, {SAMPLE_COLUMNS}) VALUES (?, ?{', ?' * len(Sample._fields)})"
 
 

@@ -125,7 +125,6 @@ class TableApp(BaseApp[Options]):
 
     def _show(self) -> None:
         source = self._read(StopAt.NO_DOUBT)
-
         if isinstance(source, Source):
             read = source.table
             doubts = [wording(each) for each in source.series.notes if each.code.gravity is Gravity.DOUBT]

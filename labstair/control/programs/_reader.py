@@ -4,11 +4,10 @@ from pathlib import Path
 
 from labstair.base import Clock, LabstairError, Text, _, explanation
 from labstair.campaign import FilesLinked
-from labstair.machine.logs import Batch, FileReplaced, LoggedTest, LogOptions, TestRun, fingerprint
+from labstair.machine.logs import COUNT_ROUNDING, Batch, FileReplaced, LoggedTest, LogOptions, TestRun, has_fingerprint
 from labstair.stats.load import Readings
 
 READS_AT_ONCE = 20  # so that the operator's commands get their turn while a long file is read
-_ROUNDING = 2  # cycles by which a log and a table may differ
 
 
 class LinkedTest:
@@ -69,7 +68,7 @@ class LinkedTest:
 
     def _read(self) -> list[Batch]:
         if not self._test:
-            if fingerprint(self.path, self.link.fingerprint) != self.link.fingerprint:
+            if not has_fingerprint(self.path, self.link.fingerprint):
                 raise FileReplaced(self.path)
             self._test = LoggedTest(self._program, self.path, self._options)
         batches = []
@@ -88,7 +87,7 @@ class LinkedTest:
         if size != self._size and not (run.at_rest and run == self.run and not readings):
             self._news_at = self._clock.monotonic()
         self._size = size
-        shorter = (run.cycles or 0) < self.cycles - _ROUNDING and not run.superseded
+        shorter = (run.cycles or 0) < self.cycles - COUNT_ROUNDING and not run.superseded
         if not (self.behind or self.fault):
             self._note_replaced(shorter)
         if not self.behind:

@@ -10,19 +10,20 @@ from labstair.campaign import Cause, FilesLinked, Reason, Record, Specimen, mete
 from labstair.control.programs._reader import READS_AT_ONCE
 from labstair.machine import Profile
 from labstair.machine.logs import (
+    COUNT_ROUNDING,
     CSV_LOG,
     Batch,
     FileReplaced,
     LoggedTest,
     RunSummary,
     fingerprint,
+    has_fingerprint,
     log_options,
     one_test_at,
     tests_in,
 )
 
 _MOST_READ = 20  # of the newest tests
-_ROUNDING = 2
 
 
 @dataclass(frozen=True)
@@ -79,14 +80,13 @@ class _Candidate:
 
     def earlier_links(self) -> Iterator[FilesLinked]:
         """Those of this very run, to any specimen."""
-        for entry in self._wanted.record.trail:
-            link = entry.event
-            same_name = isinstance(link, FilesLinked) and (link.name, link.run) == (self.name, self.test.run_count - 1)
-            if same_name and isinstance(link, FilesLinked) and self._begins_like(link):
-                yield link
+        events = (entry.event for entry in self._wanted.record.trail)
+        return (each for each in events if isinstance(each, FilesLinked) and self.is_run_of(each))
 
-    def _begins_like(self, link: FilesLinked) -> bool:
-        return fingerprint(self.test.path, link.fingerprint) == link.fingerprint
+    def is_run_of(self, link: FilesLinked) -> bool:
+        """Whether a link is to this test's last run, and not to an earlier test of the same name."""
+        same_name = (link.name, link.run) == (self.name, self.test.run_count - 1)
+        return same_name and has_fingerprint(self.test.path, link.fingerprint)
 
     @property
     def is_taken(self) -> bool:
@@ -98,7 +98,7 @@ class _Candidate:
             else:
                 had = (wanted.record.specimens[link.specimen - 1].cycles or 0) - link.offset
             # A table may begin just as an earlier one of its name did, but then it has a lower count.
-            if self.test.last_run.logged or cycles >= had - _ROUNDING:
+            if self.test.last_run.logged or cycles >= had - COUNT_ROUNDING:
                 return True
         return False
 
@@ -215,8 +215,7 @@ class Search:
             return None
         if self._named:
             return candidate.offer()
-        same_run = (each for each in self._declined if (each.name, each.run) == (candidate.name, test.run_count - 1))
-        declined = any(fingerprint(test.path, each.fingerprint) == each.fingerprint for each in same_run)
+        declined = any(map(candidate.is_run_of, self._declined))
         return None if declined or candidate.is_taken else candidate.offer()
 
 

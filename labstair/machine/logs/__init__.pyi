@@ -4,6 +4,7 @@ from ._finding import (
     SIMULATOR_MARK as SIMULATOR_MARK,
     Listed as Listed,
     fingerprint as fingerprint,
+    has_fingerprint as has_fingerprint,
     is_simulated as is_simulated,
     one_test_at as one_test_at,
     program_that_wrote as program_that_wrote,
@@ -27,4 +28,4 @@ from ._summary import (
 )
 from ._table import headings_in as headings_in, looks_like_a_log as looks_like_a_log
 from ._tail import FileReplaced as FileReplaced
-from ._test import Batch as Batch, LoggedTest as LoggedTest, TestRun as TestRun
+from ._test import COUNT_ROUNDING as COUNT_ROUNDING, Batch as Batch, LoggedTest as LoggedTest, TestRun as TestRun

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from labstair.base import LabstairError, _, decode, listed, printable, read_start
+from labstair.base import LabstairError, _, decode, listed, printable, read_start, unreadable
 from labstair.machine.logs._events import MTS_ENTRY, WAVEMATRIX_LINE
 from labstair.machine.logs._options import CSV_LOG, MTS_793, WAVEMATRIX
 
@@ -143,9 +143,7 @@ def one_test_at(path: Path, program: str | None = None, pattern: str = "*.csv") 
     try:
         found = _tests_of_any_program(path, pattern)
     except OSError as error:
-        raise LabstairError(
-            _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
-        ) from None
+        raise unreadable(path, error) from None
     if not found:
         raise LabstairError(_("{path} holds no test's files. Name a test's own folder, or its table.", path=path))
     if len(found) > 1:
@@ -173,11 +171,16 @@ def _tests_of_any_program(folder: Path, pattern: str) -> list[tuple[str, Path]]:
     return sorted(named) or sorted(tables)
 
 
-def fingerprint(path: Path, like: str = "") -> str:
-    """What tells a file from a later one of the same name, however it grows. It covers as much as `like` does."""
+def fingerprint(path: Path, size: int = _KNOWN_BY) -> str:
+    """What tells a file from a later one of the same name, however it grows."""
     with path.open("rb") as file:
-        start = file.read(int(like.partition(":")[0]) if like else _KNOWN_BY).rstrip(b"\0")
+        start = file.read(size).rstrip(b"\0")
     return f"{len(start)}:{hashlib.sha256(start).hexdigest()[:16]}"
+
+
+def has_fingerprint(path: Path, earlier: str) -> bool:
+    """Whether a file still begins as it did when that fingerprint was taken."""
+    return fingerprint(path, int(earlier.partition(":")[0])) == earlier
 
 
 def is_simulated(path: Path) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from labstair.base import LabstairError, _, prefixed, printable, read_start
+from labstair.base import LabstairError, _, prefixed, printable, read_start, unreadable
 from labstair.machine.logs._columns import LogLayout, columns_of, is_units, layout_of
 from labstair.machine.logs._cycles import CYCLE, LOAD_MAX, Acquisition
 from labstair.machine.logs._options import LogOptions
@@ -61,8 +61,8 @@ class LogTable:
         for acquisition, blocks in rows.items():
             if "count" in acquisition.layout.columns:
                 indexes = [column.index for column, _factor in acquisition.layout.columns.values()]
-                numbers, unreadable = numbers_in(b"".join(blocks), self._separator, indexes)
-                self.unreadable_lines += unreadable
+                numbers, left_out = numbers_in(b"".join(blocks), self._separator, indexes)
+                self.unreadable_lines += left_out
                 found.append((acquisition, acquisition.cycles(numbers)))
         return found
 
@@ -143,9 +143,7 @@ def headings_in(path: Path) -> _Header:
         table.read()
         table.flush(finished=True)
     except OSError as error:
-        raise LabstairError(
-            _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
-        ) from None
+        raise unreadable(path, error) from None
     if not any(header := next(iter(table.acquisitions), ((), ()))):
         raise LabstairError(_("{path} holds no table of numbers under headings. Choose a test's own file.", path=path))
     return header

@@ -20,6 +20,7 @@ from labstair.machine.logs._table import LogTable
 from labstair.machine.logs._tail import Tail
 from labstair.stats.load import Readings
 
+COUNT_ROUNDING = 2  # cycles by which a log and a table may differ
 _MOST_RESTARTS = 20
 _SEGMENTS = re.compile(rb"(?m)^[^\0\\/\n]{1,40}\0(\d{1,13})\r?$")
 
@@ -200,7 +201,7 @@ class LoggedTest:
             return TestRun(cycles=in_tables, at_rest=superseded, superseded=superseded)
         logged = self.log.runs[number]
         # A table may lag far behind the log. If it is ahead, the log lags: the test has been resumed.
-        has_gone_on = logged.cycles is not None and (in_tables or 0) > logged.cycles + 2 and not superseded
+        has_gone_on = logged.cycles is not None and (in_tables or 0) > logged.cycles + COUNT_ROUNDING and not superseded
         if logged.at_rest and logged.cycles is not None and not has_gone_on:
             in_tables = None
         return TestRun(

@@ -259,10 +259,6 @@ class LoadMeter:
     def excursions_until_now(self) -> Excursions:
         return self._all
 
-    @property
-    def greatest_overload(self) -> float:
-        return self._all.overload
-
     def excursions(self, failed_at: int | None) -> Excursions:
         """Those of a finished test, less the failure itself."""
         if failed_at is None or not self.ever_loaded:
