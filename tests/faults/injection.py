@@ -6,7 +6,6 @@ Real engines, drivers, emulators and files on a virtual clock, judged against th
 import argparse
 import contextlib
 import random
-import tempfile
 from collections import Counter
 from pathlib import Path
 from unittest import mock
@@ -18,6 +17,7 @@ from labstair.store import read_record
 from tests.faults.following import FollowingTrial
 from tests.faults.loads import KINDS, LoadTrial
 from tests.faults.mishaps import Socket, Uncounted, meddle, start_another
+from tests.faults.repeatable import digest, repeatable
 from tests.faults.saboteur import REPLY_FAULTS, SPELLS, Saboteur
 from tests.support import MACHINES, PROGRAMS, Bench
 
@@ -297,11 +297,11 @@ def main():
     parser.add_argument("--machine", action="append", choices=[*MACHINES, *PROGRAMS])
     parser.add_argument("--stations", action="store_true", help="Run the machines four to a campaign.")
     faults, tally, errors = Counter(), Counter(), []
-    with tempfile.TemporaryDirectory() as folder:
-        for name, trial in trials(Path(folder), parser.parse_args()):
-            print(
-                f"{name:18} {trial.faults.total()} faults, {dict(trial.tally)}, {len(trial.errors)} errors", flush=True
-            )
+    given = parser.parse_args()
+    with repeatable(given.seed):
+        for name, trial in trials(Path(), given):
+            found = f"{trial.faults.total()} faults, {dict(trial.tally)}, {len(trial.errors)} errors"
+            print(f"{name:18} {found}, record {digest(trial.bench.record)}", flush=True)
             faults, tally = faults + trial.faults, tally + trial.tally
             errors += [f"{name}, {error}" for error in trial.errors]
     print(f"{faults.total()} faults: {dict(faults)}\noutcomes and interruptions: {dict(tally)}")
