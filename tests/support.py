@@ -7,6 +7,7 @@ import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
@@ -20,11 +21,11 @@ from labstair.campaign import Entry, Record, StationChange, actions, amend, even
 from labstair.cli import main
 from labstair.control import Stage as Stage, running
 from labstair.control._engine import Engine
+from labstair.control._floor import Floor
 from labstair.control._leaving import leave
-from labstair.control._link import Link
 from labstair.files import create_campaign, read_change, read_example
 from labstair.machine import Simulation, load_material, load_profile
-from labstair.machine.host import Wire, make_device, served as served
+from labstair.machine.host import SharedPort, Wire, make_device, served as served
 from labstair.plan import make_plan
 from labstair.present import document_text
 from labstair.store import CampaignFile
@@ -39,7 +40,11 @@ PROGRAMS = ("wavematrix", "mts-793", "csv-log")
 MACHINES = {
     name: {"dry_run": True} | (ROTATING if load_profile(machine).rotating else {}) | {"machine": machine}
     for name, machine in (
-        *((name, name) for name in shipped("machines") if not name.startswith(("manual", "own", *PROGRAMS))),
+        *(
+            (name, name)
+            for name in shipped("machines")
+            if not name.startswith(("manual", "own", "modbus-four", *PROGRAMS))
+        ),
         *((path.stem, str(path)) for path in sorted(PROFILES.glob("*.toml"))),
     )
 }
@@ -199,11 +204,14 @@ class Bench:
         self.open()
 
     def open(self, port=None):
-        file, first = CampaignFile(self.path), None
+        file, ports = CampaignFile(self.path), {}
+        floor = Floor(file, "tester", self.group[0].clock)
+        floor.look_round()
         for each in self.group:
-            link = Link(file.record.at(each.station), port or each.wire.name)
-            each.file, each.engine = file, Engine(file, link, "tester", each.clock, beside=first)
-            first = first or each.engine
+            name = port or each.wire.name
+            shared = ports.setdefault(name, SharedPort(name))
+            each.file, each.engine = file, Engine(floor, each.station, shared, each.clock)
+        for each in self.group:
             each.step()
 
     def crash(self):
@@ -229,7 +237,7 @@ class Bench:
 
     @property
     def record(self):
-        return self.engine.journal.record
+        return self.engine.journal.shown[0]
 
     @property
     def kinds(self):
@@ -250,13 +258,12 @@ class Bench:
     def leave(self, reason, stop):
         return leave(self.engine, reason, stop)
 
-    def start(self, **values):
-        self.engine.start(
-            actions.mount(self.record, actions.nominal_values(self.record) | values), self.engine.link.stops
-        )
+    def start(self, wait=False, **values):
+        mounted = actions.mount(self.record, actions.nominal_values(self.record) | values)
+        self.engine.start(mounted, self.engine.link.stops, wait)
 
-    def resume(self):
-        self.engine.resume(self.engine.link.stops)
+    def resume(self, wait=False):
+        self.engine.resume(self.engine.link.stops, wait)
 
     def confirm(self):
         """Enter the result that is filled in."""
@@ -272,6 +279,42 @@ class Bench:
     def run_specimen(self):
         self.start()
         self.until(Stage.WAITING)
+
+
+class SpindleBench(Bench):
+    """One station of a rig with several spindles. They have one line, and so one clock."""
+
+    def __init__(self, first, number):
+        vars(self).update(vars(first), station=number, device=first.whole_rig.spindles[number - 1])
+        self.group.append(self)
+
+    def step(self, times=1):
+        for _ in range(times):
+            self.clock.sleep(self.engine.step() / len(self.group))
+
+
+def spindles(path, machine="modbus-four-spindles", speed=2000, between=None, metal=None, stations=4, **changes):
+    """A bench for each station of one rig."""
+    plan = {"dry_run": True, **ROTATING, "machine": machine, "stations": stations} | changes
+    clock, truths = VirtualClock(), []
+    settings = {"speed": speed, "on_truth": truths.append, "clock": clock.monotonic} | (
+        {"material": metal} if metal else {}
+    )
+    rig = simulator(machine, **settings)
+    tap = between(rig, clock) if between else Tap(rig)
+    common = SimpleNamespace(
+        path=new_campaign(path, **plan),
+        clock=clock,
+        truths=truths,
+        group=[],
+        whole_rig=rig,
+        another_device=lambda: simulator(machine, **settings | {"seed": 2, "on_truth": None}),
+        tap=tap,
+        wire=Wire(tap, clock),
+    )
+    benches = [SpindleBench(common, number) for number in range(1, stations + 1)]
+    benches[0].open()
+    return benches
 
 
 def stored(path, record, **plan):

@@ -1,6 +1,7 @@
+from ._chore import Chore as Chore
 from ._clock import Clock as Clock, VirtualClock as VirtualClock
 from ._collector import collector_paused as collector_paused, loaded_for_good as loaded_for_good
-from ._crash import internal_error as internal_error, what_went_wrong as what_went_wrong
+from ._crash import error_log as error_log, internal_error as internal_error, what_went_wrong as what_went_wrong
 from ._errors import (
     FieldError as FieldError,
     LabstairError as LabstairError,

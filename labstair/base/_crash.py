@@ -10,13 +10,19 @@ from labstair.base._messages import Text, _, sentences
 from labstair.base._text import printable
 
 
+def error_log() -> Path:
+    """Where internal errors are written."""
+    import platformdirs
+
+    return platformdirs.user_log_path("labstair", appauthor=False) / "errors.log"
+
+
 def internal_error(error: BaseException) -> Text:
     """Write the traceback to the log file, and return a message that says where that is."""
-    import platformdirs
 
     said = _("Internal error in labstair: {error_text}.", error_text=printable(repr(error))[:200])
     heading = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC, labstair {__version__}, {sys.version}, {sys.platform}"
-    for path in (platformdirs.user_log_path("labstair", appauthor=False) / "errors.log", Path("labstair-errors.log")):
+    for path in (error_log(), Path("labstair-errors.log")):
         with contextlib.suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("a", encoding="utf-8", errors="backslashreplace") as log:

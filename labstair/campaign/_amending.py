@@ -38,6 +38,7 @@ def amend(record: Record, change: Change, counts: Mapping[int, int] | None = Non
         stations.by_number[number], plan, said = _replanned(record, station, change, number in stations.chosen)
         plans.append(plan)
         notices += said
+    stations.give_spindles()
     # The target has an event of its own, so that the adaptive rule keeps its first aim.
     target = plans[0].target
     plan = structs.replace(plans[0], target=record.plan.target, seed=record.plan.seed)

@@ -37,6 +37,8 @@ class Cause(Enum):
     MACHINE_CHANGED = N_("The station's machine was changed.")
     FILE_UNWRITABLE = N_("The campaign file cannot be written.")
     STRAY_MOTION = N_("The machine runs, and no campaign is watching it.")
+    MOTOR_STOPPED_FOR = N_("The motor is shared, and has to stop for station {name}.")
+    CHANGING_A_SPECIMEN = N_("A specimen is to be mounted.")
     RUNOUT_REACHED = N_("The run-out count is reached.")
     CRACK_READING_DUE = N_("A crack reading is due.")
 
@@ -53,6 +55,7 @@ class Cause(Enum):
     # A start that did not happen.
     SETUP_CUT_SHORT = N_("The machine was not started, because setting it up was cut short.")
     SETUP_FAILED = N_("The machine could not be set up, and was not started.")
+    START_UNWRITTEN = N_("The machine was not started, because the campaign file could not be written.")
     STOPPED_BEFORE_START = N_("A stop was asked for before the machine was started.")
     DID_NOT_START = N_("The machine did not start.")
     STILL_STARTING = N_("The machine was still starting after {time}. Check it, or raise `watch.start_seconds`.")
@@ -188,6 +191,7 @@ class Cause(Enum):
     FILE_REPLACED = N_("{name} was replaced by another file.")
     FILE_DAMAGED = N_("{name} was damaged.")
     FILE_OVERWRITTEN = N_("{name} was overwritten by another version.")
+    FILE_STAYED_UNWRITABLE = N_("{name} could not be written, and lacks the latest entries.")
     RESCUED = N_("The whole record is now in {path}: use that file.")
     RECOVERED = N_("Recovered from {files}.")
     OF_A_LOST_SPECIMEN = N_("This is about a specimen that is lost.")

@@ -1,5 +1,6 @@
 """A change that the operator asks for, and the stations as it would leave them."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -86,6 +87,23 @@ class Stations:
     def in_use(self) -> dict[int, Station]:
         return {number: each for number, each in self.by_number.items() if not each.retired}
 
+    def give_spindles(self) -> None:
+        """A station that stays on its multi-spindle rig keeps its spindle. One that comes to it gets the first free."""
+        before, taken = self._record.stations, set()
+        staying = [
+            number
+            for number, each in self.in_use.items()
+            if number in self._record.in_use and _rig_kind(each) == _rig_kind(before[number])
+        ]
+        for number in (*staying, *(each for each in self.in_use if each not in staying)):
+            station, spindle = self.by_number[number], 0
+            if station.profile.spindles:
+                own = [before[number].spindle] if number in before and before[number].spindle else []
+                candidates = itertools.chain(own, itertools.count(1))
+                spindle = next(each for each in candidates if (station.profile.name, each) not in taken)
+            taken.add((station.profile.name, spindle))
+            self.by_number[number] = structs.replace(station, spindle=spindle)
+
     def _number_of(self, name: str) -> int | None:
         return next(
             (number for number, each in self.by_number.items() if each.name.casefold() == name.casefold()), None
@@ -129,6 +147,10 @@ class Stations:
         free = [name for name in dict.fromkeys((*names, *STATIONS.read(MOST_STATIONS))) if name.casefold() not in used]
         lacking = max(0, len(names) - len(used))
         self.chosen = [*self.chosen, *map(self._add, free[:lacking])]
+
+
+def _rig_kind(station: Station) -> tuple[str, int]:
+    return station.profile.name, len(station.profile.spindles)
 
 
 def with_port(profile: Profile, port: str) -> Profile:

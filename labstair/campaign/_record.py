@@ -58,7 +58,10 @@ class Record:
         """Every station by its number, the retired ones too."""
         plan = self.first_plan
         own: dict[str, Any] = {"frequency": plan.frequency, "loading": plan.loading_name, "arm": plan.arm}
-        first = (Station(name=name, profile=self.first_profile, **own) for name in plan.stations)
+        first = (
+            Station(name=name, profile=self.first_profile, spindle=number if self.first_profile.spindles else 0, **own)
+            for number, name in enumerate(plan.stations, 1)
+        )
         return dict(enumerate(self.amended.stations if self.amended else first, 1))
 
     @property
@@ -81,6 +84,11 @@ class Record:
     @property
     def profile(self) -> Profile:
         return self.stations[self.station].profile
+
+    @property
+    def spindle_profile(self) -> Profile:
+        """The profile as this station's driver gets it."""
+        return self.profile.at_spindle(self.stations[self.station].place_on_rig)
 
     @property
     def simulated(self) -> bool:
@@ -260,6 +268,12 @@ class Record:
     def connection(self) -> events.Connected | None:
         """The latest connection to this station's machine."""
         return self._connections[1]
+
+    @property
+    def commissioning(self) -> events.Commissioned | None:
+        """The record that was last cited for this station's machine."""
+        own = (each.event for each in reversed(self.trail) if each.event.station == self.station)
+        return next((each for each in own if isinstance(each, events.Commissioned)), None)
 
     @property
     def machine_change(self) -> Reason | None:

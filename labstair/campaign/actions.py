@@ -169,7 +169,7 @@ def as_of_now(record: Record, mounted: events.Mounted) -> events.Mounted:
 
 def doubts(record: Record, mounted: events.Mounted) -> list[Text]:
     """What looks like a slip, for the operator to check before the start."""
-    found = machine_doubts(record)
+    found = machine_doubts(record) + _commissioning_reminder(record)
     plan, mounting = record.plan, mounted.mounting
     nominal, unit = plan.section.sizes, plan.section.unit
     for key, size in mounting.section.sizes.items():
@@ -208,6 +208,25 @@ def machine_doubts(record: Record) -> list[Text]:
     """What says that the line may lead to another machine than before."""
     change = None if record.simulated else record.machine_change
     return [sentences(_("Check that this is the right machine."), change)] if change else []
+
+
+def _commissioning_reminder(record: Record) -> list[Text]:
+    """Before a station's first specimen if its rig has no record, and before each if it has one that failed."""
+    profile, cited = record.profile, record.commissioning
+    if record.simulated or profile.by_hand or profile.follows_files:
+        return []
+    if cited:
+        return [cited.line] if cited.failed else []
+    if record.last and not record.last.imported:
+        return []
+    return [_("This rig has no commissioning record on this PC. `labstair commission` proves it on a dummy specimen.")]
+
+
+def unloaded_by_hand(record: Record) -> events.Unloaded:
+    """The operator's word that the last specimen's mean load is off."""
+    if record.current or not record.last:
+        raise LabstairError(_("No specimen has ended here, so there is nothing to unload."))
+    return events.Unloaded(record.last.number, done=True)
 
 
 def recount(record: Record, values: Values) -> list[events.Event]:

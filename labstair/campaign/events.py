@@ -75,6 +75,17 @@ class Station(Struct, frozen=True, kw_only=True):
     arm: float | None
     start: float | None = None  # of its staircase, if it joined later
     retired: bool = False
+    spindle: int = 0  # counted on through all the rigs of its profile; 0 if that has no spindles
+
+    @property
+    def rig(self) -> int:
+        """Which of the rigs with this profile it belongs to, from 0."""
+        return (self.spindle - 1) // len(self.profile.spindles) if self.spindle else 0
+
+    @property
+    def place_on_rig(self) -> int:
+        """Which spindle of that rig it is, from 1; or else 0."""
+        return self.spindle - self.rig * len(self.profile.spindles)
 
     def running(self, plan: Plan) -> Plan:
         """The campaign's plan, with this station's own parts."""
@@ -176,6 +187,16 @@ class Mounted(Event, frozen=True):
         phase = None if self.phase == "strength" else PHASE_NAMES[self.phase]
         again = _("the piece of specimen {first} again", first=self.retest_of) if self.retest_of else None
         return labelled(joined(", ", (mounted, phase, again)), str(self.mounting))
+
+
+class Readied(Event, frozen=True):
+    """A specimen on a shared motor may run, and does when a person starts that motor at any of its stations."""
+
+    specimen: int
+
+    @property
+    def line(self) -> Text:
+        return _("Specimen {specimen} is ready, and waits for the motor", specimen=self.specimen)
 
 
 class Confirmed(Event, frozen=True):
@@ -377,6 +398,42 @@ class Ended(Event, frozen=True):
     @property
     def line(self) -> Text:
         return labelled(_specimen(self.specimen), self.result.text)
+
+
+class Unloaded(Event, frozen=True):
+    """The mean load is taken off a specimen that has ended."""
+
+    specimen: int
+    done: bool  # False when a person has confirmed it, and nothing has moved yet
+
+    @property
+    def line(self) -> Text:
+        if self.done:
+            return _("Specimen {specimen} unloaded", specimen=self.specimen)
+        return _("Unloading of specimen {specimen} confirmed", specimen=self.specimen)
+
+
+class Commissioned(Event, frozen=True):
+    """This station's rig has a commissioning record on the PC that runs it."""
+
+    name: str  # of that record
+    at: datetime
+    operator: str
+    failed: tuple[Said, ...] = ()  # the checks that it did not pass
+
+    @property
+    def summary(self) -> Text:
+        date = f"{self.at.astimezone():%Y-%m-%d}"
+        if self.failed:
+            when = _(
+                "NOT PASSED on {date} ({operator}, record {name})", date=date, operator=self.operator, name=self.name
+            )
+            return labelled(when, joined(", ", self.failed))
+        return _("passed on {date} ({operator}, record {name})", date=date, operator=self.operator, name=self.name)
+
+    @property
+    def line(self) -> Text:
+        return labelled(_("Commissioning"), self.summary)
 
 
 class Imported(Event, frozen=True):
@@ -662,3 +719,9 @@ class SpecimenObserved(Event, frozen=True, tag="inspected"):
 MACHINE = "machine"  # who an entry is by, if it rests on the machine's evidence alone
 ORIGINS = {"surface": _("surface"), "inclusion": _("inclusion"), "interior": _("interior")}
 RESULTS = (Mounted, Ended, Imported, Corrected)  # the events that say what a specimen was and did
+# What the machine or the next run can say again, so that a copy which lacks it loses nothing.
+ROUTINE = (
+    *(Created, Opened, ProgramEnded, Connected, LinkLost, Commissioned, Noticed, Held, Released),
+    *(Mounted, Readied, Confirmed, Prepared, Started, FilesLinked, WentOn, Unproven, StopAsked, Stopped, Interrupted),
+    Unloaded,
+)

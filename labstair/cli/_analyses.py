@@ -25,7 +25,7 @@ from labstair.base import (
 )
 from labstair.cli._exports import check_page, write_page
 from labstair.cli._options import PATH, file_argument, options, with_output
-from labstair.cli._output import Output, say, text_of, warn
+from labstair.cli._output import Output, back_up, say, text_of, warn
 from labstair.cli._tables import with_table_options
 from labstair.files.reading import NO_OPTIONS, TableOptions
 
@@ -145,6 +145,7 @@ def _add_readings(
     halved = geometry is not None and cracks.halved(geometry.shape, wanted.lengths)
     readings = files.read_cracks(source, table)
     say(files.add_crack_readings(readings, file, 2 if halved else 1), readings.read_as, err=output.as_json)
+    back_up(file)
     warn(readings.notes)
     return halved
 

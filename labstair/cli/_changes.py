@@ -1,6 +1,6 @@
 """The commands that change a campaign which is not running."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import click
 from labstair import campaign, control, files, present, store
 from labstair.base import Field, Hint, LabstairError, Setting, Text, Words, _, blank, labelled, no_effect, sentences
 from labstair.cli._options import PATH, file_argument, options
-from labstair.cli._output import has_terminal, say, say_warning, show, then_run, warn, words
+from labstair.cli._output import back_up, has_terminal, say, say_warning, show, then_run, warn, words
 from labstair.plan import LOGO, PLAN_FIELDS
 
 _REASON = Field("reason", _("The reason"), Words(2000), _("Kept in the log with your name and the time."))
@@ -56,7 +56,7 @@ def amend(file: Path, reason: str | None, mistake: bool, preview: bool, yes: boo
         return [*found.events, *details]
 
     before = len(store.read_record(file).trail)
-    if len(files.add_events(file, make).trail) > before:
+    if len(_record(file, make).trail) > before:
         say(_("Recorded."), then_run(_("Carry on with"), "run", file))
     else:
         say(_("Nothing was changed."))
@@ -80,7 +80,7 @@ def _station_change(station: str, add_station: str, retire: str, rename: str, po
 def close(file: Path, reason: str | None) -> None:
     """End a campaign with the specimens that it has, so that its report is final."""
     why, before = {"why": _REASON.read(reason)}, store.read_record(file)
-    record = files.add_events(file, lambda now: control.closing(now, why))
+    record = _record(file, lambda now: control.closing(now, why))
     for each in before.running:
         say_warning(_("{name} had no result, and is now invalid.", name=each.mounting.name))
     say(
@@ -95,7 +95,7 @@ def close(file: Path, reason: str | None) -> None:
 def reopen(file: Path, reason: str | None) -> None:
     """Go on with a campaign that was closed."""
     why = {"why": _REASON.read(reason)}
-    record = files.add_events(file, lambda now: [campaign.actions.reopen(now, why)])
+    record = _record(file, lambda now: [campaign.actions.reopen(now, why)])
     say(
         _("{done} of {planned} tests are done.", done=len(record.valid), planned=record.planned),
         then_run(_("Carry on with"), "run", file),
@@ -153,7 +153,7 @@ def observe(
         return made
 
     if seen or photo or drop_photo or machine_files or decide:
-        record = files.add_events(file, make)
+        record = _record(file, make)
     _show_specimen(file, record, record.specimens[number - 1])
 
 
@@ -185,10 +185,16 @@ def details(file: Path, **given: object) -> None:
     Each is kept in the campaign, such as "Customer=Ulsan Forge". One with no text is taken out.
     """
     changing = not all(map(blank, given.values()))
-    record = (
-        files.add_events(file, lambda now: files.report_details(now, given)) if changing else store.read_record(file)
-    )
+    record = _record(file, lambda now: files.report_details(now, given)) if changing else store.read_record(file)
     texts = dict.fromkeys(campaign.USUAL_DETAILS, "") | record.details
     rows = [(campaign.detail_label(label), text) for label, text in texts.items()]
     rows += [(LOGO.label, each.name) for each in record.pictures if each.specimen is None]
     show(present.Facts(rows))
+
+
+def _record(file: Path, make: Callable[["campaign.Record"], Sequence["campaign.Event"]]) -> "campaign.Record":
+    """Add events to a campaign, and to its backups."""
+    before = len(store.read_record(file).trail)
+    if len((record := files.add_events(file, make)).trail) > before:
+        back_up(file)
+    return record

@@ -1,6 +1,7 @@
 """Ports and profiles, a simulated machine, and a view of many campaigns."""
 
 import contextlib
+import math
 import os
 import re
 import secrets
@@ -94,13 +95,7 @@ def profiles(name: str | None, output: Path | None, sample: Path | None, column:
     if not output:
         click.echo("\n".join(map(printable, decode(data)[0].splitlines())))
         return
-    try:
-        with output.open("xb") as copy:
-            copy.write(data)
-    except OSError as error:
-        raise LabstairError(
-            _("Cannot create {output}: {reason}. Choose another name.", output=output, reason=error.strerror)
-        ) from None
+    files.write_new(output, data)
     say(
         _("Wrote {output}.", output=output),
         then_run(_("Edit it, then check it with"), "probe", "--profile", output, "--port", "PORT"),
@@ -200,7 +195,8 @@ def simulate(profile: str, link: Path | None, truth: Path | None, material: str,
         )
     seed, speed = secrets.randbelow(1_000_000) if blank(given["seed"]) else SEED.of(given), _SPEED.of(given)
     names = STATIONS.of(given)
-    on_truth = files.TruthTable(truth, numbered=len(names) > 1).append if truth else None
+    on_truth = files.TruthTable(truth, numbered=len(names) > 1 or bool(rig.spindles)).append if truth else None
+    names = names[: math.ceil(len(names) / (len(rig.spindles) or 1))]  # a rig's spindles are on one line
     simulation = machine.Simulation(material=metal, seed=seed, speed=speed, on_truth=on_truth)
     links, finished = (
         [link if len(names) == 1 else link and Path(f"{link}-{name}") for name in names],

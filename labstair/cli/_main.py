@@ -11,7 +11,19 @@ import click
 
 from labstair import __version__, tui
 from labstair.base import FieldError, LabstairError, _, explanation, internal_error, labelled
-from labstair.cli import _analyses, _changes, _exports, _inspect, _machines, _new, _probe, _recover, _run
+from labstair.cli import (
+    _analyses,
+    _changes,
+    _commission,
+    _exports,
+    _inspect,
+    _machines,
+    _new,
+    _probe,
+    _recover,
+    _run,
+    _support,
+)
 from labstair.cli._output import check_screen, has_terminal, say, words
 
 
@@ -26,6 +38,8 @@ def start(context: click.Context) -> None:
         try:
             if chosen.action == "demo":
                 context.invoke(_run.demo)
+            elif chosen.action == "commission":
+                context.invoke(_commission.commission, name=chosen.profile, port=chosen.port)
             elif chosen.action == "new":
                 context.invoke(_new.new, file=path)
             else:
@@ -82,6 +96,7 @@ class _Commands(click.Group):
         _machines.ports,
         _machines.profiles,
         _probe.probe,
+        _commission.commission,
         _machines.simulate,
         _analyses.analyze,
         _analyses.plan,
@@ -95,6 +110,7 @@ class _Commands(click.Group):
         _changes.details,
         _exports.report,
         _recover.recover,
+        _support.support,
     ],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from labstair import api, present, report
+from labstair import api, present, report, store
 from labstair.base import (
     Command,
     Hint,
@@ -75,6 +75,12 @@ def say_warning(*parts: Text) -> None:
 def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
         say_warning(wording(notice))
+
+
+def back_up(file: Path) -> None:
+    """Bring a campaign's backups up to date after a change. A failure is a warning, since the change is made."""
+    for failure in store.back_up(file):
+        say_warning(failure)
 
 
 def then_run(advice: Text, *arguments: object) -> Text:

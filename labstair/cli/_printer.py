@@ -37,6 +37,13 @@ class Printer:
         self._clear_line()
         click.echo(words(question) + (f" [{default}]: " if default else ": "), nl=False)
 
+    @property
+    def has_news(self) -> bool:
+        """Whether there is an event or an alarm that has not been printed."""
+        views = (each.view for each in self._runner.stations)
+        alarms = any(each.alarm and each.alarm != self._alarms.get(each.record.station) for each in views)
+        return alarms or self._told != len(self._runner.record.trail)
+
     def catch_up(self) -> None:
         """Print whatever has happened since the last call."""
         self._tell_events()
@@ -65,6 +72,10 @@ class Printer:
             self.say(at_station(view, view.alarm))
             if view.undecided:
                 self.say(HOW_TO_DECIDE)
+            elif view.swapped_with:
+                self.say(_("Type /swap to do that now."))
+            elif view.alarm == view.still_loaded:
+                self.say(_("Type /unload to have the frame do that."))
         self._alarms[view.record.station] = view.alarm
 
     def _tell_progress(self) -> None:

@@ -30,7 +30,14 @@ def probe(name: str, port: str | None) -> None:
     """
     profile = machine.load_profile(name)
     port = port or profile.line.port or (host.SCHEME if profile.simulated else "")
-    with contextlib.closing(host.PortClaim()) as claim, contextlib.closing(driver_for(name, port)) as driver:
+    for spindle in range(1, len(profile.spindles) + 1) or [0]:
+        if spindle:
+            say(_("Spindle {number} of {count}.", number=spindle, count=len(profile.spindles)))
+        _probe(profile.at_spindle(spindle), driver_for(name, port, spindle), port)
+
+
+def _probe(profile: "machine.Profile", driver: "machine.Driver", port: str) -> None:
+    with contextlib.closing(host.PortClaim()) as claim, contextlib.closing(driver):
         if port and not (port.startswith(host.SCHEME) or profile.follows_files):
             claim.take(port)
         try:
@@ -141,6 +148,8 @@ def _readings(status: "machine.Status") -> Iterator[tuple[Text, Text]]:
         yield _("Load"), _("{low} to {high} kN", low=low, high=high)
 
 
-def driver_for(name: str, port: str) -> "machine.Driver":
+def driver_for(name: str, port: str, spindle: int = 1) -> "machine.Driver":
     # Under its path, so that the user can find the file that a refusal is about.
-    return host.make_driver(structs.replace(machine.load_profile(name), name=str(locate("machines", name))), port)
+    profile = structs.replace(machine.load_profile(name), name=str(locate("machines", name)))
+    host.check_spindles(profile)
+    return host.make_driver(profile.at_spindle(spindle if profile.spindles else 0), port)

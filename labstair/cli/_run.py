@@ -62,13 +62,16 @@ def demo(headless: bool, seed: str | None, db: Path | None, speed: str | None, s
     metavar="PORT",
     multiple=True,
     help="COM3, /dev/ttyUSB0, a pyserial URL, or the folder of a program's tests. For several stations, one for each "
-    "in turn, or such as left=COM3. Default: the last one used, or the profile's.",
+    "rig in turn, one for all, or such as left=COM3. Default: the last one used, or the profile's.",
 )
 @_headless
 @click.option("--auto-mount", is_flag=True, help="Skip the confirmations. Refused unless the device is a simulator.")
 @click.option("--operator", metavar="NAME", help="Who is at the machine now. Default: the plan's operator.")
 @click.option(
-    "--backups", metavar="FOLDER", type=PATH, help="Where to copy the file after each specimen. Default: beside it."
+    "--backups",
+    metavar="FOLDER",
+    type=PATH,
+    help="Where to copy the file after each result or entry. Default: beside it.",
 )
 @click.option(
     "--notify",
@@ -77,7 +80,7 @@ def demo(headless: bool, seed: str | None, db: Path | None, speed: str | None, s
     show_envvar=True,
     help="A command line to run at each end or trip. It gets the message on its input and in LABSTAIR_MESSAGE.",
 )
-@click.option("--other-machine", is_flag=True, help="The specimen has been moved to one with another serial number.")
+@click.option("--other-machine", is_flag=True, help="A station really has another machine now, or another cable.")
 @options(SPEED)
 def run(file: Path, headless: bool, auto_mount: bool, speed: str | None, **given: Any) -> None:
     """Run a campaign, or carry it on.
@@ -145,7 +148,7 @@ def _conclude(runner: "control.Runner", kept: bool = True) -> bool:
     if left.error:
         raise LabstairError(sentences(left.error, left.machine if record.running else None))
     with contextlib.suppress(OSError):  # the terminal may be gone
-        for warning in filter(None, (each.view.warning for each in runner.stations)):
+        for warning in filter(None, (runner.warning, *(each.view.still_loaded for each in runner.stations))):
             say_warning(warning)
         if undecided := [each.mounting.name for each in record.specimens if each.undecided]:
             decide = then_run(_("See the choices with"), "observe", runner.path, undecided[0])

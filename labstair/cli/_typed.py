@@ -23,10 +23,25 @@ HELP = (
     HOW_TO_DECIDE,
     _("/files PATH: name this specimen's test in the machine's own program"),
     _("/result: give the result of a test in the machine's own program, without waiting for its files"),
-    _("/stop: stop this station's machine"),
+    _("/stop: stop this station's machine; /stop NAME that station's, and /stop all every one"),
+    _("/unload: take the mean load off a specimen that has ended, on an Instron"),
+    _("/swap: swap two stations' ports back, if each has found the other's machine"),
     _("/station NAME: turn to that station, such as to give the result of one that is worked by hand"),
 )
-_ORDERS = ("note", "level", "correct", "again", "decide", "files", "result", "stop", "station", "help")
+_ORDERS = (
+    "note",
+    "level",
+    "correct",
+    "again",
+    "decide",
+    "files",
+    "result",
+    "stop",
+    "unload",
+    "swap",
+    "station",
+    "help",
+)
 _PAIR = re.compile(r'\s*(\w+)=(?:"([^"]*)"|(\S*))')
 
 

@@ -91,7 +91,8 @@ def _alert(entry: events.Entry, view: View) -> tuple[str, Text] | None:
                     cycles=event.result.cycles,
                 )
             doubt = _("Its load is in doubt.") if view.record.specimens[event.specimen - 1].undecided else None
-            return "end", sentences(ended, doubt, _("The plan is complete.") if view.record.complete else None)
+            loaded = _("It is still under its mean load.") if view.still_loaded else None
+            return "end", sentences(ended, doubt, loaded, _("The plan is complete.") if view.record.complete else None)
         case events.StopAsked() if view.follows_files and entry.who == PROGRAM:
             return "stop", _("The test must be stopped in the machine's own program.")
         case events.Doubted(of_load=True) if view.stage is Stage.RUNNING:

@@ -3,6 +3,7 @@ import contextlib
 from labstair.base import Clock, Hint, LabstairError, Setting, Text, _, explanation, sentences
 from labstair.campaign import CrackMeasured, Ended, actions, as_sentence, stored
 from labstair.control._engine import Engine
+from labstair.control._starting import MotorNotFreeError
 from labstair.machine import LinkError, MachineError
 from labstair.store import StorageError
 
@@ -26,6 +27,8 @@ class Autopilot:
 
     def act(self, engine: Engine) -> None:
         view, link = engine.view(), engine.link
+        if view.stage is not engine.spindle.stage:  # the file has yet to catch up
+            return
         if len(view.record.trail) != self._failed_at:
             self._failures, self.obstacle = 0, ""
         if not link.up or not link.identity or self.obstacle:
@@ -37,11 +40,11 @@ class Autopilot:
             )
         if view.offer and not self.stopped:
             with contextlib.suppress(StorageError):
-                engine.files.confirm(view.offer, engine.operator)
+                engine.confirm_files(view.offer)
             return
-        idle = view.stage.resumable or view.can_mount
+        idle = (view.stage.resumable and not view.waits_for_the_others) or view.can_mount
         # After the operator's stop or pause, only the operator starts again.
-        self.stopped = link.stops != engine.confirmed_stops
+        self.stopped = link.stops != engine.spindle.confirmed_stops
         if self.stopped or (view.record.held and not view.record.current) or not idle:
             self._idle_since = self._clock.monotonic()
         elif self._clock.monotonic() - self._idle_since >= self._gap and view.status and not view.stray_motion:
@@ -59,16 +62,20 @@ class Autopilot:
                     "The simulator does not answer what labstair asks in place of a person, so a person must go on."
                 )
                 self.obstacle = sentences(cannot, stored(explanation(error)))
-        except (StorageError, actions.StaleError):
+        except (StorageError, actions.StaleError, MotorNotFreeError):
             return  # the engine shows these, and the next round tries again
         except LabstairError:
-            if engine.link.stops == engine.confirmed_stops:
+            if engine.link.stops == engine.spindle.confirmed_stops:
                 raise
 
     def _go_on(self, engine: Engine) -> None:
         view = engine.view()
+        if view.turns_for_others:
+            engine.spindle.wants_rest = True
+            return
+        wait = bool(view.motor and view.motor.has_work_elsewhere)
         if not view.record.current:
-            engine.start(None, engine.confirmed_stops)
+            engine.start(None, engine.spindle.confirmed_stops, wait)
             return
         if (shown := view.progress.shown) and (job := engine.journal.job) and engine.link.emulator_holds(job):
             engine.enter(lambda _record: Ended(engine.journal.specimen, shown))
@@ -76,6 +83,9 @@ class Autopilot:
         if view.crack_due and view.status:
             reading = CrackMeasured(view.record.current.number, view.cycles, view.status.crack or 0.0)
             engine.enter(lambda _record: reading)
+        if wait:
+            engine.resume(engine.spindle.confirmed_stops, wait=True)
+            return
         place = (view.record.current.number, view.cycles)
         self._resumes = self._resumes + 1 if place == self._resumed_at else 1
         self._resumed_at = place
@@ -84,4 +94,4 @@ class Autopilot:
                 sentences(_("The specimen will not run."), as_sentence(view.progress.reason)),
                 Hint(_("Leave the option out, and run it yourself."), Setting("auto_mount")),
             )
-        engine.resume(engine.confirmed_stops)
+        engine.resume(engine.spindle.confirmed_stops)

@@ -1,25 +1,24 @@
 """One station's supervisor. It has no thread of its own: call step() again and again."""
 
-import contextlib
-import secrets
-from collections import deque
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
-from labstair import __version__
-from labstair.base import Clock, Command, Hint, LabstairError, Text, _, explanation, printable, sentences
-from labstair.campaign import Cause, Reason, Record, Said, actions, events, measurements_lacking, stored
-from labstair.control._backups import Backups
+from labstair.base import Clock, LabstairError, Text, _, explanation, printable
+from labstair.campaign import Cause, Record, Said, events, stored
+from labstair.control import Offer
 from labstair.control._file_follower import FileFollower
+from labstair.control._floor import Floor
 from labstair.control._follower import Follower
-from labstair.control._journal import PROGRAM, Journal
-from labstair.control._link import Link
+from labstair.control._journal import FILE_ALARM_SECONDS, PROGRAM, Journal
+from labstair.control._link import Found, Link
+from labstair.control._motor_view import MotorView
+from labstair.control._ownership import SwappedError, check_whose
 from labstair.control._progress import Stage
+from labstair.control._starting import Start
 from labstair.control._view import View
+from labstair.control.commissioning import Rig
 from labstair.control.system import ClockWatch
 from labstair.machine import LinkError, MachineError, State
-from labstair.machine.host import Preempted, UncountedError
-from labstair.store import CampaignFile, StorageError, later_copy
+from labstair.machine.host import Preempted, SharedPort, UncountedError
 
 Action = Callable[[Record], events.Event | Sequence[events.Event]]  # several are written together, or not at all
 
@@ -27,131 +26,122 @@ CONFIRM_SECONDS = 0.2
 _RECONNECT_SECONDS = 1.0
 _CALM_SECONDS = 0.5
 _STOP_OVERDUE = 10.0
-_FILE_ALARM_SECONDS = 5.0  # another program's read holds the file for less
-# How long a machine that cannot end the test by itself may run without a link, or without a record.
-_UNSUPERVISED_SECONDS = 60.0
+# How long a machine that cannot end the test by itself may run without a link, and without a file.
+_UNLINKED_SECONDS = 60.0
+_UNRECORDED_SECONDS = 300.0
 _UNCOUNTED_SECONDS = 4.0
 _STRAY_SECONDS = 10.0
-_STOP_WINS = _("A stop was asked for, so nothing was started. Confirm again to start.")
+_UNLINKED_SPINDLE_SECONDS = 10.0  # the other stations' readings keep its drive's stop on bus loss from acting
 
 
 class Engine:
-    def __init__(
-        self,
-        file: CampaignFile,
-        link: Link,
-        operator: str,
-        clock: Clock,
-        backups: Path | None = None,
-        beside: "Engine | None" = None,
-    ) -> None:
-        """The first engine opens the campaign, and those made `beside` it share its backups."""
-        self.journal = Journal(file, clock, link.station)
-        self.link = link
-        self.follower: Follower | FileFollower = (FileFollower if link.profile.follows_files else Follower)(
-            self.journal, link, clock
+    def __init__(self, floor: Floor, station: int, port: SharedPort, clock: Clock, other_machine: bool = False) -> None:
+        """`other_machine`: the operator says that the first machine to answer is the right one."""
+        self.floor = floor
+        self.spindle = floor.add_station(floor.recorder.record.at(station), port, clock)
+        self.journal: Journal = self.spindle.journal
+        self.link: Link = self.spindle.link
+        self.follower: Follower | FileFollower = (
+            FileFollower(self.journal, self.link, clock)
+            if self.link.profile.follows_files
+            else Follower(self.spindle, clock)
         )
-        self.operator = operator
+        self.operator = floor.operator
         self.clock = clock
-        self.link_fault: LabstairError | None = None
-        self.confirmed_stops = 0  # link.stops when a start was last confirmed
-        self._backups: Backups = beside._backups if beside else Backups(self.journal, backups)
+        self.spindle.follower = self.follower
+        self._other_machine = other_machine
         self._clock_watch = ClockWatch(clock)
         self._lost_at: float | None = None
         self._stopping_since: float | None = None
         self._uncounted_since: float | None = None
         self._stray_since: float | None = None
-        self._warning: Text = ""
-        self._rescues = 0
-        self._mail: deque[tuple[str, events.Event]] = deque()  # from other threads
-        if beside:
-            return
-        self.journal.commit(operator, events.Opened(__version__))
-        if lacking := measurements_lacking(file.record, file.samples):
-            self.journal.commit(PROGRAM, *lacking)
-        if later := later_copy(file.path, file.record, backups):
-            recover = Hint(_("Quit, and put the copies together."), Command("recover", file.path))
-            self.warn(sentences(Cause.OLD_COPY.of(path=later), recover))
 
     def ask_stop(self, reason: Said, who: str | None = None) -> None:
-        """Ask for a stop, from any thread. It voids every confirmation so far; the next step sends and records it."""
-        self._mail.append((who or self.operator, events.StopAsked(stored(reason))))
-        self.link.want_stop()
+        """Ask for a stop, from any thread. The next step sends and records it.
 
-    def remark(self, text: Text) -> None:
-        """Put something in the log, from any thread."""
-        self._mail.append((PROGRAM, events.Noticed(None, stored(text))))
-
-    def warn(self, text: Text) -> None:
-        """Put something in the log, and keep it on the screen."""
-        self._warning = text
-        self.remark(text)
+        It voids every confirmation so far, at all the stations on this motor.
+        """
+        self.spindle.stops_asked.append((who or self.operator, events.StopAsked(stored(reason))))
+        self.spindle.wants_rest = True
+        for each in (self.spindle, *self.spindle.mates):
+            each.link.want_stop()
 
     def step(self) -> float:
         """One round of supervision. Returns the seconds until the next is due."""
-        journal, link = self.journal, self.link
+        try:
+            with self.spindle.busy:
+                return self._step()
+        finally:
+            self.floor.keep_up()
+
+    def _step(self) -> float:
+        link = self.link
         self._housekeep()
         try:
             if not link.up:
                 self._connect()
-            # A stop is the one command that does not wait for its record.
             if link.stop_due:
+                self.spindle.wants_rest |= self.spindle.runs_for_others
                 link.stop()
-            journal.catch_up()
             self._supervise()
         except Preempted:
             link.stop_due = True
         except (LinkError, MachineError) as error:
             self._lose_link(error)
             return _RECONNECT_SECONDS
-        except StorageError as error:
-            # The machine keeps its result until the next job, so the same finding comes again until it is written.
-            journal.note_fault(error)
-        poll = journal.record.profile.line.poll
+        poll = link.profile.line.poll
         if link.identity and link.identity.simulated:  # whose profile may be made for a thousand times life's pace
             poll = max(poll, min(_CALM_SECONDS, 1 / link.identity.speed))
         return 0.0 if link.stop_due else min(poll, CONFIRM_SECONDS) if self.follower.awaits_confirmation else poll
 
-    def start(self, mounted: events.Mounted | None, stops: int) -> None:
-        """Start a mounting that a person confirmed when `link.stops` was `stops`. None is a simulator's nominal one."""
+    def start(self, mounted: events.Mounted | None, stops: int, wait: bool = False) -> None:
+        """Start a mounting that a person confirmed when `link.stops` was `stops`. None is a simulator's nominal one.
 
-        def checked(record: Record) -> events.Mounted:
-            return actions.as_of_now(record, mounted or actions.mount(record, actions.nominal_values(record)))
+        With `wait` it is only readied, and runs when its shared motor is started.
+        """
+        self._confirmed(stops, lambda start: start.mount(mounted, wait))
 
-        checked(self.journal.record)
-        self._check_at_rest(stops)
-        with self.journal.file.lock:
-            made = checked(self.journal.record)
-            self.journal.commit(self.operator, made, events.Confirmed(made.specimen, _new_token(), 0))
-        self.follower.begin(made.specimen)
-        self._launch(stops)
+    def resume(self, stops: int, wait: bool = False) -> None:
+        self._confirmed(stops, lambda start: start.resume(wait))
 
-    def resume(self, stops: int) -> None:
-        record, progress = self.journal.record, self.journal.progress
-        if not record.current or not progress.stage.resumable:
-            raise LabstairError(_("No specimen is paused, so there is nothing to resume."))
-        if progress.cycles >= record.runout:
-            raise LabstairError(_("This specimen has reached the run-out count. Look at it, and enter its result."))
-        record.terms.check(record.current.load, "setting")
-        self._check_at_rest(stops)
-        number, shown = record.current.number, progress.shown
-        doubts = []
-        if shown and progress.count_unsure:
-            showed = Cause.RESUMED_AFTER_FAILURE if shown.outcome == "failure" else Cause.RESUMED_AFTER_RUNOUT
-            doubts.append(events.Doubted(number, showed.of(cycles=progress.cycles, shown=shown.cycles)))
-        self.journal.commit(self.operator, *doubts, events.Confirmed(number, _new_token(), progress.cycles))
-        self._launch(stops)
+    def unload(self, stops: int) -> None:
+        self._confirmed(stops, Start.unload)
+
+    def _confirmed(self, stops: int, act: Callable[[Start], None]) -> None:
+        try:
+            with self.spindle.busy:
+                act(Start(self.spindle, self.operator, stops, self.clock))
+        finally:
+            self.floor.keep_up()
 
     def enter(self, make: Action) -> None:
         """Record what the operator says: a result, a note, a correction, a change of plan."""
-        self.journal.catch_up()
-        testing = self.journal.record.current
-        with self.journal.file.lock:
-            if made := make(self.journal.record):
-                self._enter(*([made] if isinstance(made, events.Event) else made))
-        if testing and not self.journal.record.current:
-            self.follower.ended()
-            self.journal.catch_up()
+
+        def checked(record: Record) -> list[events.Event]:
+            made = make(record)
+            return self._checked(*([made] if isinstance(made, events.Event) else made)) if made else []
+
+        self.journal.check_writable()
+        with self.spindle.busy:
+            testing, live = self.journal.record.current, self.journal.progress.stage.live
+            self.journal.add_from(self.operator, checked)
+            if testing and not self.journal.record.current:
+                self.link.stop_due |= live  # should the link return with the machine still moving
+                self.spindle.wants_rest |= live
+                self.follower.ended()
+        self._watch_until_written()
+
+    def confirm_files(self, offer: Offer) -> None:
+        self.journal.check_writable()
+        self.files.confirm(offer, self.operator)
+        self._watch_until_written()
+
+    def _watch_until_written(self) -> None:
+        """If that takes too long, the entry stays in the queue, and the file's alarm says so."""
+        recorder = self.journal.recorder
+        length, deadline = len(recorder.record.trail), self.clock.monotonic() + FILE_ALARM_SECONDS
+        while not recorder.wait(_CALM_SECONDS, length) and self.clock.monotonic() < deadline:
+            self.step()
 
     @property
     def files(self) -> FileFollower:
@@ -160,7 +150,8 @@ class Engine:
             raise LabstairError(_("This machine writes no files that labstair follows."))
         return self.follower
 
-    def _enter(self, event: events.Event, *more: events.Event) -> None:
+    def _checked(self, event: events.Event, *more: events.Event) -> list[events.Event]:
+        """A person's entry if it fits the machine's state, with what was measured of a specimen that it ends."""
         stage, status = self.journal.progress.stage, self.follower.status
         ending = isinstance(event, events.Ended) and event.specimen == self.journal.specimen
         moving = bool(status and status.state.moving) or (stage.live and not self.link.profile.follows_files)
@@ -171,54 +162,44 @@ class Engine:
         if isinstance(event, events.Stopped) and not (stage is Stage.STOPPING and self.link.manual):
             raise LabstairError(_("Only the machine can say that it has stopped."))
         measured = self.follower.measured(event.result) if ending and isinstance(event, events.Ended) else []
-        self.journal.commit(self.operator, *measured, event, *more)
-        self.link.stop_due |= ending and stage.live  # should the link return with the machine still moving
+        return [*measured, event, *more]
 
     def view(self) -> View:
-        journal, link, follower = self.journal, self.link, self.follower
-        record, progress = journal.latest
+        journal, link, follower, recorder = self.journal, self.link, self.follower, self.journal.recorder
+        record, progress = journal.shown
         cycles = follower.cycles if progress.stage.live else progress.cycles
         if link.manual and progress.stage is Stage.RUNNING and progress.since:
             run = (self.clock.now() - progress.since).total_seconds() * record.terms.plan.frequency
             cycles = min(record.runout, cycles + max(0, int(run)))
+        fault = self.spindle.link_fault
+        stuck = recorder.behind_for >= FILE_ALARM_SECONDS
         return View(
             record=record,
             progress=progress,
             cycles=cycles,
             connected=link.up,
             identity=link.identity,
-            # Not while it waits for a hand to start it, since nobody would notice a dead sensor.
-            runs_alone=link.runs_alone
-            and not (progress.stage is Stage.STARTING and link.identity and link.identity.hand_started),
+            runs_alone=self.runs_alone,
             offer=follower.offer if isinstance(follower, FileFollower) else None,
             files_fault=follower.fault if isinstance(follower, FileFollower) else "",
             load=follower.load_now,
             status=follower.status,
             trend=follower.trend,
-            link_fault=_one_line(explanation(self.link_fault)) if self.link_fault else "",
-            file_fault=journal.fault if journal.faulty_for >= _FILE_ALARM_SECONDS else "",
-            warning=self._warning,
+            link_fault=_one_line(explanation(fault)) if fault else "",
+            swapped_with=fault.owner if isinstance(fault, SwappedError) else None,
+            file_fault=recorder.fault if stuck else "",
+            result_unwritten=stuck and bool(record.current) and not journal.record.current,
+            warning=self.floor.warning if self._speaks_for_all else "",
             stop_overdue=self._for(self._stopping_since) > _STOP_OVERDUE and progress.stage is Stage.STOPPING,
+            motor=MotorView.of(self.spindle),
+            can_unload=link.can_unload,
         )
 
-    def take_mail(self) -> None:
-        for rescue in self.journal.file.rescues[self._rescues :]:
-            self._rescues += 1
-            if self._speaks_for_all:
-                self.warn(rescue)
-        while self._mail:
-            who, event = self._mail.popleft()
-            self.link.stop_due |= isinstance(event, events.StopAsked)
-            unconfirmed = self.link.profile.follows_files and self.journal.progress.stage is Stage.STARTING
-            if isinstance(event, events.StopAsked) and unconfirmed:
-                event = events.Noticed(None, event.reason)  # no files could show that it has stopped
-            self.journal.queue(who, event)
-
-    def back_up(self) -> None:
-        # Never while the machine needs watching.
-        if not self.journal.progress.stage.live:
-            self._backups.keep_up()
-            self.journal.catch_up()
+    @property
+    def runs_alone(self) -> bool:
+        """Whether the machine may be left. Not while it waits for a hand, since nobody would notice a dead sensor."""
+        hand_started = bool(self.link.identity and self.link.identity.hand_started)
+        return self.link.runs_alone and not (hand_started and self.journal.progress.stage is Stage.STARTING)
 
     @property
     def _speaks_for_all(self) -> bool:
@@ -231,116 +212,86 @@ class Engine:
         return (self.clock.monotonic() if since is None else since) if lasts else None
 
     def _housekeep(self) -> None:
-        journal, status = self.journal, self.follower.status
-        stage = journal.progress.stage
+        stage, status = self.journal.progress.stage, self.follower.status
         if (jump := self._clock_watch.look()) and self._speaks_for_all:
-            self.remark(jump)
-        unrecorded = journal.faulty_for > _UNSUPERVISED_SECONDS and not self.link.runs_alone
+            self.floor.remark(jump)
         driven = bool(status and status.state in (State.STARTING, State.RUNNING))
-        if unrecorded and stage.live and driven and not self.link.stop_due:
+        unrecorded = self.journal.recorder.behind_for > _UNRECORDED_SECONDS and not self.link.runs_alone
+        if unrecorded and stage in (Stage.STARTING, Stage.RUNNING) and driven:
             self.ask_stop(Cause.FILE_UNWRITABLE.of(), PROGRAM)
+        self._mind_stray_motion(driven and not stage.live)
+        self.spindle.record_stops()
+        self._mind_the_motor()
+        obeyed = self.link.manual or self.link.profile.follows_files or bool(status and not driven)
+        self._stopping_since = self._since(self._stopping_since, stage is Stage.STOPPING and not obeyed)
+
+    def _mind_stray_motion(self, moving_unasked: bool) -> None:
         # Nothing else would end that run, since these readings keep its stop on bus loss from acting.
-        stray = driven and not stage.live and not (self.link.identity and self.link.identity.self_stopping)
+        ends_itself = bool(self.link.identity and self.link.identity.self_stopping)
+        stray = moving_unasked and not (ends_itself or self.spindle.runs_for_others)
         self._stray_since = self._since(self._stray_since, stray)
         if self._for(self._stray_since) > _STRAY_SECONDS:
             self._stray_since = None
             self.ask_stop(Cause.STRAY_MOTION.of(), PROGRAM)
-        if not (self.link.stop_due or journal.fault):
-            with contextlib.suppress(StorageError):  # the next write reports it
-                journal.file.check_untouched()
-        self.take_mail()
-        obeyed = self.link.manual or self.link.profile.follows_files or bool(status and not driven)
-        self._stopping_since = self._since(self._stopping_since, stage is Stage.STOPPING and not obeyed)
-        if not self.link.stop_due:
-            self.back_up()
+
+    def _mind_the_motor(self) -> None:
+        """Pause this specimen if its motor has to stop for another, and stop the others if this one is unseen."""
+        spindle, status = self.spindle, self.follower.status
+        if not spindle.mates or spindle.stage not in (Stage.STARTING, Stage.RUNNING):
+            return
+        spindle.wants_rest |= self._for(self._lost_at) > _UNLINKED_SPINDLE_SECONDS
+        has_ended = bool(status and status.state in (State.BROKEN, State.REACHED, State.TRIPPED))
+        if (mate := spindle.held_back_by) and not has_ended:
+            self.journal.add(PROGRAM, events.StopAsked(Cause.MOTOR_STOPPED_FOR.of(name=mate.name)))
+            self.link.stop_due = True
 
     def _connect(self) -> None:
-        link, record, stage = self.link, self.journal.record, self.journal.progress.stage
+        link, stage = self.link, self.journal.progress.stage
         # Each try may be feeding a drive's watchdog, though its counter is dead.
-        unsupervised = not link.runs_alone and self._for(self._lost_at) > _UNSUPERVISED_SECONDS
-        serial = record.connection.serial if record.connection and record.current else ""
-        identity = link.connect(serial, stage.live and (link.stop_due or stage is Stage.STOPPING or unsupervised))
+        unsupervised = not link.runs_alone and self._for(self._lost_at) > _UNLINKED_SECONDS
+        identity = link.connect(
+            self._check_whose, stage.live and (link.stop_due or stage is Stage.STOPPING or unsupervised)
+        )
         if not identity.manual:
             gap = None if self._lost_at is None else round(self._for(self._lost_at), 1)
-            model, serial = printable(identity.model), printable(identity.serial)
-            self.journal.queue(PROGRAM, events.Connected(link.port, model, serial, gap, link.adapter, link.place))
-        self.link_fault = self._lost_at = self._uncounted_since = None
+            model, serial, adapter = printable(identity.model), printable(identity.serial), link.shared_port.adapter
+            self.journal.add(PROGRAM, events.Connected(link.port, model, serial, gap, adapter, link.place))
+            self._cite_commissioning(Rig.of(link.profile, identity, link.shared_port))
+        self.spindle.link_fault = self._lost_at = self._uncounted_since = None
+        self._other_machine = False
+
+    def _cite_commissioning(self, rig: Rig) -> None:
+        latest = next((each for each in self.floor.commissionings if each.rig.is_same(rig)), None)
+        cited = latest and self.journal.record.commissioning
+        if latest and not (cited and cited.name == latest.name):
+            self.journal.add(PROGRAM, latest.event)
+
+    def _check_whose(self, found: Found) -> None:
+        check_whose(found, self.spindle, self.floor.others(self.journal.station), self._other_machine)
 
     def _lose_link(self, error: LabstairError) -> None:
         if self.link.up:
-            self.journal.queue(PROGRAM, events.LinkLost(stored(explanation(error))))
+            self.journal.add(PROGRAM, events.LinkLost(stored(explanation(error))))
         self._lost_at, progress = self._since(self._lost_at, True), self.journal.progress
         self._uncounted_since = self._since(self._uncounted_since, isinstance(error, UncountedError))
         uncounted = self._for(self._uncounted_since) > _UNCOUNTED_SECONDS and progress.stage.live
-        if uncounted and not (progress.verdict or self.journal.behind):
+        if uncounted and not progress.verdict:
             reason = Cause.COUNTER_SILENT.of()
-            self.journal.queue(PROGRAM, events.StopAsked(reason, "interrupt", miscounted=True))
+            self.journal.add(PROGRAM, events.StopAsked(reason, "interrupt", miscounted=True))
         self.link.stop_due |= uncounted
-        self.link_fault = error
+        self.spindle.link_fault = error
         self.link.close()
         self.follower.forget()
-        self.journal.catch_up()
 
     def _supervise(self) -> None:
-        stage = self.journal.progress.stage
+        journal, stage = self.journal, self.journal.progress.stage
         if stage is Stage.PREPARING:
-            self._interrupt(Cause.SETUP_CUT_SHORT.of())
+            reason = Cause.SETUP_CUT_SHORT.of()
+            journal.add(PROGRAM, events.Interrupted(journal.specimen, journal.progress.cycles, reason))
         elif self.link.identity and not self.link.manual:
             self.follower.read(self.link.identity)
         elif stage is Stage.STARTING:
-            self.journal.commit(self.operator, events.Started(self.journal.specimen))
-
-    def _check_at_rest(self, stops: int) -> None:
-        if stops != self.link.stops:
-            raise LabstairError(_STOP_WINS)
-        if not self.link.up:
-            why = explanation(self.link_fault) if self.link_fault else None
-            raise LinkError(sentences(_("Nothing was started: there is no link to the machine."), why))
-        self.take_mail()
-        if self.link.stop_due:
-            self.link.stop()
-        self.journal.catch_up()
-        self.back_up()
-        try:
-            moving = self.link.status(self.journal.job).state.moving
-        except Preempted:
-            raise LabstairError(_STOP_WINS) from None
-        if moving:
-            raise MachineError(_("The machine is already moving. Stop it first."))
-
-    def _launch(self, stops: int) -> None:
-        job = self.journal.job
-        assert job
-        self.confirmed_stops = stops
-        try:
-            self.link.prepare(job)
-            marked = self.link.status(job).mark == job.mark
-        except Preempted:
-            self._interrupt(Cause.STOPPED_BEFORE_START.of())
-            return
-        except (LinkError, MachineError) as error:
-            self._interrupt(Cause.SETUP_FAILED.of().then(stored(explanation(error))))
-            return
-        finally:
-            self.follower.launched(job.done)
-        self.journal.commit(PROGRAM, self.follower.prepared(marked))
-        try:
-            # If no answer comes, the next readings tell whether it started. It is never sent again.
-            with contextlib.suppress(LinkError, Preempted):
-                self.link.start(job, stops)
-        except MachineError as error:
-            # It may be moving for all that, so it is followed until it is seen at rest.
-            self.link.stop_due = True
-            self.journal.queue(PROGRAM, events.StopAsked(stored(explanation(error)), "interrupt"))
-        self.follower.started_now()
-
-    def _interrupt(self, reason: Reason) -> None:
-        specimen, cycles = self.journal.specimen, self.journal.progress.cycles
-        self.journal.commit(PROGRAM, events.Interrupted(specimen, cycles, reason))
-
-
-def _new_token() -> str:
-    return secrets.token_hex(4).upper()
+            journal.add(self.operator, events.Started(journal.specimen))
 
 
 def _one_line(text: Text) -> Text:

@@ -37,10 +37,11 @@ class Case:
     verdict: StopAsked | None = None  # a stop that labstair asked for, and that is to end in more than a pause
     trust_break: bool = True  # the profile calls a failure from the break switch
     may_yet_start: bool = False  # it was told to start only a moment ago
+    may_yet_be_explained: bool = False  # its shared motor has stopped only a moment ago
     had_a_gap: bool = False  # the readings had a gap at some time in this job
     unseen: bool = False  # it has not been seen running since such a gap
     behind: bool = False  # it is unseen, and its count is lower than a run through the gap would give
-    by_the_clock: int | None = None  # what an unbroken run would have counted, if it is unseen and has counted less
+    by_the_clock: int | None = None  # what an unbroken run would have counted, if it has counted less unwatched
     stood_still: bool = False  # its count had stopped rising when it was last seen running
     marked: bool = False  # the device keeps this job's mark
     unproven: Said | None = None  # why a machine with neither token nor mark may hold another specimen
@@ -160,7 +161,7 @@ def _at_rest(case: Case, status: Status, cycles: int) -> Finding:
 
 
 def _ending(case: Case, status: Status, cycles: int) -> _Ending | None:
-    """Why the machine is at rest, taken at its word. None while it may still be about to start."""
+    """Why the machine is at rest, taken at its word. None while it is too early to tell."""
     if case.verdict:
         return _Interruption(case.verdict.reason)
     if status.state is State.BROKEN:
@@ -177,7 +178,7 @@ def _ending(case: Case, status: Status, cycles: int) -> _Ending | None:
         return _Pause()
     if case.stage is Stage.STARTING and cycles == case.job.done:
         return None if case.may_yet_start else _Interruption(Cause.DID_NOT_START.of())
-    return _Interruption(Cause.STOPPED_UNEXPLAINED.of())
+    return None if case.may_yet_be_explained else _Interruption(Cause.STOPPED_UNEXPLAINED.of())
 
 
 def _break(case: Case, cycles: int) -> _Ending:
@@ -248,7 +249,7 @@ def _doubt_of_count(case: Case, status: Status) -> Said | None:
         return Cause.COUNTER_MAY_HAVE_LOST_POWER.of()
     if case.stood_still:
         return Cause.COUNT_HAD_STOPPED.of()
-    return _unexplained(case.by_the_clock) if case.behind and case.by_the_clock else None
+    return _unexplained(case.by_the_clock) if case.by_the_clock else None
 
 
 def _unexplained(by_the_clock: int) -> Reason:

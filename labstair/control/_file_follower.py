@@ -156,7 +156,7 @@ class FileFollower:
                 test.heard_nothing()
             self._follow(specimen, test)
         elif progress.stage is Stage.STOPPING:
-            self._journal.commit(PROGRAM, Stopped(specimen.number, progress.cycles))
+            self._journal.add(PROGRAM, Stopped(specimen.number, progress.cycles))
         if self._journal.progress.stage is Stage.STARTING:
             with _as_a_link(folder):
                 self._searching(specimen).look(folder)
@@ -178,7 +178,7 @@ class FileFollower:
         if any(_is_same_test(offer.link, each) for each in others):
             raise LabstairError(_("Another station follows that test. Choose this specimen's own."))
         remarks = (Noticed(offer.link.specimen, each) for each in offer.doubts if not each.is_of(Cause.TEST_HAS_ENDED))
-        self._journal.commit(who, offer.link, Started(offer.link.specimen), *remarks)
+        self._journal.add(who, offer.link, Started(offer.link.specimen), *remarks)
         self._search = None
 
     def decline(self, offer: Offer) -> None:
@@ -205,7 +205,7 @@ class FileFollower:
             return test
         carries_on = load and same_load and test and test.link != link and load.meter.cycles <= offset + COUNT_ROUNDING
         if not carries_on:
-            earlier = [each for each in self._journal.file.samples(specimen.number) if each.cycles <= offset]
+            earlier = [each for each in self._journal.recorder.samples(specimen.number) if each.cycles <= offset]
             self._load = LoadWatch(specimen, earlier)
         # A sample in the file may be of a count that the operator has lowered since.
         known = progress.cycles if test or not progress.stage.live else max(progress.cycles, self.telemetry.cycles)
@@ -223,17 +223,17 @@ class FileFollower:
         settled = test.quiet >= _SETTLED / self._speed and not test.behind
         if settled:
             self._take(self._load, test.flush(finished=test.run.at_rest or test.quiet > self._silence(specimen)))
-        if test.behind or self._journal.behind:
+        if test.behind:
             return
         stage = self._journal.progress.stage
         if (replaced := test.replaced_for) is not None:
             if replaced > self._patience(_REPLACED) and stage in (Stage.RUNNING, Stage.STOPPING):
                 reason = Cause.FILES_REPLACED.of()
-                self._journal.commit(PROGRAM, Interrupted(specimen.number, self._counted, reason, count_unsure=True))
+                self._journal.add(PROGRAM, Interrupted(specimen.number, self._counted, reason, count_unsure=True))
         elif stage in (Stage.RUNNING, Stage.STOPPING):
             self._while_running(specimen, test, self._load, settled)
         elif stage is not Stage.PREPARING and self._has_gone_on(test):
-            self._journal.commit(PROGRAM, WentOn(specimen.number, self._journal.progress.cycles))
+            self._journal.add(PROGRAM, WentOn(specimen.number, self._journal.progress.cycles))
             self._was_at_rest = False
         self._was_at_rest = test.run.at_rest or (self._was_at_rest and not self._journal.progress.stage.live)
 
@@ -272,8 +272,7 @@ class FileFollower:
             return
         if not test.run.at_rest and (news := [*load.news(), *self._deviations(specimen, load), *self._stops(case)]):
             for event in news:
-                self._journal.queue(PROGRAM, event)
-            self._journal.catch_up()
+                self._journal.add(PROGRAM, event)
         self._keep_sample(load)
 
     def _has_stopped(self, case: FilesCase) -> bool:
@@ -317,14 +316,13 @@ class FileFollower:
         self._keep_sample(load)
         self.telemetry.flush()
         if isinstance(ending, Ended):
-            self._journal.commit(MACHINE, *load.measured(ending.result), *self._files_kept(), ending)
+            self._journal.add(MACHINE, *load.measured(ending.result), *self._files_kept(), ending)
             self._newest_file = None
             return
         # They are kept now, since a restart can find the readings of the last test only.
         for doubt in (each for each in load.news() if isinstance(each, Doubted)):
-            self._journal.queue(PROGRAM, doubt)
-        self._journal.queue(PROGRAM, ending)
-        self._journal.catch_up()
+            self._journal.add(PROGRAM, doubt)
+        self._journal.add(PROGRAM, ending)
 
     def measured(self, result: SpecimenResult) -> list[Event]:
         """What goes into the record with a result that a person gives."""
@@ -333,14 +331,14 @@ class FileFollower:
         if self._test and self._test.behind:
             raise LabstairError(_("Its files are still being read. Try again in a moment."))
         if not (self._load and self._load.meter.cycles > self._offset):  # its files have not been read since a restart
-            return LoadWatch(specimen, self._journal.file.samples(specimen.number)).measured(result)
+            return LoadWatch(specimen, self._journal.recorder.samples(specimen.number)).measured(result)
         return self._load.measured(result)
 
     def ended(self) -> None:
-        """Keep the hashes after a result that a person gave. That takes too long to do while the file is locked."""
+        """Keep the hashes after a result that a person gave. That takes long, so the result goes ahead."""
         self._newest_file = None
         for event in self._files_kept():
-            self._journal.queue(PROGRAM, event)
+            self._journal.add(PROGRAM, event)
 
     def _files_kept(self) -> Iterator[Event]:
         links = {each.name: each for each in self._journal.progress.followed.links}

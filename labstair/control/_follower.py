@@ -4,7 +4,7 @@ Nothing rests on one reading. A count is verified once the next reading is no lo
 next reading finds it again.
 """
 
-import contextlib
+import math
 from dataclasses import dataclass, replace
 
 from labstair.base import Clock, significant
@@ -29,19 +29,20 @@ from labstair.campaign import (
 )
 from labstair.campaign.events import Prepared
 from labstair.control._evidence import Case, Finding, holds_job, judge
-from labstair.control._journal import PROGRAM, Journal
-from labstair.control._link import Link
+from labstair.control._journal import PROGRAM
 from labstair.control._load_watch import LoadWatch
 from labstair.control._progress import Stage
+from labstair.control._spindle import Spindle
 from labstair.control._telemetry import Telemetry
 from labstair.control._watch import ToleranceWatch
 from labstair.control.counting import Count, Drift, GoodCount, Moment, Pace
 from labstair.machine import Identity, Job, State, Status
-from labstair.store import StorageError
 
 _START_SECONDS = 3.0  # for a machine to show that it has started
 _HAND_START_SECONDS = 180.0  # with a dead sensor, a machine that runs looks like one that waits
 _SLOWING_SECONDS = 60.0
+_EXPLAINING_SECONDS = 4.0
+_UNNOTICED_SECONDS = 2.5  # whose cycles can be missing from a count without a doubt
 _GAP_SECONDS = 8.0  # between two readings, beyond the profile's own interval
 _LONGEST_READING = 30.0  # seconds; in a longer one the PC has slept
 
@@ -52,6 +53,7 @@ class _Reading:
     until: Moment  # when it had come
     status: Status
     finding: Finding
+    motor_goes_on: bool = False  # for other stations
 
     @property
     def count(self) -> Count | None:
@@ -67,6 +69,8 @@ class _Gaps:
     unseen: bool = False  # the machine has not been seen running since the last
     behind: bool = False  # and its count has been lower since than a run through the gap would give
     by_the_clock: int | None = None  # what an unbroken run would have counted, if the count is even a little lower
+    last_rise: Count | None = None  # the latest count that rose while it ran, until it is first seen to have ended
+    quickest: float = math.inf  # the seconds that a reading takes on a good line
 
     def seen_running(self) -> None:
         self.unseen = False
@@ -75,14 +79,16 @@ class _Gaps:
 
 
 class Follower:
-    def __init__(self, journal: Journal, link: Link, clock: Clock) -> None:
-        self._journal = journal
-        self._link = link
+    def __init__(self, spindle: Spindle, clock: Clock) -> None:
+        self._spindle = spindle
+        self._journal = journal = spindle.journal
+        self._link = spindle.link
         self._clock = clock
         self._last: _Reading | None = None
         self._read_at = Moment.now(clock)
         self._launched_at = clock.monotonic()
         self._slowing_since: float | None = None
+        self._at_rest_since: float | None = None
         self._gaps = _Gaps(unseen=True)  # nobody was watching before this program began
         self._pace: Pace | None = None
         self._drift: Drift | None = None
@@ -97,7 +103,7 @@ class Follower:
         """The last count that the file holds: that of an event, or of a running specimen's last sample."""
         progress = self._journal.progress
         cycles, at = progress.cycles, progress.counted_at or self._clock.now()
-        if progress.stage.live and (sampled := self._journal.file.last_count(self._journal.specimen)):
+        if progress.stage.live and (sampled := self._journal.recorder.last_count(self._journal.specimen)):
             sampled_at, sampled_cycles = sampled
             cycles, at = max((cycles, at), (sampled_cycles, sampled_at))
         return Count(cycles, Moment(at), Moment(at))
@@ -123,7 +129,7 @@ class Follower:
         specimen = self._journal.record.current
         assert specimen
         if not (self._load and self._load.is_for(specimen)):
-            self._load = LoadWatch(specimen, self._journal.file.samples(specimen.number))
+            self._load = LoadWatch(specimen, self._journal.recorder.samples(specimen.number))
         return self._load
 
     def measured(self, result: SpecimenResult) -> list[Event]:
@@ -177,6 +183,8 @@ class Follower:
         self._last = reading = self._take_reading(job)
         stage = self._journal.progress.stage
         if job and stage.live:
+            if self._link.profile.motor.shared:
+                self._last = reading = self._as_one_spindle(before, reading)
             if not self._pace:
                 self._pace = Pace(job, self._journal.record.profile, identity.speed, self._verified)
                 self._drift = Drift(job, self._journal.record.profile, identity.speed)
@@ -187,6 +195,17 @@ class Follower:
         elif job and before and stage is Stage.PAUSED:
             self._check_pause(job, before.status, reading.status)
 
+    def _as_one_spindle(self, before: _Reading | None, reading: _Reading) -> _Reading:
+        """A reading of a shared motor, in which a spindle that has broken is at rest though the motor goes on."""
+        status = reading.status
+        if status.state in (State.BROKEN, State.REACHED):
+            self._spindle.wants_rest = True  # which tells the others why the motor stands
+        count_stands = bool(before and before.status.break_switch and before.status.cycles == status.cycles)
+        ends_alone = self._spindle.runs_for_others and not self._link.profile.motor.stop_at_break
+        if status.state is State.RUNNING and status.break_switch and count_stands and ends_alone:
+            return replace(reading, status=replace(status, state=State.BROKEN), motor_goes_on=True)
+        return reading
+
     def _settings_altered(self, status: Status) -> None:
         """Somebody has changed the load at the machine's own panel."""
         if self._found_altered:
@@ -196,11 +215,15 @@ class Follower:
         progress = self._journal.progress
         if status.state is State.RUNNING and not (progress.unproven or progress.verdict):
             self._report(StopAsked(reason, "interrupt"))
-        self._journal.catch_up()
 
     def _take_reading(self, job: Job | None) -> _Reading:
         asked_at = Moment.now(self._clock)
         status = self._not_slowing_for_ever(self._link.status(job))
+        asked_at = asked_at.after(self._link.waited)
+        if status.state.moving:
+            self._at_rest_since = None
+        elif self._at_rest_since is None:
+            self._at_rest_since = self._clock.monotonic()
         reading = _Reading(asked_at, Moment.now(self._clock), status, Finding())
         overdue = self._read_at.longest_until(asked_at) - self._journal.record.profile.line.poll
         slept_meanwhile = asked_at.longest_until(reading.until) > _LONGEST_READING
@@ -222,13 +245,13 @@ class Follower:
     def _check_pause(self, job: Job, *readings: Status) -> None:
         """Interrupt a paused specimen if its machine has been given another job, or has been run."""
         journal, progress = self._journal, self._journal.progress
-        if all(holds_job(job, progress.marked, each) is False for each in readings):
+        if job.token and all(holds_job(job, progress.marked, each) is False for each in readings):
             reason = Cause.FOREIGN_JOB.of().then(Cause.CHECK_THE_SPECIMEN.of())
-            journal.commit(PROGRAM, Interrupted(journal.specimen, progress.cycles, reason))
+            journal.add(PROGRAM, Interrupted(journal.specimen, progress.cycles, reason))
         elif all(each.state.moving for each in readings):
             reason = Cause.RAN_WHILE_PAUSED.of()
             interrupted = Interrupted(journal.specimen, progress.cycles, reason, count_unsure=True)
-            journal.commit(PROGRAM, interrupted, Doubted(journal.specimen, reason))
+            journal.add(PROGRAM, interrupted, Doubted(journal.specimen, reason))
 
     def _judge(self, job: Job, identity: Identity, pace: Pace, reading: _Reading) -> Finding:
         progress, status, gaps = self._journal.progress, reading.status, self._gaps
@@ -240,6 +263,8 @@ class Follower:
                 gaps.behind = True
             if count and not gaps.by_the_clock and not pace.explains(self._verified, count, status.resolution):
                 gaps.by_the_clock = max(count.cycles, min(pace.most(reading.until), job.done + job.preset))
+        if count:
+            self._mind_a_late_reading(pace, count, status)
         case = Case(
             stage=progress.stage,
             specimen=self._journal.specimen,
@@ -248,6 +273,7 @@ class Follower:
             verdict=progress.verdict,
             trust_break=self._journal.record.profile.failure.break_switch,
             may_yet_start=self._may_yet_start(identity, status),
+            may_yet_be_explained=self._another_spindle_may_explain(),
             had_a_gap=gaps.had_one,
             unseen=gaps.unseen,
             behind=gaps.behind,
@@ -259,10 +285,34 @@ class Follower:
         )
         return judge(case, status, read)
 
+    def _mind_a_late_reading(self, pace: Pace, count: Count, status: Status) -> None:
+        """A run that ended while the line was slow may have gone on uncounted until then, though the link held."""
+        gaps, stopped_at = self._gaps, self._link.stopped_at
+        gaps.quickest = min(gaps.quickest, count.at.shortest_until(count.until))
+        last = gaps.last_rise
+        if status.state is State.RUNNING and not status.break_switch:
+            if count.cycles > (last or self._verified).cycles:
+                gaps.last_rise = count
+            return
+        gaps.last_rise = None
+        if not last or gaps.unseen:
+            return
+        seconds = last.at.shortest_until(count.until)
+        if stopped_at and last.at.monotonic and stopped_at > last.at.monotonic:
+            seconds = min(seconds, stopped_at - last.at.monotonic)
+        usual = self._link.profile.line.poll + 2 * gaps.quickest + 1
+        if pace.cycles_in(seconds - max(_UNNOTICED_SECONDS, usual)) > count.cycles - last.cycles + status.resolution:
+            gaps.by_the_clock = last.cycles + pace.cycles_in(seconds)
+
     def _may_yet_start(self, identity: Identity, status: Status) -> bool:
         waits_for_a_hand = identity.hand_started and status.state is State.READY
         allowed = _HAND_START_SECONDS if waits_for_a_hand else _START_SECONDS
         return self._journal.progress.stage is Stage.STARTING and self._clock.monotonic() - self._launched_at < allowed
+
+    def _another_spindle_may_explain(self) -> bool:
+        """Whether the motor has only just stopped, so that a station whose counter did that may yet say so."""
+        at_rest_for = self._clock.monotonic() - (self._at_rest_since or 0)
+        return self._spindle.runs_for_others and at_rest_for < _EXPLAINING_SECONDS
 
     def _doubt_of_whose(self, pace: Pace, count: Count, status: Status) -> Reason | None:
         """Why a count that follows a gap in the readings may be another specimen's."""
@@ -278,11 +328,15 @@ class Follower:
         finding = reading.finding
         repeated = finding.event == (before.finding.event if before else None)
         if finding.halt and (repeated or finding.event is None):
+            self._spindle.wants_rest |= reading.status.state.moving or reading.motor_goes_on
             self._link.stop()
         # A start needs no second reading, since it settles nothing about the specimen.
         if finding.event and (repeated or isinstance(finding.event, Started)):
             self._record(finding.event, finding.missed_cycles, pace.most(reading.until))
             self._last = replace(reading, finding=Finding(cycles=finding.cycles))
+            # A machine that has stopped itself may still hold a run command, which closing a switch would revive.
+            if isinstance(finding.event, Ended | Stopped):
+                self._link.stop_due |= not (reading.motor_goes_on and self._spindle.runs_for_others)
         if before and verified and before.status.state is State.RUNNING and self._journal.progress.stage.live:
             self._take_sample(job, pace, verified, before)
 
@@ -344,7 +398,7 @@ class Follower:
         if self._journal.progress.stage is not Stage.STOPPING:  # when it may be ramping down
             settling = bool(job.done) and count.cycles - job.done < self._journal.record.profile.failure.settle_cycles
             kept, urgent = load.take(sample, settling)
-        if self._journal.progress.stage is Stage.RUNNING and not self._journal.behind:
+        if self._journal.progress.stage is Stage.RUNNING:
             found = self._watch.look(job, rate, reading.at.monotonic or 0, sample, status.break_switch)
             self._judge_load(load, found)
         self.telemetry.add(reading.at.wall, kept, urgent)
@@ -364,23 +418,21 @@ class Follower:
         self._report(found)
 
     def _report(self, event: Event | None) -> None:
-        """Queue what a watch has found for the record. A stop is sent whether or not that can be written."""
+        """Record what a watch has found."""
         if event:
-            self._journal.queue(PROGRAM, event)
+            self._journal.add(PROGRAM, event)
         if isinstance(event, StopAsked):
             self._link.stop_due = True
 
     def _record(self, event: Event, missed_cycles: bool, by_the_clock: int) -> None:
-        """Commit a confirmed finding. `by_the_clock` is the count that an unbroken run would have reached."""
-        with contextlib.suppress(StorageError):  # the event matters more, and reports the same trouble
-            self.telemetry.flush()
+        """Record a confirmed finding. `by_the_clock` is the count that an unbroken run would have reached."""
+        self.telemetry.flush()
         made = [*self.measured(event.result), event] if isinstance(event, Ended) else [event]
         if missed_cycles and isinstance(event, Interrupted):
             doubt = Cause.CYCLES_MISSED.of(cycles=event.cycles)
             if by_the_clock > event.cycles:
                 doubt = doubt.then(Cause.CYCLES_BY_CLOCK.of(cycles=round(significant(by_the_clock, 3))))
             made.append(Doubted(event.specimen, doubt))
-        self._journal.commit(MACHINE if isinstance(event, Ended) else PROGRAM, *made)
-        # A machine that has stopped itself may still hold a run command, which closing its break switch would revive.
-        if isinstance(event, Ended | Stopped):
-            self._link.stop_due = True
+        self._journal.add(MACHINE if isinstance(event, Ended) else PROGRAM, *made)
+        if isinstance(event, Ended) and self._link.log:
+            self._link.log.keep()

@@ -1,40 +1,60 @@
-from collections import deque
+import itertools
+from collections.abc import Callable, Sequence
 
 from msgspec import structs
 
-from labstair.base import Clock, Text, _, explanation
-from labstair.campaign import MACHINE, Entry, Event, Record
+from labstair.base import Clock, Text, _
+from labstair.campaign import MACHINE, Ended, Entry, Event, Mounted, Noticed, Record
+from labstair.campaign.events import Connected, LinkLost
 from labstair.control._progress import Progress, progress_of
 from labstair.machine import Job
-from labstair.store import CampaignFile, StorageError
+from labstair.store import Recorder, StorageError
 
 PROGRAM = "labstair"
-_HEALED_SECONDS = 3.0
+FILE_ALARM_SECONDS = 5.0  # another program's read holds the file for less
+_OF_THE_LINK = (Connected, LinkLost, Noticed)  # these change nothing that another station's entry rests on
+_MOMENT = 1.0  # seconds for which the screen waits for the file
+
+
+class _Replay:
+    """One station's side of a record that grows. Any thread may ask."""
+
+    def __init__(self, record: Record, station: int) -> None:
+        self._latest = record.at(station), progress_of(record.at(station))
+
+    def of(self, whole: Record) -> tuple[Record, Progress]:
+        record, progress = self._latest
+        if len(whole.trail) <= len(record.trail):
+            return record, progress
+        found = whole.at(record.station), progress.through(whole.trail[len(record.trail) :], record.station)
+        self._latest = found
+        return found
 
 
 class Journal:
-    """One station's record and stage, which change only by a commit to the file."""
+    """One station's record and stage. Nothing here waits for the disk."""
 
-    def __init__(self, file: CampaignFile, clock: Clock, station: int = 1) -> None:
-        self.file = file
+    def __init__(self, recorder: Recorder, clock: Clock, station: int) -> None:
+        self.recorder = recorder
         self.station = station
-        self.fault: Text = ""  # why the file cannot be written
-        self._fault_since = self._failed_at = 0.0
-        self._queued: deque[Entry] = deque()
         self._clock = clock
-        self._latest = file.record.at(station), progress_of(file.record.at(station))
+        self._decided = _Replay(recorder.written, station)
+        self._written = _Replay(recorder.written, station)
 
     @property
     def latest(self) -> tuple[Record, Progress]:
-        """The record and the progress, with what other stations have written. Any thread may ask."""
-        (record, progress), whole = self._latest, self.file.record
-        if len(whole.trail) > len(record.trail):
-            self._latest = found = (
-                whole.at(self.station),
-                progress.through(whole.trail[len(record.trail) :], self.station),
-            )
-            return found
-        return record, progress
+        """The record and the progress with all that has happened, whether the file has it yet or not."""
+        return self._decided.of(self.recorder.record)
+
+    @property
+    def shown(self) -> tuple[Record, Progress]:
+        """The record as the file has it. If that is behind, the progress goes ahead of it, but never past a result."""
+        record, progress = self._written.of(self.recorder.written)
+        if self.recorder.behind_for < _MOMENT:
+            return record, progress
+        own = (each for each in self.recorder.record.trail[len(record.trail) :] if each.event.station == self.station)
+        ahead = itertools.takewhile(lambda each: not isinstance(each.event, Mounted | Ended), own)
+        return record, progress.through(ahead, self.station)
 
     @property
     def record(self) -> Record:
@@ -49,52 +69,34 @@ class Journal:
         """The number of the last specimen at this station; 0 before the first."""
         return self.record.last.number if self.record.last else 0
 
-    @property
-    def behind(self) -> bool:
-        return bool(self._queued)
+    def add(self, who: str, *events: Event) -> None:
+        """Add events that have happened. They reach the file together, after all earlier ones."""
+        with self.recorder.lock:
+            entries = [Entry(self._clock.now(), who, self._placed(event)) for event in events]
+            self.progress.through(entries, self.station)  # raises for one that cannot happen now
+            self.recorder.add(entries)
 
-    @property
-    def faulty_for(self) -> float:
-        return self._clock.monotonic() - self._fault_since if self.fault else 0.0
+    def add_from(self, who: str, make: Callable[[Record], Sequence[Event]]) -> None:
+        """Add what `make` makes of the record. That can take long, so it is redone if another station came between."""
+        while True:
+            record = self.record
+            made = make(record)
+            with self.recorder.lock:
+                since = self.record.trail[len(record.trail) :]
+                if all(isinstance(each.event, _OF_THE_LINK) for each in since):
+                    if made:
+                        self.add(who, *made)
+                    return
 
-    def commit(self, who: str, *events: Event) -> None:
-        """Write events now, or raise StorageError. It is for what may happen only once it is written."""
-        if self._queued:  # it was decided in a stage that the queued events will change
-            raise StorageError(self.fault or _("The file is still being written. Try again."))
-        self._write([Entry(self._clock.now(), who, self._placed(event)) for event in events])
-
-    def queue(self, who: str, event: Event) -> None:
-        """Keep an event that has happened whether it can be written or not. `catch_up` writes it, in order."""
-        self._queued.append(Entry(self._clock.now(), who, self._placed(event)))
+    def check_writable(self) -> None:
+        """Refuse a person's entry or start while earlier ones cannot be written."""
+        if self.recorder.failing or self.recorder.behind_for > FILE_ALARM_SECONDS:
+            raise StorageError(self.recorder.fault)
 
     def _placed(self, event: Event) -> Event:
         number, specimens = getattr(event, "specimen", None), self.record.specimens
         known = number and number <= len(specimens)
         return structs.replace(event, station=specimens[(number or 0) - 1].station if known else self.station)
-
-    def catch_up(self) -> None:
-        try:
-            while self._queued:
-                self._write([self._queued[0]])
-                self._queued.popleft()
-            # A small write can succeed where the one that matters does not, so that one must have stopped failing too.
-            if self.fault and self._clock.monotonic() - self._failed_at > _HEALED_SECONDS:
-                self.file.check_writable()
-                self.fault = ""
-        except StorageError as error:
-            self.note_fault(error)
-
-    def note_fault(self, error: StorageError) -> None:
-        if not self.fault:
-            self._fault_since = self._clock.monotonic()
-        self.fault = explanation(error)
-        self._failed_at = self._clock.monotonic()
-
-    def _write(self, entries: list[Entry]) -> None:
-        with self.file.lock:
-            self.progress.through(entries, self.station)  # raises for one that cannot happen now
-            self.file.append(entries)
-        self.fault = ""
 
     @property
     def job(self) -> Job | None:

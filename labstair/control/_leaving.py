@@ -1,11 +1,8 @@
 """Every way out: leave the machine in a known state, and record which and why."""
 
-import contextlib
-
 from labstair.campaign import Cause, ProgramEnded, Reason, Said, stored
 from labstair.control._engine import CONFIRM_SECONDS, Engine
 from labstair.control._progress import Stage
-from labstair.store import StorageError
 
 _STOP_PATIENCE = 30.0
 _LINK_PATIENCE = 12.0  # for a line that has failed to come back
@@ -13,7 +10,7 @@ _LINK_PATIENCE = 12.0  # for a line that has failed to come back
 
 def leave(engine: Engine, reason: Said, stop: bool) -> Reason:
     """End a station's supervision, stopping its machine if asked or if need be. Returns how the machine was left."""
-    engine.take_mail()
+    engine.spindle.record_stops()
     if engine.link.stop_due or (engine.journal.progress.stage.live and not engine.link.up):
         engine.step()
     profile = engine.link.profile
@@ -27,12 +24,9 @@ def leave(engine: Engine, reason: Said, stop: bool) -> Reason:
 
 def record_exit(engine: Engine, reason: Said, state: Reason) -> None:
     engine.link.release()
-    with contextlib.suppress(StorageError):
-        engine.journal.file.check_untouched()
-    engine.take_mail()
-    engine.journal.queue(engine.operator, ProgramEnded(stored(reason), state))
-    engine.journal.catch_up()
-    engine.back_up()
+    engine.spindle.record_stops()
+    engine.journal.add(engine.operator, ProgramEnded(stored(reason), state))
+    engine.floor.keep_up()
 
 
 def _settled(engine: Engine, reason: Said, stop: bool) -> Cause:
@@ -41,14 +35,13 @@ def _settled(engine: Engine, reason: Said, stop: bool) -> Cause:
         return Cause.NOTHING_RUNNING
     if link.manual:
         return Cause.LEFT_BY_HAND
-    if stop or stage is Stage.STOPPING or (link.identity and not engine.view().runs_alone):
+    if stop or stage is Stage.STOPPING or (link.identity and not engine.runs_alone):
         if stage is not Stage.STOPPING:
             engine.ask_stop(reason)
         return Cause.LEFT_STOPPED if _comes_to_rest(engine) else Cause.STOP_UNCONFIRMED
     if not link.up:
         return Cause.MAY_BE_RUNNING
-    with contextlib.suppress(StorageError):
-        engine.follower.telemetry.flush()
+    engine.follower.telemetry.flush()
     return Cause.LEFT_RUNNING
 
 
@@ -59,7 +52,7 @@ def _comes_to_rest(engine: Engine) -> bool:
         wait = engine.step()
         status = engine.follower.status
         at_rest = bool(status and not status.state.moving)
-        if at_rest and (not engine.journal.progress.stage.live or engine.journal.fault):
+        if at_rest and not engine.journal.progress.stage.live:
             return True
         heard = engine.clock.monotonic() if engine.link.up else heard
         if engine.clock.monotonic() > min(deadline, heard + _LINK_PATIENCE):

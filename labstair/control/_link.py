@@ -1,37 +1,70 @@
+"""A station's driver, shared by its engine's thread and the stop key's."""
+
 import contextlib
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
-from labstair.base import Hint, Setting, _, printable
-from labstair.campaign import Record
-from labstair.machine import Driver, Identity, Job, LinkError, MachineError, Status
-from labstair.machine.host import SCHEME, PortClaim, Preempted, adapter_at, giving_way_to, make_driver, port_of
+from labstair.base import Clock, Text, _
+from labstair.campaign.events import Connected
+from labstair.machine import Identity, Job, LinkError, MachineError, Profile, Status
+from labstair.machine.host import (
+    SCHEME,
+    Call,
+    FinishedCall,
+    LineLog,
+    Preempted,
+    Rank,
+    SharedPort,
+    UncountedError,
+    adapter_at,
+    in_turn,
+    make_driver,
+    port_of,
+)
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Found:
+    """The machine that has answered on a port, before it is known whose it is."""
+
+    port: str
+    place: str
+    identity: Identity
+    status: Callable[[Job | None], Status]
 
 
 class Link:
-    """The driver, shared by the engine's thread and the stop key's."""
-
-    def __init__(self, record: Record, port: str, adapter: str = "", other_machine: bool = False) -> None:
-        """With `adapter`, the port is wherever the USB adapter of that serial number turns up."""
-        if record.profile.follows_files and port and not port.startswith(SCHEME):
-            port = str(Path(port).absolute())  # the next run may begin in another folder
-        self.port = port
-        self.adapter = adapter
-        self.place = record.connection.place if record.connection else ""
+    def __init__(
+        self, profile: Profile, port: SharedPort, clock: Clock, log: LineLog | None, last: Connected | None = None
+    ) -> None:
+        """`last` is the station's last connection."""
+        self.shared_port = port
+        self.place = last.place if last else ""
         self.identity: Identity | None = None  # of the machine last connected
         self.up = False
         self.stops = 0  # how often one has been asked for; a confirmation given before the last is void
         self.stop_due = False
-        self.station = record.station
-        self.profile = record.profile
-        self._driver = make_driver(record.profile, port)
-        self._other_machine = other_machine  # the operator says that the first to answer is the right one
+        self.stopped_at: float | None = None  # when a stop was last sent
+        self.waited = 0.0  # seconds for which the last call waited for other stations to leave the line
+        self.profile = profile
+        self.log = log
+        self._clock = clock
+        self._driver, self._driver_s_port = make_driver(self.profile, port.name), port.name
         # This campaign's machine has answered here, and nothing else has since.
-        self._known = bool(record.connection and record.connection.port == port)
-        self._claim = PortClaim()
+        self._known = bool(last and last.port == port.name)
+        self._heard = False  # in the last call
         self._lock = threading.RLock()
         self._stop_waiting = threading.Event()
+        port.links.add(self)
+
+    @property
+    def port(self) -> str:
+        return self.shared_port.name
 
     @property
     def manual(self) -> bool:
@@ -42,119 +75,153 @@ class Link:
         # The built-in simulator ends with this process.
         return bool(self.identity and self.identity.self_stopping) and not self.port.startswith(SCHEME)
 
-    def connect(self, serial: str, stop_if_deaf: bool) -> Identity:
-        """Connect, and only to the machine of that `serial` number if one is given.
+    @property
+    def stop_is_waiting(self) -> bool:
+        """Whether a stop has been asked for, and has not been sent since."""
+        return self._stop_waiting.is_set()
 
-        `stop_if_deaf`: a machine that gives no good answer may still hear, so send it a stop all the same.
+    @property
+    def can_unload(self) -> bool:
+        return hasattr(self._driver, "unload")
+
+    def connect(self, check_whose: Callable[[Found], None], stop_if_deaf: bool) -> Identity:
+        """Connect, unless `check_whose` refuses the machine that answers.
+
+        `stop_if_deaf`: a machine that gives no answer at all may still hear, so send it a stop all the same.
         """
         with self._lock:
             self.close()
             adapter, place = self._find_port()
             self._known &= self.place in ("", place)
             try:
-                identity = self._driver.connect()
-                self._check(identity, serial)
+                identity = self._call("connect", self._driver.connect, gives_way=False)
+                check_whose(Found(self.port, place, identity, self._status_while_connecting))
             except (LinkError, MachineError) as error:
-                # What refuses a plain question may be a stranger, and one drive's stop is another's run.
-                self._known &= isinstance(error, LinkError)
+                # Whatever answers wrongly may be a stranger, and one drive's stop is another's run.
+                # Only where the counter alone is silent has the drive answered all that identifies it.
+                self._known &= isinstance(error, UncountedError) or (isinstance(error, LinkError) and not self._heard)
                 if stop_if_deaf and self._known:
                     with contextlib.suppress(LinkError, MachineError):
-                        self._driver.stop()
-                self._driver.close()
+                        self._call("stop", self._driver.stop, gives_way=False, rank=Rank.STOP)
+                self.close()
                 raise
-            self.adapter, self.place = self.adapter or adapter, place
-            self.identity, self.up, self._known, self._other_machine = identity, True, True, False
+            self.shared_port.adapter, self.place = self.shared_port.adapter or adapter, place
+            self.identity, self.up, self._known = identity, True, True
             return identity
 
+    def _status_while_connecting(self, job: Job | None) -> Status:
+        try:
+            return self._call("status", lambda: self._driver.status(job), job, gives_way=False)
+        finally:
+            self._heard = True
+
     def _find_port(self) -> tuple[str, str]:
-        if self.profile.by_hand or self.port.startswith(SCHEME):
+        """The serial number of the port's USB adapter, and the port's place."""
+        port = self.shared_port
+        if self.profile.by_hand or port.name.startswith(SCHEME):
             return "", SCHEME
         if self.profile.follows_files:  # several stations and campaigns may read one folder
-            return "", self.port
-        if self.adapter and (port := port_of(self.adapter, self.port)) != self.port:
-            self._driver, self.port = make_driver(self.profile, port), port
-        self._claim.take(self.port)
-        return adapter_at(self.port)
+            return "", port.name
+        if port.adapter:
+            port.name = port_of(port.adapter, port.name)
+        if port.name != self._driver_s_port:
+            self._driver, self._driver_s_port = make_driver(self.profile, port.name), port.name
+        with in_turn(Call(port)):
+            port.claim.take(port.name)
+        return adapter_at(port.name)
 
-    def _check(self, identity: Identity, serial: str) -> None:
-        if identity.simulated != self.profile.simulated:
-            raise _mixed(self.port, identity)
-        if serial not in ("", printable(identity.serial)) and not (self._other_machine or self.port.startswith(SCHEME)):
-            raise MachineError(
-                _(
-                    "The machine on {port} has the serial number {found}, and this specimen is in {serial}.",
-                    port=self.port,
-                    found=printable(identity.serial) or "?",
-                    serial=serial,
-                ),
-                Hint(_("Check the port. If the specimen was moved to that machine, say so."), Setting("other_machine")),
-            )
+    def move_to(self, port: SharedPort) -> None:
+        """Go on on another port, where nothing is known of the machine."""
+        with self._lock:
+            self.close()
+            self.shared_port.links.discard(self)
+            port.links.add(self)
+            self.shared_port, self._known = port, False
+
+    def close(self) -> None:
+        with self._lock, in_turn(Call(self.shared_port)):
+            self.up = False
+            self._driver.close()
 
     def release(self) -> None:
         """Close the link for good, and leave the port to others."""
         self.close()
-        self._claim.close()
+        with in_turn(Call(self.shared_port)):
+            self.shared_port.links.discard(self)
+            if not self.shared_port.links:
+                self.shared_port.claim.close()
 
     def emulator_holds(self, job: Job) -> bool:
         """Whether a simulator still holds that job's specimen. A driver that cannot ask is taken at its word."""
-        with self._connected() as driver:
-            return bool(getattr(driver, "emulator_holds", lambda __: True)(job))
-
-    def close(self) -> None:
-        with self._lock:
-            self.up = False
-            self._driver.close()
+        return not hasattr(self._driver, "emulator_holds") or bool(self._ask("emulator_holds", job, gives_way=False))
 
     def folder(self) -> Path:
         """The folder of a machine whose program's files are followed. Raises LinkError while it cannot be read."""
-        with self._connected() as driver:
-            return Path(driver.folder())  # type: ignore[attr-defined]
+        return Path(self._ask("folder", gives_way=False))
 
     def status(self, job: Job | None) -> Status:
-        with self._connected() as driver, giving_way_to(self._stop_waiting):
-            return driver.status(job)
+        status: Status = self._ask("status", job)
+        return status
 
     def prepare(self, job: Job) -> None:
-        with self._connected() as driver, giving_way_to(self._stop_waiting):
-            driver.prepare(job)
+        self._ask("prepare", job)
 
     def start(self, job: Job, stops: int) -> None:
-        # Under the lock, so that a stop comes either before this check or after the start on the wire.
-        with self._connected() as driver, giving_way_to(self._stop_waiting):
+        self._move(stops, "start", job)
+
+    def unload(self, stops: int) -> None:
+        self._move(stops, "unload")
+
+    def settle(self, agrees: Callable[[Text], bool], amplitude: float) -> dict[str, object]:
+        """The options that the driver finds out by asking the machine's owner; none for most."""
+        if not (settle := getattr(self._driver, "settle", None)):
+            return {}
+        with self._lock:
+            return dict(self._call("settle", lambda: settle(agrees, amplitude), gives_way=False))
+
+    def _move(self, stops: int, method: str, *job: Job) -> None:
+        # Under the lock, so that a stop comes either before this check or after the command on the wire.
+        with self._lock:
             if stops != self.stops:
                 raise Preempted
-            driver.start(job)
+            self._ask(method, *job)
 
     def want_stop(self) -> None:
         """From any thread: void every confirmation so far, and make the call in progress give way."""
         self.stops += 1
         self._stop_waiting.set()
+        self.shared_port.wake()
 
     def stop(self) -> None:
-        with self._connected() as driver:
-            self._stop_waiting.clear()
-            driver.stop()
-            self.stop_due = False
+        with self._lock:
+            if self.up:
+                self._stop_waiting.clear()
+            self._ask("stop", gives_way=False, rank=Rank.STOP)
+            self.stop_due, self.stopped_at = False, self._clock.monotonic()
 
-    @contextlib.contextmanager
-    def _connected(self) -> Iterator[Driver]:
+    def _ask(self, method: str, *job: Job | None, gives_way: bool = True, rank: Rank = Rank.ORDINARY) -> Any:
+        """Call a method of the driver, on a link that is up."""
         with self._lock:
             if not self.up:
                 raise LinkError(_("There is no link to the machine. Check the cable."))
-            yield self._driver
+            return self._call(method, lambda: getattr(self._driver, method)(*job), *job, gives_way=gives_way, rank=rank)
 
-
-def _mixed(port: str, identity: Identity) -> MachineError:
-    if identity.simulated:
-        return MachineError(
-            _("The device on {port} is a simulator, and this campaign holds real data.", port=port),
-            Hint(_("Check the port, or create a campaign as a dry run."), Setting("dry_run")),
-        )
-    return MachineError(
-        _(
-            "The device on {port} ({model}) does not say that it is a simulator, and this campaign is simulated.",
-            port=port,
-            model=printable(identity.model),
-        ),
-        Hint(_("Create a real campaign with that machine's own profile.")),
-    )
+    def _call(
+        self, method: str, work: Callable[[], T], job: Job | None = None, *, gives_way: bool, rank: Rank = Rank.ORDINARY
+    ) -> T:
+        """Do some work of the driver in this station's turn on the line, and log it."""
+        call = Call(self.shared_port, rank, self._stop_waiting if gives_way else None)
+        asked_at = self._clock.monotonic()
+        with in_turn(call):
+            self.waited, at = self._clock.monotonic() - asked_at, self._clock.now()
+            outcome: object = None
+            try:
+                outcome = result = work()
+                return result
+            except Exception as error:
+                outcome = error
+                raise
+            finally:
+                self._heard = call.heard
+                if self.log:
+                    self.log.add(FinishedCall(at, method, job, call, outcome))

@@ -38,9 +38,10 @@ _LIVE: dict[type[Event], Stage] = {
 }
 TRANSITIONS: dict[Stage, dict[type[Event], Stage]] = {
     _S.WAITING: {events.Mounted: _S.MOUNTED, events.StopAsked: _S.WAITING},
-    _S.MOUNTED: {events.Confirmed: _S.PREPARING},
+    _S.MOUNTED: {events.Confirmed: _S.PREPARING, events.Readied: _S.PAUSED},
     _S.PREPARING: {
         events.Prepared: _S.STARTING,
+        events.Readied: _S.PAUSED,  # another station on its motor could not be set up
         events.StopAsked: _S.PREPARING,
         events.Interrupted: _S.INTERRUPTED,
         events.Ended: _S.WAITING,
@@ -51,6 +52,7 @@ TRANSITIONS: dict[Stage, dict[type[Event], Stage]] = {
     _S.PAUSED: {
         events.WentOn: _S.RUNNING,
         events.Confirmed: _S.PREPARING,
+        events.Readied: _S.PAUSED,
         events.StopAsked: _S.PAUSED,
         events.Interrupted: _S.INTERRUPTED,
         events.Ended: _S.WAITING,
@@ -58,6 +60,7 @@ TRANSITIONS: dict[Stage, dict[type[Event], Stage]] = {
     _S.INTERRUPTED: {
         events.WentOn: _S.RUNNING,
         events.Confirmed: _S.PREPARING,
+        events.Readied: _S.PAUSED,
         events.StopAsked: _S.INTERRUPTED,
         events.Ended: _S.WAITING,
     },
@@ -100,6 +103,7 @@ class Progress:
     unproven: Said = ""  # why the machine may hold another specimen by now
     shown: events.SpecimenResult | None = None  # the ending that a person is to confirm
     count_unsure: bool = False
+    readied: bool = False  # a person has said that it may run when its shared motor is next started
     followed: Followed = Followed()
 
     def through(self, entries: Iterable[Entry], station: int) -> "Progress":
@@ -130,6 +134,8 @@ class Progress:
                 return Progress(
                     stage, self.token, event.cycles, event.cycles, entry.at, entry.at, followed=self.followed
                 )
+            case events.Readied():
+                return Progress(stage, done=self.cycles, cycles=self.cycles, since=entry.at, readied=True)
             case events.Prepared():
                 return replace(moved, marked=event.marked)
             case events.StopAsked() if event.then != "pause" and not self.verdict:
@@ -137,10 +143,10 @@ class Progress:
             case events.Stopped() if event.cycles is not None:
                 return replace(moved, cycles=event.cycles)
             case events.Interrupted():
-                moved = replace(moved, shown=event.shown, count_unsure=event.count_unsure)
+                moved = replace(moved, shown=event.shown, count_unsure=event.count_unsure, readied=False)
                 return replace(moved, cycles=event.cycles, reason=event.reason)
             case events.Ended():
-                return replace(moved, cycles=event.result.cycles or 0, shown=None, count_unsure=False)
+                return replace(moved, cycles=event.result.cycles or 0, shown=None, count_unsure=False, readied=False)
         return moved
 
 

@@ -197,7 +197,7 @@ class _Mending:
                 event = msgspec.structs.replace(event, retest_of=self.numbers.get(event.retest_of))
         if isinstance(event, events.Overridden) and event.retest_of:
             event = msgspec.structs.replace(event, retest_of=self.numbers.get(event.retest_of))
-        if not isinstance(event, events.Confirmed | events.Mounted):
+        if not isinstance(event, events.Confirmed | events.Mounted | events.Readied):
             self._confirm(event.station)
         try:
             self._append(Entry(entry.at, entry.who, event))

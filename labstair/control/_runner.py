@@ -1,19 +1,20 @@
 """A running campaign: one file, and a runner for each station that is in use."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
-from labstair.base import Clock, Text, _, labelled, sentences
+from labstair.base import Clock, Text, _, internal_error, labelled, sentences
 from labstair.campaign import Cause, Reason, Record, Said
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Engine
-from labstair.control._link import Link
+from labstair.control._floor import Floor
+from labstair.control._ports import Ports
 from labstair.control._station import Exit, StationRunner
 from labstair.control.system import keep_awake
-from labstair.machine.host import WATCHABLE_SPEED
+from labstair.machine.host import WATCHABLE_SPEED, SharedPort
 from labstair.plan import OPERATOR
 from labstair.store import CampaignFile
 
@@ -32,20 +33,22 @@ class RunOptions:
 class Runner:
     """All the stations of a running campaign. Every method may be called from any thread, and none blocks."""
 
-    def __init__(
-        self, file: CampaignFile, options: RunOptions, link_for: Callable[[Record], tuple[Link, Reason | None]]
-    ) -> None:
-        """`link_for` gives a station's link, and perhaps a warning."""
+    def __init__(self, file: CampaignFile, options: RunOptions) -> None:
         self.exit: Future[Exit] = Future()
-        self._file, self._options, self._link_for = file, options, link_for
-        self._operator = OPERATOR.read(options.operator or file.record.plan.operator)
+        self._file, self._options = file, options
+        self._ports = Ports(file.record, options.port, options.speed)
+        operator = OPERATOR.read(options.operator or file.record.plan.operator)
         self._runners: dict[int, StationRunner] = {}
         self._closing: tuple[Said, bool] | None = None
         self._lock = threading.RLock()
         self._awake = False
-        # All are made before any begins, so that a station that is refused leaves no other running.
-        links = [link_for(file.record.at(number)) for number in file.record.in_use]
-        for runner in [self._made(*each) for each in links]:
+        # All are found before any begins, so that a station that is refused leaves no other running.
+        ports = {number: self._ports.of(file.record.at(number)) for number in file.record.in_use}
+        self._floor = Floor(file, operator, Clock(), options.backups)
+        self._floor.on_written = self._wake
+        self._floor.begin()
+        self._floor.look_round()
+        for runner in [self._made(number, *found) for number, found in ports.items()]:
             runner.begin()
 
     @property
@@ -71,9 +74,22 @@ class Runner:
         """How often a person has been called. A face rings the bell when this changes."""
         return sum(each.alerts.count for each in self._runners.values())
 
+    @property
+    def warning(self) -> Text:
+        """What the operator must still know of the file when the run has ended."""
+        return self._floor.warning
+
     def stop(self, reason: Said) -> None:
+        runners = self._runners.values()
+        for each in runners:
+            each.engine.ask_stop(reason)
+        for each in runners:
+            each.send_stop()
+
+    def _wake(self) -> None:
         for each in self._runners.values():
-            each.stop(reason)
+            if not each.exit.done():
+                each.wake()
 
     def close(self, reason: Said, *, stop: bool = False) -> Future[Exit]:
         """End every station's supervision. The first reason given stands."""
@@ -82,18 +98,19 @@ class Runner:
             each.close(reason, stop=stop)
         return self.exit
 
-    def _made(self, link: Link, warning: Reason | None) -> StationRunner:
-        clock, options, first = Clock(), self._options, next(iter(self._runners.values()), None)
-        engine = Engine(self._file, link, self._operator, clock, options.backups, first.engine if first else None)
+    def _made(self, station: int, port: SharedPort, warning: Reason | None) -> StationRunner:
+        clock, options = Clock(), self._options
+        engine = Engine(self._floor, station, port, clock, options.other_machine)
+        link = engine.link
         if warning:
-            engine.warn(warning)
+            self._floor.warn(warning)
         autopilot = None if options.auto_mount_gap is None else Autopilot(clock, options.auto_mount_gap)
         runner = StationRunner(engine, autopilot, options.notify, self._follow_the_plan)
-        self._runners = self._runners | {link.station: runner}
+        self._runners = self._runners | {station: runner}
         runner.exit.add_done_callback(lambda __: self._one_ended())
         if not (self._awake or link.profile.simulated or link.profile.by_hand):
             self._awake = True
-            keep_awake(self.exit, engine.remark)
+            keep_awake(self.exit, self._floor.remark)
         return runner
 
     def _follow_the_plan(self) -> None:
@@ -102,14 +119,15 @@ class Runner:
             record = self.record
             for number, station in record.stations.items():
                 runner = self._runners.get(number)
-                changed = bool(runner and runner.engine.link.profile != station.profile)
+                changed = bool(runner and runner.engine.link.profile != record.at(number).spindle_profile)
                 if runner and not runner.exit.done():
                     if station.retired or changed:
                         runner.close((Cause.STATION_RETIRED if station.retired else Cause.MACHINE_CHANGED).of())
                 elif not (station.retired or self._closing) and (
                     not runner or changed or not runner.exit.result().error
                 ):
-                    self._made(*self._link_for(record.at(number))).begin()
+                    beside = {each.journal.station: each.link.shared_port for each in self._floor.others(number)}
+                    self._made(number, *self._ports.of(record.at(number), beside)).begin()
                     if self._closing:  # meanwhile
                         self.close(self._closing[0], stop=self._closing[1])
 
@@ -119,12 +137,19 @@ class Runner:
                 self._follow_the_plan()
             finally:
                 if not self.exit.done() and all(each.exit.done() for each in self._runners.values()):
-                    self.exit.set_result(self._summed_up())
+                    self.exit.set_result(self._summed_up(self._close_the_floor()))
 
-    def _summed_up(self) -> Exit:
+    def _close_the_floor(self) -> Text:
+        try:
+            return self._floor.close()
+        except Exception as bug:
+            return internal_error(bug)
+
+    def _summed_up(self, unsaved: Text) -> Exit:
         exits = {each.view.name: each.exit.result() for each in self.stations}
         machines = _by_station({name: each.machine for name, each in exits.items()})
-        return Exit(machines, _by_station({name: each.error for name, each in exits.items()}))
+        errors = _by_station({name: each.error for name, each in exits.items()})
+        return Exit(machines, sentences(errors, unsaved) if unsaved else errors)
 
 
 def _by_station(texts: dict[str, Text]) -> Text:

@@ -13,14 +13,14 @@ _TREND_POINTS = 400
 
 class Telemetry:
     def __init__(self, journal: Journal, clock: Clock) -> None:
-        self._journal, self._file = journal, journal.file
+        self._journal = journal
         self._clock = clock
         self.follow(journal.specimen)
 
     def follow(self, specimen: int) -> None:
-        samples = self._file.samples(specimen)
+        samples = self._journal.recorder.samples(specimen)
         self._specimen = specimen
-        self.cycles = samples[-1].cycles if samples else 0  # the last count in the file
+        self.cycles = samples[-1].cycles if samples else 0  # the last count that was kept
         self.earliest = samples[:_TREND_POINTS]
         self._stride = 1 + len(samples) // _TREND_POINTS
         self._kept = len(samples)
@@ -48,4 +48,4 @@ class Telemetry:
         if len(self.trend) > 2 * _TREND_POINTS:
             self.trend, self._stride = self.trend[::2], 2 * self._stride
         self._kept += 1
-        self._file.add_sample(self._specimen, at, sample)
+        self._journal.recorder.add_sample(self._specimen, at, sample)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from labstair.base import Message, Text, _, duration, joined, labelled, sentences
+from labstair.base import Message, Text, _, duration, figure, joined, labelled, sentences
 from labstair.campaign import (
     Cause,
     Doubted,
@@ -20,8 +20,9 @@ from labstair.campaign import (
     next_level,
     piece_to_retest,
 )
+from labstair.campaign.events import Prepared, Unloaded
 from labstair.control import Offer
-from labstair.control._journal import end_of_run
+from labstair.control._motor_view import MotorView, crack_is_due
 from labstair.control._progress import Progress, Stage
 from labstair.machine import Identity, State, Status
 
@@ -50,7 +51,11 @@ class View:
     offer: Offer | None = None  # a test in the maker's program, for the operator to confirm
     files_fault: Text = ""  # why that program's files cannot be followed
     link_fault: Text = ""
+    swapped_with: int | None = None  # the station whose machine is on this one's port
     file_fault: Text = ""
+    result_unwritten: bool = False  # the specimen has ended, and the file does not say so yet
+    motor: MotorView | None = None  # if other stations share it
+    can_unload: bool = False  # the frame keeps its mean load after a test, and labstair can take that off
     warning: Text = ""  # stays until the run ends
     stop_overdue: bool = False
     ended: Text = ""  # why this station is no longer supervised
@@ -106,10 +111,7 @@ class View:
 
     @property
     def crack_due(self) -> bool:
-        crack, progress = self.record.terms.plan.crack, self.progress
-        if not crack or self.stage is not Stage.PAUSED or progress.cycles < end_of_run(self.record, progress.done):
-            return False
-        return progress.cycles not in self.record.crack_readings(self.record.last.number if self.record.last else 0)
+        return crack_is_due(self.record, self.progress)
 
     @property
     def stage(self) -> Stage:
@@ -121,6 +123,12 @@ class View:
         return self.record.name_of(self.record.station)
 
     @property
+    def spindle(self) -> Text:
+        """Which spindle of its rig the station is; empty if that has only one."""
+        number = self.record.stations[self.record.station].place_on_rig
+        return _("spindle {number}", number=number) if number else ""
+
+    @property
     def can_mount(self) -> bool:
         """Whether a specimen can be mounted now, or once the pause is lifted."""
         return self.stage is Stage.WAITING and bool(self.record.coming)
@@ -128,11 +136,37 @@ class View:
     @property
     def needs_a_person(self) -> bool:
         by_hand = self.awaits_hand_start or (self.manual and self.stage is Stage.RUNNING and self.fraction >= 1)
-        return bool(self.alarm or self.stage.resumable or by_hand or (self.can_mount and not self.record.held))
+        at_rest = self.stage.resumable and not self.waits_for_the_others
+        return bool(self.alarm or at_rest or by_hand or (self.can_mount and not self.record.held))
+
+    @property
+    def waits_for_the_others(self) -> bool:
+        """Whether its specimen needs nothing but a start of the shared motor, and that is not due yet."""
+        elsewhere = bool(self.motor and (self.motor.has_work_elsewhere or self.motor.running))
+        return elsewhere and self.stage is Stage.PAUSED and not self.crack_due
+
+    @property
+    def turns_for_others(self) -> bool:
+        return bool(self.motor and self.motor.running)
 
     @property
     def stray_motion(self) -> bool:
-        return bool(self.status and self.status.state.moving and not self.stage.live)
+        return bool(self.status and self.status.state.moving and not (self.stage.live or self.turns_for_others))
+
+    @property
+    def still_loaded(self) -> Text:
+        """A sentence if the frame holds a mean load on the specimen that has ended; else empty."""
+        last = self.record.last
+        if not (self.can_unload and last and last.result and last.load.mean) or last.failed or last.imported:
+            return ""
+        latest = next((each for each in self._own_events if isinstance(each, Unloaded | Prepared)), None)
+        if not latest or (isinstance(latest, Unloaded) and latest.done):
+            return ""
+        return _(
+            "{name} IS STILL UNDER ITS MEAN LOAD of {load} kN. Unload it before you open the grips.",
+            name=last.mounting.name,
+            load=figure(last.load.mean / 1000, 4),
+        )
 
     @property
     def headline(self) -> Message:
@@ -141,6 +175,8 @@ class View:
             return _("NOT WATCHED")
         if self.link_fault:
             return _("NO LINK")
+        if self.result_unwritten:
+            return _("ENDED, NOT SAVED YET")
         if self.stray_motion:
             return _("MACHINE MOVING")
         if self.stage is Stage.WAITING:
@@ -155,7 +191,7 @@ class View:
             return _("MEASURE THE CRACK")
         if self.stage is Stage.RUNNING and self.status and self.status.state is State.STARTING:
             return _("SPINNING UP") if self.record.profile.rotating else _("RAMPING UP")
-        return _STAGE_HEADLINES[self.stage]
+        return _("READY") if self.progress.readied else _STAGE_HEADLINES[self.stage]
 
     @property
     def _headline_when_empty(self) -> Message:
@@ -177,14 +213,14 @@ class View:
         if self.link_fault:
             return sentences(self.link_fault, _("The machine may still be running.") if self.stage.live else None)
         if self.file_fault:
-            return self.file_fault
+            return sentences(self.file_fault, _("Do not quit: labstair keeps what happens, and writes it when it can."))
         if self.stray_motion:
             return _("The machine is moving, and not on this campaign's word. Check it.")
         if self.stage is Stage.INTERRUPTED:
             return self._interruption
         if self.manual and self.stage is Stage.STOPPING:
             return _("labstair has no line to this machine. Use the machine's own stop button.")
-        return self.files_fault or self._of_the_load or self.warning
+        return self.files_fault or self._of_the_load or self.still_loaded or self.warning
 
     @property
     def _own_events(self) -> Iterator[Event]:
@@ -193,11 +229,11 @@ class View:
 
     @property
     def _why_to_stop(self) -> Text:
-        stop = next(each for each in self._own_events if isinstance(each, StopAsked))
         verdict = self.progress.verdict
         if verdict and verdict.then == "failure":
             return Cause.CRITERION_MET.of(cycles=verdict.cycles)
-        return as_sentence((verdict or stop).reason)
+        stop = verdict or next((each for each in self._own_events if isinstance(each, StopAsked)), None)
+        return as_sentence(stop.reason) if stop else ""
 
     @property
     def _of_the_load(self) -> Text:

@@ -6,7 +6,7 @@ from ._import import (
     import_table as import_table,
 )
 from ._machine_files import attached_files as attached_files
-from ._output import write_marked as write_marked, write_output as write_output
+from ._output import write_marked as write_marked, write_new as write_new, write_output as write_output
 from ._pictures import observations as observations, read_picture as read_picture
 from ._plans import (
     check_drivers as check_drivers,

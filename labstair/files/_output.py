@@ -31,6 +31,17 @@ def write_output(path: Path, data: bytes) -> None:
         ) from None
 
 
+def write_new(path: Path, data: bytes) -> None:
+    """Write a file that must not exist yet."""
+    try:
+        with path.open("xb") as file:
+            file.write(data)
+    except OSError as error:
+        raise LabstairError(
+            _("Cannot create {output}: {reason}. Choose another name.", output=path, reason=error.strerror)
+        ) from None
+
+
 def write_marked(paths: Sequence[Path], contents: Iterable[bytes], mark: bytes) -> None:
     """Write files that nobody named. Each may replace only a file that has the same mark."""
     for path in paths:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
-from msgspec import Meta
+from msgspec import Meta, structs
 
 from labstair.base import NotNegative, Positive, TomlTable, _, checked, load_shelved
 
@@ -65,6 +65,11 @@ class Failure(TomlTable, frozen=True, kw_only=True):
     settle_cycles: Annotated[int, Meta(ge=0)] = 500  # of each run, in which the load may still be settling
 
 
+class Motor(TomlTable, frozen=True, kw_only=True):
+    shared: bool = False  # it turns several stations' specimens, and a break switch does not cut it
+    stop_at_break: bool = False  # labstair then stops it at each break, and not only at the last
+
+
 class Profile(TomlTable, frozen=True, kw_only=True):
     """A machine, as its TOML file describes it."""
 
@@ -82,17 +87,27 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     line: Line = Line()
     watch: Watch = Watch()
     failure: Failure = Failure()
+    motor: Motor = Motor()
     options: dict[str, Any] = {}  # the driver's own keys
+    spindles: tuple[dict[str, Any], ...] = ()  # for each spindle on one line, the options that are its own
 
     def __post_init__(self) -> None:
         if self.rotating and {"axial", "torsion"} & set(self.loadings):
             raise ValueError("a rotating-bending machine cannot have axial or torsion among its `loadings`")
+        if self.motor.stop_at_break and not self.motor.shared:
+            raise ValueError("`motor.stop_at_break` goes with `motor.shared` = true")
         if self.load.unit == "kg" and not self.rotating:
             raise ValueError('a hung mass cannot cycle a servo-hydraulic frame: set `load.unit` to "N" or "kN"')
         if self.load.unit != "kg" and (self.load.hanger or self.load.lever != 1):
             raise ValueError('`load.hanger` and `load.lever` go with `load.unit` = "kg"')
         if self.load.unit == "Nm" and "axial" in self.usable_loadings:
             raise ValueError("a moment cannot load a specimen axially: list only bending or torsion in `loadings`")
+
+    def at_spindle(self, number: int) -> "Profile":
+        """The profile of one spindle alone, from 1. With 0 it stays as it is."""
+        if not number:
+            return self
+        return structs.replace(self, options=_overlaid(self.options, self.spindles[number - 1]), spindles=())
 
     @property
     def rotating(self) -> bool:
@@ -115,6 +130,11 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     @property
     def usable_loadings(self) -> tuple[Loading, ...]:
         return self.loadings or (("cantilever", "four-point") if self.rotating else ("axial",))
+
+
+def _overlaid(table: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    inner = [key for key, value in own.items() if isinstance(value, dict) and isinstance(table.get(key), dict)]
+    return table | own | {key: _overlaid(table[key], own[key]) for key in inner}
 
 
 def load_profile(name: str) -> Profile:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC
 
-from labstair.base import N_, Message, Text, _, figure, joined, ngettext
+from labstair.base import N_, Message, Text, _, figure, joined, labelled, ngettext
 from labstair.campaign import USUAL_DETAILS, WHO_DETAILS, Cause, Record, Specimen, detail_key, events
 from labstair.machine import Profile
 from labstair.plan import Fixture, Plan, Section
@@ -81,6 +81,10 @@ def _course(record: Record) -> Iterator[tuple[str, Text]]:
     plan = record.plan
     if len(record.stations) > 1:
         yield N_("Stations"), "; ".join(f"{each.name}: {each.profile.name}" for each in record.stations.values())
+    cited = [each.event for each in record.trail if isinstance(each.event, events.Commissioned)]
+    if cited:
+        lines = (labelled(record.name_of(each.station) or None, each.summary) for each in cited)
+        yield N_("Commissioning"), joined("; ", lines)
     if plan.specimens:
         step = str(plan.step) if plan.step_is_ratio else f"{plan.step} {plan.level_unit}"
         yield (

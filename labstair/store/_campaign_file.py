@@ -1,6 +1,7 @@
 """A campaign file, held by its one runner."""
 
 import contextlib
+import errno
 import os
 import sqlite3
 import threading
@@ -12,7 +13,7 @@ from typing import NamedTuple, Self
 import filelock
 
 from labstair.base import Hint, LabstairError, Text, _, explanation, sentences
-from labstair.campaign import Cause, Entry, Reason, Sample, timestamp
+from labstair.campaign import Cause, Entry, Reason, Record, Sample, timestamp
 from labstair.store._copies import backup_folder, rescue_names
 from labstair.store._reading import (
     PASSING_ERRORS,
@@ -27,7 +28,7 @@ from labstair.store._reading import (
     replay,
     samples_of,
 )
-from labstair.store._schema import APPLICATION_ID, FORMAT_VERSION
+from labstair.store._schema import FORMAT_VERSION
 from labstair.store._writing import (
     ADD_SAMPLE,
     StorageError,
@@ -37,18 +38,22 @@ from labstair.store._writing import (
     write_whole,
 )
 
+# While a write waits for a reader to finish, no other program can begin to read.
+_BUSY_SECONDS = 1.5
+_BRIEF_WAIT = f"PRAGMA busy_timeout = {1000 * _BUSY_SECONDS:.0f}"
+
 
 class CampaignFile:
     """A campaign file, locked for one writer. The operating system drops the lock when that writer dies.
 
-    If another program changes the file, the whole record goes to a rescue file, and `path` becomes that. The stations'
-    threads share it, and one that decides on the record holds `lock` until that is written. An older format is
-    converted only by the first event that is written.
+    If another program changes the file, the whole record goes to a rescue file, and `path` becomes that. Any method
+    may wait for the disk, so a run goes through a Recorder. An older format is converted only by the first event that
+    is written.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.lock = threading.RLock()
+        self._lock = threading.RLock()
         self.rescues: list[Reason] = []  # for each, what happened
         check_header(path)
         with contextlib.ExitStack() as undo, explained(path):
@@ -65,8 +70,7 @@ class CampaignFile:
 
     def _use(self, connection: sqlite3.Connection) -> None:
         self._db = database(connection)
-        # Brief, since the runner must be back to poll before a drive's stop on bus loss.
-        self._db.execute("PRAGMA busy_timeout = 1500")
+        self._db.execute(_BRIEF_WAIT)
 
     def append(self, entries: Sequence[Entry]) -> None:
         """Write all the entries or none. They are on the disk when this returns."""
@@ -82,14 +86,11 @@ class CampaignFile:
                 self.copy_to(backup_folder(self.path) / f"{self.path.stem}-format-{version}.db")
             migrate(self._db)
 
-    def add_sample(self, specimen: int, at: datetime, sample: Sample) -> None:
-        with self._writing():
-            self._db.execute(ADD_SAMPLE, [specimen, timestamp(at), *sample])
-
-    def check_writable(self) -> None:
-        """Write and change nothing."""
-        with self._writing():
-            self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    def add_samples(self, readings: Sequence[tuple[int, datetime, Sample]]) -> None:
+        """Write readings, each with its specimen's number and its time."""
+        with self._writing(), self._db.atomic():
+            for specimen, at, sample in readings:
+                self._db.execute(ADD_SAMPLE, [specimen, timestamp(at), *sample])
 
     def check_untouched(self) -> None:
         """Rescue the record if another program has changed the file. It is cheap while nothing has changed."""
@@ -98,21 +99,24 @@ class CampaignFile:
                 pass
 
     def samples(self, specimen: int) -> list[Sample]:
-        with self.lock, explained(self.path):
+        with self._lock, explained(self.path):
             return samples_of(self._db.conn, specimen)
 
     def last_count(self, specimen: int) -> tuple[datetime, int] | None:
-        with self.lock, explained(self.path):
+        with self._lock, explained(self.path):
             return last_count(self._db.conn, specimen)
 
     def copy_to(self, path: Path) -> None:
         """Write a consistent copy, which appears whole or not at all."""
         draft = path.with_suffix(".part")
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.unlink(missing_ok=True)
-            with self.lock:
-                self._db.execute("VACUUM INTO ?", [str(draft)])
+            # By way of memory, so that a folder which hangs does not keep this file from being written.
+            with contextlib.closing(sqlite3.connect(":memory:")) as snapshot:
+                with self._lock:
+                    self._db.conn.backup(snapshot, progress=_give_up_if_locked)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                draft.unlink(missing_ok=True)
+                snapshot.execute("VACUUM INTO ?", [str(draft)])
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
             draft.replace(path)
@@ -123,6 +127,21 @@ class CampaignFile:
                 _("Cannot write the backup {path}: {cause}.", path=path, cause=str(getattr(error, "strerror", error)))
             ) from None
 
+    def leave_for_a_rescue(self, record: Record, cause: Cause) -> None:
+        """Put a record that is ahead of this file into a rescue file, at the end of a run."""
+        if self._lock.acquire(timeout=_BUSY_SECONDS + 1):
+            try:
+                self.rescue(cause, record)
+            finally:
+                self._lock.release()
+            return
+        # A write still hangs, so neither this file nor its folder may be touched.
+        path = next(rescue_names(self.path, beside=False))
+        with contextlib.suppress(OSError):  # writing says what is wrong
+            path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, record)
+        self.rescues.append(cause.of(name=self.path.name).then(Cause.RESCUED.of(path=path)))
+
     def close(self) -> None:
         self._undo.close()
 
@@ -132,15 +151,16 @@ class CampaignFile:
     def __exit__(self, *__: object) -> None:
         self.close()
 
-    def rescue(self, cause: Cause) -> None:
+    def rescue(self, cause: Cause, record: Record | None = None) -> None:
         """Leave the file as it is, and go on in a new one. `cause` is what happened to it."""
+        record = record or self.record
         what_happened = cause.of(name=self.path.name)
         failure: Text = ""
         for path in rescue_names(self.path):
             try:
                 if path.parent != self.path.parent:
                     path.parent.mkdir(parents=True, exist_ok=True)
-                write_whole(path, self.record, self._telemetry())
+                write_whole(path, record, self._telemetry())
                 self._undo.enter_context(_runner_lock(path))
                 old, connection = self._db, self._undo.enter_context(contextlib.closing(connect(path)))
                 self._use(connection)
@@ -149,7 +169,7 @@ class CampaignFile:
                 continue
             old.close()
             self.rescues.append(what_happened.then(Cause.RESCUED.of(path=path)))
-            self.path, self._stamp = path, _stamp(path)
+            self.path, self._stamp, self.record = path, _stamp(path), record
             return
         raise StorageError(sentences(what_happened, _("No rescue file can be written."), failure))
 
@@ -165,7 +185,7 @@ class CampaignFile:
             if same and stamp != self._stamp:
                 # On a connection of its own, because SQLite's cache can outlast a copy that is written over the file.
                 with contextlib.closing(connect(self.path)) as fresh:
-                    fresh.execute("PRAGMA busy_timeout = 1500")
+                    fresh.execute(_BRIEF_WAIT)
                     same = holds(replay(fresh, self.path), self.record)
         except sqlite3.Error as error:
             if error_code(error) in PASSING_ERRORS:
@@ -179,6 +199,7 @@ class CampaignFile:
         """As many readings as the old file still has, if it is still this campaign's."""
         rows: list[Sequence[object]] = []
         with contextlib.suppress(sqlite3.Error):
+            self._db.execute("PRAGMA shrink_memory")  # or its cache could vouch for another file's readings
             if self._db.execute("SELECT at FROM events WHERE id = 1").fetchall() == [
                 (timestamp(self.record.trail[0].at),)
             ]:
@@ -187,7 +208,7 @@ class CampaignFile:
 
     @contextlib.contextmanager
     def _writing(self) -> Iterator[None]:
-        self.lock.acquire()
+        self._lock.acquire()
         try:
             if cause := self._outside_change():
                 self.rescue(cause)
@@ -210,7 +231,13 @@ class CampaignFile:
                 _("Cannot write to {name}: {error}.", name=self.path.name, error=str(error)), Hint(advice)
             ) from None
         finally:
-            self.lock.release()
+            self._lock.release()
+
+
+def _give_up_if_locked(status: int, _remaining: int, _total: int) -> None:
+    """Python would try a backup again for ever."""
+    if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        raise OSError(errno.EBUSY, os.strerror(errno.EBUSY))
 
 
 class _Stamp(NamedTuple):

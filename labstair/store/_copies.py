@@ -24,10 +24,15 @@ def backup_folder(path: Path) -> Path:
     return path.with_name(f"{first_name(path)}-backups")
 
 
-def rescue_names(path: Path) -> Iterator[Path]:
+def lines_folder(path: Path) -> Path:
+    """Where the logs of a campaign's serial lines are."""
+    return path.with_name(f"{first_name(path)}-lines")
+
+
+def rescue_names(path: Path, beside: bool = True) -> Iterator[Path]:
     """Names for a rescue file: beside the campaign, and, should that folder be gone or full, in the user's own."""
     stem = f"{first_name(path)}-rescue-{datetime.now().astimezone():%Y%m%d-%H%M%S}"
-    for folder in (path.parent, _own_folder()):
+    for folder in (path.parent, own_folder()) if beside else (own_folder(),):
         names = (folder / f"{stem}{f'-{number}' if number else ''}.db" for number in range(1000))
         # A deleted rescue file's lock may still be held.
         yield next(name for name in names if not os.path.lexists(name) and not os.path.lexists(f"{name}.lock"))
@@ -37,7 +42,7 @@ def copies_of(path: Path, backups: Path | None = None) -> list[Path]:
     """A campaign's backups and rescue files. They are found by name, so another campaign's may be among them."""
     name = glob.escape(first_name(path))
     found = [*path.parent.glob(f"{name}.db")]
-    for folder in (path.parent, _own_folder()):
+    for folder in (path.parent, own_folder()):
         found += folder.glob(f"{name}-rescue-*.db")
     for folder in {backup_folder(path), backups or backup_folder(path)}:
         found += folder.glob(f"{name}-*.db")
@@ -57,5 +62,6 @@ def later_copy(path: Path, record: Record, backups: Path | None) -> Path | None:
     return None
 
 
-def _own_folder() -> Path:
+def own_folder() -> Path:
+    """Where labstair keeps what belongs to this user and to no one campaign."""
     return platformdirs.user_data_path("labstair", appauthor=False)

@@ -82,5 +82,6 @@ FORMATS: tuple[tuple[str, ...], ...] = (
     # Every later format keeps this table as it is, so that an older release can say which one a file needs.
     ("CREATE TABLE releases (first_event INTEGER PRIMARY KEY, release TEXT NOT NULL)",),
     tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _FOURTH_COLUMNS),
+    (),  # only new events, and new keys of a profile
 )
 FORMAT_VERSION = len(FORMATS)

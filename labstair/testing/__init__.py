@@ -1,5 +1,6 @@
-"""The contract that every driver keeps, as tests for its author to inherit. docs/how-to/write-a-driver.md shows how."""
+"""Tests for a driver's author: the contract to inherit, and the replay of a log. See docs/how-to/write-a-driver.md."""
 
 from labstair.testing._contract import DriverContract
+from labstair.testing._replay import ReplayedCall, replay
 
-__all__ = ["DriverContract"]
+__all__ = ["DriverContract", "ReplayedCall", "replay"]

@@ -36,7 +36,7 @@ class Actions:
 
         recorded = await self._app.push_screen_wait(Form(heading, [_row(each) for each in fields], submit, **settings))
         if recorded:
-            self._app.tell(_("Recorded."), seconds=2)
+            self._app.tell(_("Kept, and not yet saved.") if self._station.is_behind else _("Recorded."), seconds=2)
         return bool(recorded)
 
 

@@ -13,10 +13,11 @@ from labstair import present
 from labstair.analysis import SeriesData, series_of, strength
 from labstair.base import N_, LabstairError, _, explanation, what_went_wrong
 from labstair.campaign import Record, either_way
-from labstair.control import Runner, Stage, StationRunner
+from labstair.control import Runner, Stage, StationRunner, View
 from labstair.tui._base_app import BaseApp
 from labstair.tui._footer import STOP_BINDING, TranslatedScreen
 from labstair.tui._load_actions import LoadActions
+from labstair.tui._machine_actions import MachineActions
 from labstair.tui._operator_actions import Drafts, OperatorActions
 from labstair.tui._plan_actions import PlanActions
 from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed, words
@@ -47,6 +48,7 @@ class CampaignScreen(TranslatedScreen[None]):
         Binding("o,O", "on_specimen('observe')", show=False),
         Binding("t,T", "on_specimen('retest')", show=False),
         Binding("m,M", "on_specimen('decide')", show=False),
+        Binding("u,U", "unload", show=False),
         Binding("d,D", "do('describe')", show=False),
         Binding("b,B", "do('target')", show=False),
         Binding("question_mark", "app.help", N_("Help")),
@@ -60,6 +62,7 @@ class CampaignScreen(TranslatedScreen[None]):
         self._picked = runner.record.in_use[0]
         self._drafts: Drafts = {}
         self._put_off: set[int] = set()  # the specimens whose doubt Enter has shown
+        self._offered_unloading: set[int] = set()  # likewise
         self._pages = {page.key: page for page in PAGES if page.wanted(runner.record)}
         self._busy = False
         self._rung = 0
@@ -73,7 +76,7 @@ class CampaignScreen(TranslatedScreen[None]):
     def _station(self) -> StationRunner:
         """The station that the keys are for."""
         stations = self._runner.stations
-        return next((each for each in stations if each.engine.link.station == self._picked), stations[0])
+        return next((each for each in stations if each.engine.journal.station == self._picked), stations[0])
 
     @property
     def _actions(self) -> OperatorActions:
@@ -187,13 +190,24 @@ class CampaignScreen(TranslatedScreen[None]):
 
     def action_go_on(self) -> None:
         view = self._station.view
-        if (doubted := view.undecided) and doubted.number not in self._put_off:
+        if view.swapped_with:
+            self._converse(self._of_the_machine.swap_ports)
+        elif (doubted := view.undecided) and doubted.number not in self._put_off:
             # Once, since the next level depends on it. Nobody has to decide before they know.
             self._put_off.add(doubted.number)
             self._converse(lambda: self._of_the_load.decide(doubted))
+        elif view.still_loaded and view.record.last and view.record.last.number not in self._offered_unloading:
+            self._offered_unloading.add(view.record.last.number)
+            self.action_unload()
+        elif view.can_mount and view.turns_for_others and not view.record.held:
+            self._converse(self._of_the_machine.stop_the_motor)
         elif view.follows_files and view.stage is Stage.STARTING:
             self._converse(self._of_the_load.confirm_files)
-        elif view.can_mount:
+        else:
+            self._go_on_with_the_specimen(view)
+
+    def _go_on_with_the_specimen(self, view: View) -> None:
+        if view.can_mount:
             self._present()
             odds = present.odds_line(self._guidance) if self._guidance else ""
             self._converse(self._actions.lift_pause if view.record.held else lambda: self._actions.mount(odds))
@@ -203,6 +217,9 @@ class CampaignScreen(TranslatedScreen[None]):
             self._converse(self._actions.resume)
         elif view.manual and view.stage.live:
             self._converse(self._actions.confirm_stopped if view.stage is Stage.STOPPING else self._actions.result)
+
+    def action_unload(self) -> None:
+        self._converse(self._of_the_machine.unload)
 
     async def _read_crack_and_resume(self) -> None:
         if await self._actions.read_crack():
@@ -220,8 +237,12 @@ class CampaignScreen(TranslatedScreen[None]):
     def _of_the_load(self) -> LoadActions:
         return LoadActions(self.app, self._station)
 
+    @property
+    def _of_the_machine(self) -> MachineActions:
+        return MachineActions(self.app, self._station)
+
     def action_station(self, by: int) -> None:
-        numbers, here = self._runner.record.in_use, self._station.engine.link.station
+        numbers, here = self._runner.record.in_use, self._station.engine.journal.station
         self._picked = numbers[(numbers.index(here) + by) % len(numbers)] if here in numbers else numbers[0]
         self._present()
 
@@ -244,7 +265,7 @@ class CampaignScreen(TranslatedScreen[None]):
                 self._busy = False
             # Never while a dialog is open or a key may be on its way, or it would reach another machine.
             if not self._station.view.needs_a_person:
-                waiting = (each.engine.link.station for each in self._runner.stations if each.view.needs_a_person)
+                waiting = (each.engine.journal.station for each in self._runner.stations if each.view.needs_a_person)
                 self._picked = next(waiting, self._picked)
             self._present()
 

@@ -27,6 +27,7 @@ _KEYS = {
     "o": _("Its fracture origin, temperature, remark, photographs and files."),
     "m": _("Decide on it, if its measured load is in doubt."),
     "t": _("Test that run-out again, at a higher level."),
+    "u": _("Take the mean load off a specimen that has ended, on an Instron."),
     "e": _("Extend the campaign."),
     "a": _("Change the plan, or put a mistake in it right."),
     "s": _("Change, add or retire a station."),

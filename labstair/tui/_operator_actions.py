@@ -23,7 +23,7 @@ from labstair.base import (
     wording,
 )
 from labstair.campaign import Cause, Record, Specimen, actions, as_sentence, events
-from labstair.control import Runner, Stage, StationRunner, View
+from labstair.control import MotorView, Runner, Stage, StationRunner, View
 from labstair.plan import PHASE_NAMES
 from labstair.tui._actions import Actions, Fields
 from labstair.tui._base_app import BaseApp
@@ -70,8 +70,8 @@ class OperatorActions(Actions):
         while values := await self._app.push_screen_wait(form(values=self._drafts.get(place, first))):
             self._drafts[place] = values
             mounted = actions.mount(record, values)
-            if await self._confirm_start(mounted.mounting, actions.doubts(record, mounted)):
-                await asyncio.wrap_future(self._station.start(mounted))
+            if answer := await self._confirm_start(mounted.mounting, actions.doubts(record, mounted)):
+                await asyncio.wrap_future(self._station.start(mounted, wait=answer == "w"))
                 return
 
     async def resume(self) -> None:
@@ -81,8 +81,12 @@ class OperatorActions(Actions):
         notes = actions.machine_doubts(view.record)
         if view.stage is Stage.INTERRUPTED:
             notes.insert(0, labelled(_("It was interrupted"), as_sentence(view.progress.reason)))
-        if view.record.current and await self._confirm_start(view.record.current.mounting, notes, resuming=True):
-            await asyncio.wrap_future(self._station.resume())
+        if not (specimen := view.record.current):
+            return
+        if answer := await self._confirm_start(
+            specimen.mounting, notes, resuming=bool(view.cycles or not view.progress.readied)
+        ):
+            await asyncio.wrap_future(self._station.resume(wait=answer == "w"))
 
     async def _check_count(self) -> bool:
         view = self._station.view
@@ -99,8 +103,10 @@ class OperatorActions(Actions):
         checked = await self._app.push_screen_wait(form)
         return checked is not None
 
-    async def _confirm_start(self, mounting: events.Mounting, notes: Sequence[Text], resuming: bool = False) -> bool:
-        """Show what the machine is about to do, and return whether the operator agrees."""
+    async def _confirm_start(
+        self, mounting: events.Mounting, notes: Sequence[Text], resuming: bool = False
+    ) -> str | None:
+        """Show what the machine is about to do. Returns y to start it, w to wait for its shared motor, or None."""
         view = self._station.view
         fixture, runout = view.record.terms, view.record.runout
         load = fixture.load_at(mounting.setting, mounting.section, mounting.mean)
@@ -113,12 +119,19 @@ class OperatorActions(Actions):
             )
         else:
             course = _("{pace}, to {runout:,} cycles", pace=fixture.pace, runout=runout)
-        facts = lines(str(mounting), fixture.effect(load), fixture.instruction(load), course, *map(flagged, notes))
+        facts = lines(
+            joined(", ", (str(mounting), view.spindle)),
+            fixture.effect(load),
+            fixture.instruction(load),
+            course,
+            *map(flagged, notes),
+        )
         heading = self._here(_("Resume?") if resuming else _("Start?"))
         answer = _("I have started it") if view.manual else _("Start the machine")
         answer = _("Look for its files") if view.follows_files else answer
-        question = Question(heading, joined("\n\n", (facts, _before_starting(view, resuming))), {"y": answer})
-        return await self._app.push_screen_wait(question) is not None
+        answers = _on_a_shared_motor(view.motor) if view.motor else {"y": answer}
+        warning = sentences(_before_starting(view, resuming), view.motor.on_starting if view.motor else None)
+        return await self._app.push_screen_wait(Question(heading, joined("\n\n", (facts, warning)), answers))
 
     async def confirm_stopped(self) -> None:
         row = replace(
@@ -164,6 +177,7 @@ class OperatorActions(Actions):
             )
         text: Text = _("A paused specimen keeps its cycles. Nothing starts again until you say so.")
         text = sentences(text, view.where_to_stop) if view.follows_files and view.stage.live else text
+        text = sentences(text, view.motor.on_stopping) if view.motor and view.stage.live else text
         answer = await self._app.push_screen_wait(Question(self._here(_("Pause")), text, answers))
         if answer == "n":
             self._station.stop(Cause.PAUSED_BY_OPERATOR.of())
@@ -307,6 +321,11 @@ def _mount_heading(record: Record, stress: float) -> Text:
     else:
         heading = _("Specimen {number} of {planned}, at {level}", number=number, planned=record.planned, level=level)
     return heading if list(record.phases) == [record.phase] else labelled(heading, PHASE_NAMES[record.phase])
+
+
+def _on_a_shared_motor(motor: MotorView) -> dict[str, Text]:
+    wait: dict[str, Text] = {"w": _("Wait: it is ready, and starts with the others")}
+    return wait if motor.undecided else {"y": _("Start the motor"), **wait}
 
 
 def _before_starting(view: View, resuming: bool) -> Text:

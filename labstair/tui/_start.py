@@ -1,4 +1,4 @@
-"""What bare `labstair` shows: new, open or demo."""
+"""What bare `labstair` shows: new, open, commission or demo."""
 
 import asyncio
 import contextlib
@@ -15,7 +15,7 @@ from textual.widgets.option_list import Option
 
 from labstair import __version__, store
 from labstair.base import N_, Field, FieldError, LabstairError, Text, Words, _, explanation, printable
-from labstair.machine import host
+from labstair.machine import host, load_profile
 from labstair.present import marked_title
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
@@ -23,20 +23,23 @@ from labstair.tui._footer import STOP_BINDING, TranslatedScreen
 from labstair.tui.panels import flagged, words
 
 _FILE = Field("file", _("The file's name"), Words(240))
+_PROFILE = Field("profile", _("Machine"), Words(240))
 _LISTED = 30
 _STAIRS = "    X       X\n  O   X   O   X\nO       O       O"  # data
 _CHOICES = {
     "new": _("n  New    Plan a campaign and start it"),
     "open": _("o  Open   Carry on a campaign, by its file's name"),
+    "commission": _("c  Check  Commission a rig before its first specimen"),
     "demo": _("d  Demo   Watch a simulated campaign; no machine is needed"),
 }
 
 
 @dataclass(frozen=True)
 class Start:
-    action: Literal["new", "open", "demo"]
+    action: Literal["new", "open", "commission", "demo"]
     path: Path = Path()
     port: str | None = None
+    profile: str = ""
 
 
 class StartApp(BaseApp[Start]):
@@ -59,6 +62,7 @@ class StartScreen(TranslatedScreen[None]):
         STOP_BINDING,
         Binding("n,N", "choose('new')", N_("New")),
         Binding("o,O", "choose('open')", N_("Open")),
+        Binding("c,C", "choose('commission')", N_("Commission")),
         Binding("d,D", "choose('demo')", N_("Demo")),
         Binding("question_mark", "app.help", N_("Help")),
         Binding("q,Q", "app.quit", N_("Quit")),
@@ -85,7 +89,7 @@ class StartScreen(TranslatedScreen[None]):
 
     def on_mount(self) -> None:
         self.call_after_refresh(self.run_worker, self._list_campaigns)
-        if self._refused and isinstance(self._refused[1], host.NoPortError):
+        if self._refused and self._refused[0].action != "commission" and isinstance(self._refused[1], host.NoPortError):
             self._ask_to_open(self._refused[0].path, _("This campaign needs its machine's port."))
 
     async def _list_campaigns(self) -> None:
@@ -107,6 +111,8 @@ class StartScreen(TranslatedScreen[None]):
             self.app.push_screen(
                 Form(_("New campaign"), [row], self._new, intro=_("In {folder}", folder=self._folder), verb=_("Next"))
             )
+        elif choice == "commission":
+            self._ask_to_commission()
         elif choice == "open":
             self._ask_to_open(None, _("In {folder}", folder=self._folder))
         else:
@@ -123,6 +129,22 @@ class StartScreen(TranslatedScreen[None]):
         ]
         values = {"file": str(path or "")}
         self.app.push_screen(Form(_("Open a campaign"), rows, self._open, values=values, intro=intro, verb=_("Open")))
+
+    def _ask_to_commission(self) -> None:
+        rows = [
+            Row("profile", _("Machine"), _("A shipped profile, such as modbus-ct6, or the path of your own.")),
+            Row("port", _("Port"), _("Such as COM3. With sim:// you rehearse on an emulator.")),
+        ]
+        intro = _("It needs a dummy specimen and a few minutes. Nothing moves until you are asked, and say yes.")
+        self.app.push_screen(Form(_("Commission a rig"), rows, self._commission, intro=intro, verb=_("Next")))
+
+    async def _commission(self, values: Values) -> None:
+        name = _PROFILE.read(values["profile"].strip(' "'))
+        try:
+            load_profile(name)
+        except LabstairError as error:
+            raise FieldError("profile", explanation(error)) from None
+        self.app.exit(Start("commission", port=values["port"].strip(' "') or None, profile=name))
 
     def _path(self, values: Values) -> Path:
         # Explorer's "Copy as path" puts quotes round it.

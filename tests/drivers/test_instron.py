@@ -29,7 +29,8 @@ def test_connecting_sends_the_frame_one_query():
     with transcript(
         frame(),
         (b"\n++ver\n", b"Prologix GPIB-USB Controller version 6.107\r\n"),
-        (b"++mode 1\n++addr 1\n++auto 0\n++eoi 1\n++eos 2\n++eot_enable 1\n++eot_char 10\n++read_tmo_ms 3000\n", b""),
+        *((b"++%s\n" % line, b"") for line in (b"savecfg 0", b"mode 1", b"addr 1", b"auto 0", b"eoi 1", b"eos 2")),
+        *((b"++%s\n" % line, b"") for line in (b"eot_enable 1", b"eot_char 10", b"read_tmo_ms 3000")),
         query("Q300", 1),
     ) as driver:
         identity = driver.connect()
@@ -48,7 +49,7 @@ def test_the_whole_start_and_stop():
         *(command("C209,8000000"), query("Q209", 8000000)),
         *(command("C212,0"), command("C213,3"), command("C214,0"), command("C212,2")),
         *(query("Q212", 2), query("Q210", 0)),
-        *(command("C2,2,3"), query("Q2,2", 3), query("Q308,2", 100000), query("Q308,2", 100000)),
+        *(query("Q308,2", 100000), query("Q308,2", 100000), command("C2,2,3"), query("Q2,2", 3)),
         *(command("C4,2,0.1000000"), query("Q4,2", 0.1), command("C86,2,3.0000000"), query("Q86,2", 3)),
         *(command("C1,1"), query("Q1", 1), query("Q1", 0), command("C2,2,0"), command("C200,1")),
         command("C200,4", "C1,0", "C2,2,3"),

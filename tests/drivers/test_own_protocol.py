@@ -21,7 +21,7 @@ class Line:
         self.tap = Tap(self.device)
         self.wire = Wire(self.tap, self.clock)
         self.driver = make_driver(load_profile(profile), self.wire.name)
-        self.driver._sequence = 0
+        self.driver._transport._number = 0
         self.identity = self.driver.connect()
 
     def run(self, job=JOB):

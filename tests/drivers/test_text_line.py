@@ -111,7 +111,9 @@ def test_such_a_rig_is_stopped_when_its_record_cannot_be_written(tmp_path):
         bench.start()
         bench.step(5)
         bench.file._db.execute("PRAGMA query_only = ON")
-        bench.step(300)
+        bench.step(200)
+        assert bench.device.rig.state.moving
+        bench.step(600)
         assert not bench.device.rig.state.moving
         bench.file._db.execute("PRAGMA query_only = OFF")
         bench.until(Stage.PAUSED)

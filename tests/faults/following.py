@@ -147,7 +147,7 @@ class FollowingTrial:
         if offer := view.offer:
             files = bench.engine.files
             is_ours = f"/{program.name}/" in offer.link.name
-            files.confirm(offer, "tester") if is_ours else files.decline(offer)
+            bench.engine.confirm_files(offer) if is_ours else files.decline(offer)
         elif view.stage is Stage.STOPPING and program.running and bar.broken:
             program.stop()
         elif not view.stage.resumable or self._mends:

@@ -27,14 +27,31 @@ class Uncounted:
 
 
 class Socket:
-    """The far end of the campaign's cable, which can lead to another machine, or to one whose counter is off."""
+    """The far end of a cable, which can lead to another machine, or to one whose counter is off."""
 
-    def __init__(self, device, deaf):
-        self.device, self.deaf, self.blackout = device, deaf, False
+    def __init__(self, device):
+        self.device = self.own = device
+        self.deaf_to = []  # for each counter without power, which requests are its own
+        self.plug_in_at = self.swap_back_at = 0
 
     def exchange(self, received):
-        off = self.blackout and self.deaf(received)
+        off = any(is_its_own(received) for is_its_own in self.deaf_to)
         return self.device.exchange(b"" if off else received) * (not off)
+
+
+class Stranger:
+    """A device of another make, which answers everything with an error of its own and may take a stop for a run."""
+
+    _STOPS = (b"\x06\x20\x00", b"062000", b"VF0", b"C200,", b" STOP")
+
+    def __init__(self, profile):
+        self._stops = (profile.options["stop"].encode(),) if "stop" in profile.options else self._STOPS
+        self._prints_unasked = "stop" in profile.options and not profile.options.get("poll")
+        self.was_sent_a_stop = False
+
+    def exchange(self, received):
+        self.was_sent_a_stop |= any(stop in received for stop in self._stops)
+        return b"\x01\x03\x80\x01\x00\x04\x3c\x09" * bool(received or self._prints_unasked)
 
 
 def start_another(device, bench, chance):
@@ -46,7 +63,7 @@ def start_another(device, bench, chance):
     job = replace(job, token=f"{chance.getrandbits(32):08X}", specimen=_ANOTHER + chance.randrange(1000), done=0)
     job = replace(job, runout=job.preset, stress=chance.choice([250, 300, 330]), frequency=record.terms.plan.frequency)
     with (
-        contextlib.closing(make_driver(record.profile, wire.name)) as driver,
+        contextlib.closing(make_driver(record.spindle_profile, wire.name)) as driver,
         contextlib.suppress(LinkError, MachineError),
     ):
         driver.connect()

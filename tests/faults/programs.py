@@ -298,7 +298,7 @@ class ProgramBench(Bench):
 
     def link(self):
         self.wait(2, stride=1)
-        self.engine.files.confirm(self.view.offer, "tester")
+        self.engine.confirm_files(self.view.offer)
 
     def until_at_rest(self, seconds=3000):
         for _ in range(seconds // 5):

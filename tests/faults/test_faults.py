@@ -1,20 +1,25 @@
 """The two fault campaigns, small."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from labstair.base import LabstairError
 from labstair.campaign import Ended, SpecimenResult, _measuring
-from labstair.control import _evidence, _file_follower, _follower
+from labstair.control import _evidence, _file_follower, _follower, _ownership
 from labstair.control._engine import Engine
+from labstair.control._link import Link
+from labstair.control._starting import Start
 from labstair.control.counting import Pace
 from labstair.machine import State
 from labstair.store import CampaignFile
 from tests.faults.following import FollowingTrial
-from tests.faults.injection import FLOORS, LINE_FAULTS, Trial, on_a_floor
 from tests.faults.kills import killed_campaign
 from tests.faults.loads import KINDS, LoadTrial
+from tests.faults.repeatable import digest, repeatable
+from tests.faults.shared_lines import SHARED_LINES, on_one_line
+from tests.faults.trial import FLOORS, LINE_FAULTS, Trial, on_a_floor
 from tests.support import MACHINES, PROGRAMS, posix_only
 
 
@@ -56,6 +61,41 @@ def test_faults_on_four_stations_at_once(tmp_path):
     assert {each.station for each in trial.bench.record.valid} == {1, 2, 3, 4}
 
 
+@pytest.mark.parametrize("rig", SHARED_LINES)
+def test_faults_on_a_shared_line(tmp_path, rig):
+    trial = on_one_line(tmp_path / "c.db", rig, seed=7, faults=150)
+    assert trial.errors == []
+    assert {each.station for each in trial.bench.record.valid} == {1, 2, 3, 4}
+
+
+def test_a_seed_repeats_its_run_and_leaves_nothing_behind(error_log):
+    def run(seed):
+        with repeatable(seed):
+            return digest(
+                Trial(Path("c.db"), "sim-servo", seed, kinds=["meddled file", "garbage"]).run(20).bench.record
+            )
+
+    assert run(1) == run(1) != run(2)
+    assert not error_log.parent.exists()
+
+
+def test_the_judge_catches_a_start_of_another_station_s_machine(tmp_path, monkeypatch):
+    monkeypatch.setattr(_ownership, "_check_not_theirs", lambda *_: None)
+    trial = on_a_floor(tmp_path / "c.db", ("sim-servo",) * 2, 7, 12, kinds=["crossed cables"])
+    assert "another station's machine" in str(trial.errors)
+
+
+def test_the_judge_catches_a_stop_that_is_sent_to_a_stranger(tmp_path, monkeypatch):
+    monkeypatch.setattr(Link, "_heard", property(lambda _: False, lambda *_: None), raising=False)
+    assert "stranger" in errors(tmp_path, "modbus-ct6", ["a stranger", "stop key"], 30)
+
+
+def test_the_judge_catches_a_motor_that_starts_under_a_paused_specimen(tmp_path, monkeypatch):
+    go = Start._go
+    monkeypatch.setattr(Start, "_go", lambda start, joining, wait: go(start, [], wait))
+    assert "was not set up" in str(on_one_line(tmp_path / "c.db", "one motor", 7, 20, patience=50).errors)
+
+
 def test_a_bad_line_alone_never_needs_a_person_s_result(tmp_path):
     trial = Trial(tmp_path / "c.db", "modbus-ct6", seed=7, kinds=[f for f in LINE_FAULTS if f != "endless line"]).run(
         100
@@ -90,6 +130,7 @@ def test_the_judge_catches_another_specimen_s_result(tmp_path, monkeypatch, mish
 def test_the_judge_catches_a_dead_sensor_that_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(Pace, "look", lambda *_: None)
     monkeypatch.setattr(Pace, "lags", lambda *_: False)
+    monkeypatch.setattr(Pace, "cycles_in", lambda *_: 0)
     assert "not Truth" in errors(tmp_path, "modbus-paxi", ["dead sensor"], 1)
 
 

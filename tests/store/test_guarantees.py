@@ -31,7 +31,7 @@ def note(text="a note"):
 def original(tmp_path_factory):
     path = stored(tmp_path_factory.mktemp("original") / "steel.db", with_results(blank_record(), "OX"))
     with CampaignFile(path) as file:
-        file.add_sample(1, NOW, SAMPLE)
+        file.add_samples([(1, NOW, SAMPLE)])
     return path
 
 
@@ -164,14 +164,14 @@ def test_a_file_that_was_only_touched_stays_in_use_and_is_verified_once(path, mo
 def test_a_rescue_says_what_happened_and_takes_no_readings_from_another_campaign(path, tmp_path):
     with CampaignFile(path) as file:
         shutil.copy(path, tmp_path / "same.db").replace(path)
-        file.check_writable()
+        file.append([note()])
         file.path.unlink()
-        file.check_writable()
+        file.append([note()])
         with CampaignFile(other := new_campaign(tmp_path / "other.db")) as theirs:
             theirs.append(with_results(blank_record(), "O").trail)
-            theirs.add_sample(1, NOW, SAMPLE._replace(cycles=7))
+            theirs.add_samples([(1, NOW, SAMPLE._replace(cycles=7))])
         file.path.write_bytes(other.read_bytes())
-        file.check_writable()
+        file.append([note()])
         assert [each.code for each in file.rescues] == ["file_replaced", "file_gone", "file_overwritten"]
         assert SAMPLE._replace(cycles=7) not in file.samples(1)
         assert file.path.parent == path.parent
@@ -210,17 +210,17 @@ def test_a_write_that_fails_keeps_none_of_its_events(path):
         assert file.record == before == read_record(path)
         file._db.execute("PRAGMA query_only = ON")
         with pytest.raises(StorageError):
-            file.check_writable()
+            file.append([note()])
         assert file.path == path
 
 
 def test_readings_belong_to_a_specimen_and_the_last_is_found(path):
     with CampaignFile(path) as file:
-        file.add_sample(1, NOW + timedelta(seconds=20), later := SAMPLE._replace(cycles=1400))
+        file.add_samples([(1, NOW + timedelta(seconds=20), later := SAMPLE._replace(cycles=1400))])
         assert (file.samples(1), file.samples(2)) == ([SAMPLE, later], [])
         assert (file.last_count(1), file.last_count(2)) == ((NOW + timedelta(seconds=20), 1400), None)
         with pytest.raises(StorageError):
-            file.add_sample(9, NOW, SAMPLE)
+            file.add_samples([(9, NOW, SAMPLE)])
 
 
 def test_a_quick_reading_gives_the_last_count_of_a_running_specimen():
@@ -295,7 +295,7 @@ def test_a_whole_file_appears_with_the_readings_that_fit_or_not_at_all(original,
 
 
 def test_copies_are_found_by_name_wherever_they_are_put(tmp_path, monkeypatch):
-    monkeypatch.setattr(_copies, "_own_folder", lambda: tmp_path / "own")
+    monkeypatch.setattr(_copies, "own_folder", lambda: tmp_path / "own")
     rescue, stamp = tmp_path / "a[1]-rescue-20260102-030405-2.db", "-rescue-20260101-000000.db"
     found = ["a[1].db", f"a[1]{stamp}", f"own/a[1]{stamp}", "a[1]-backups/a[1]-3.db", "far/a[1]-4.db"]
     for name in (*found, rescue.name, "a1.db", "a[1]-other.db"):
@@ -330,7 +330,7 @@ def test_salvage_reads_every_row_as_sqlite_does(path):
         # A row over 4061 bytes goes on in further pages, of which the first part has two possible lengths.
         file.append([note("é" + "x" * size) for size in (*range(1960, 2010), 3000, 4000, 4040, 4100, 9000, 30_000)])
         for count in counts:
-            file.add_sample(2, NOW, SAMPLE._replace(cycles=count))
+            file.add_samples([(2, NOW, SAMPLE._replace(cycles=count))])
     found, record = _salvage.salvage(path), read_record(path)
     assert (found.path, found.blank.after(*(found.events[n] for n in sorted(found.events)))) == (path, record)
     assert found.telemetry == {each.pop("id"): list(each.values()) for each in rows(path, "SELECT * FROM telemetry")}

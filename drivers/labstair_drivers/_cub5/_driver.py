@@ -36,6 +36,13 @@ class Cub5Driver:
     def sets_frequency(self) -> bool:
         return False
 
+    def addresses(self) -> tuple[int, ...]:
+        """Node 0 is asked without an address, so it must have the line to itself."""
+        return (self._options.node,) if self._options.node else ()
+
+    def ends_at(self) -> tuple[str, ...]:
+        return ("preset", "break") if self._options.break_input else ("preset",)
+
     def scales(self) -> dict[str, tuple[str, float]]:
         return {"pulses_per_cycle": ("cycles", 1 / self._options.pulses_per_cycle)}
 
@@ -84,7 +91,7 @@ class Cub5Driver:
         # Held off while the count is zeroed, which would otherwise release the relay.
         self.stop()
         if self._simulated:
-            tell_emulator(self._transport, job)
+            tell_emulator(self._transport, job, self._options.node)
         if (spare := self._options.mark_register) != "none":
             # Also where it was not found: an earlier campaign's mark must not stay. labstair sees if it is not kept.
             with contextlib.suppress(MachineError, *([] if self._has_mark else [LinkError])):
@@ -103,7 +110,7 @@ class Cub5Driver:
         self._transport.close()
 
     def emulator_holds(self, job: Job) -> bool:
-        return emulator_holds(self._transport, job)
+        return emulator_holds(self._transport, job, self._options.node)
 
     def other_lines(self) -> Iterator[Profile]:
         return usual_lines(self._profile, (9600, 19200, 38400, 4800, 2400, 1200), ("8N1", "7O1", "7E1", "7N2"))

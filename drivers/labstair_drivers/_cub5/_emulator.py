@@ -15,6 +15,7 @@ class Cub5Emulator(Emulator):
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         super().__init__(profile, simulation)
         self._options = driver_options(profile, Cub5Options)
+        self.address = self._options.node
         self._set_point = 0
         self._spare = {"G": 100, "H": 500}
         self._unfinished = b""

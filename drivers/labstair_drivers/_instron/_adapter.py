@@ -13,6 +13,7 @@ EMULATOR_MARK = "labstair emulator x"
 _NUMBER = re.compile(rb"\s*([+-]?\d+\.?\d*(?:[eE][+-]?\d+)?)(?:,[^\r\n]*)?[ \r]*\n\s*")
 _VERSION = re.compile(rb"((?:Prologix|AR488)[ -~]*)\r?\n")
 _READ_SECONDS = 3  # the most that an adapter waits; the frame may take 2.5
+_MODE_SECONDS, _SETTING_SECONDS = 0.25, 0.03
 _BETWEEN_WRITES = 0.1  # set points in quick succession have tripped the hydraulics
 
 
@@ -39,11 +40,16 @@ class Adapter:
         self._transport.open()
         # An AR488 restarts when the port is opened.
         version = self._transport.ask(b"\n++ver\n", _VERSION.search, tries=3)[1].decode()
+        # A Prologix would write each setting to its EEPROM, which wears out. To an AR488 the same word means "save".
+        settings: dict[str, int] = {"savecfg": 0} if version.startswith("Prologix") else {}
         eos = ("crlf", "cr", "lf", "none").index(self._options.terminator)
-        setup: tuple[str, ...] = ("mode 1", f"addr {self._options.address}", "auto 0", "eoi 1", f"eos {eos}")  # data
+        settings |= {"mode": 1, "addr": self._options.address, "auto": 0, "eoi": 1, "eos": eos}
         # A reply may end with EOI alone, so the adapter adds a line end.
-        setup += ("eot_enable 1", "eot_char 10", f"read_tmo_ms {1000 * _READ_SECONDS}")
-        self._transport.send("".join(f"++{line}\n" for line in setup).encode())
+        settings |= {"eot_enable": 1, "eot_char": 10, "read_tmo_ms": 1000 * _READ_SECONDS}
+        for name, value in settings.items():
+            self._transport.send(f"++{name} {value}\n".encode())
+            # An AR488 holds 64 bytes, and does not look at them for 80 ms after a change of mode.
+            self._transport.pause(_MODE_SECONDS if name == "mode" else _SETTING_SECONDS)
         return version
 
     def query(self, query: str) -> float:

@@ -1,7 +1,9 @@
 import math
+from collections.abc import Callable
 
-from labstair.base import English, Hint, LabstairError, Text, _, figure, labelled, sentences
+from labstair.base import Command, English, Hint, LabstairError, Text, _, figure, labelled, sentences
 from labstair.machine import Identity, Job, MachineError, Profile, State, Status, driver_options
+from labstair.machine.host import NoAnswerError
 from labstair_drivers._instron._adapter import EMULATOR_MARK, Adapter, InstronOptions
 from labstair_drivers._simulator._emulator import emulator_holds, tell_emulator
 from labstair_drivers._transport import Transport
@@ -23,6 +25,7 @@ FAULTS = {
     14: _("The manifold pressure is low."),
 }
 _AT_REST, _FINISHING = (0, 2, 4, 5), 3  # of the generator; whatever else it says is taken for motion
+_RAMP_STOPPED, _RAMP_HOLDING = 0, 2
 _ARMING_SECONDS = 1.0
 _LEAST_POLL = 0.2
 _UNKNOWNS = {
@@ -136,20 +139,78 @@ class InstronDriver:
 
     def start(self, job: Job) -> None:
         # Going to the mean load is motion, so it is here and not in prepare().
+        self._ramp_to(job.mean)
+        self._frame.command(f"C2,{LOAD},0")
+        self._frame.command("C200,1")
+
+    def unload(self) -> None:
+        """Ramp the load to zero. The frame stays in load control, with the specimen gripped."""
+        if trouble := _trouble(int(self._frame.query("Q22"))):
+            raise MachineError(sentences(_("The frame is not ready."), trouble), Hint(_("Unload it at its panel.")))
+        if self._unready():
+            raise MachineError(_("The frame is no longer in load control. Unload it at its panel."))
+        self._frame.command("C200,0")  # the generator may be holding a part of its last cycle
+        self._ramp_to(0)
+
+    def _ramp_to(self, load: float) -> None:
+        frame, target = self._frame, load / self._full_scale()
         self._set(f"2,{LOAD}", 3)
-        self._set(f"4,{LOAD}", job.mean / self._full_scale())
+        self._set(f"4,{LOAD}", target)
         self._set(f"86,{LOAD}", self._options.ramp_seconds)
-        self._frame.command("C1,1")
+        frame.command("C1,1")
         for __ in range(3):
             self._transport.pause(self._options.ramp_seconds * (0.01 if self._simulated else 1.1))
-            if self._frame.query("Q1") == 0:
-                self._frame.command(f"C2,{LOAD},0")
-                self._frame.command("C200,1")
+            ramp = frame.query("Q1")
+            if ramp == _RAMP_STOPPED:
                 return
-        raise MachineError(_("The ramp to the mean load did not finish. Check the frame."))
+            if ramp == _RAMP_HOLDING and self._has_reached(target):
+                frame.command("C1,0")
+                return
+        raise MachineError(_("The ramp to {load} kN did not finish. Check the frame.", load=figure(load / 1000, 4)))
+
+    def _has_reached(self, target: float) -> bool:
+        """A finished ramp may read as holding, and so does one that a person holds half way."""
+        try:
+            feedback = self._frame.query(f"Q134,{LOAD},0")
+        except NoAnswerError:
+            feedback = 0
+        # A load cell never reads exactly zero: that is a reading which has dropped out, and says nothing.
+        return not feedback or math.isclose(feedback, target, rel_tol=0.05, abs_tol=0.002)
 
     def stop(self) -> None:
         self._frame.command("C200,4", "C1,0", f"C2,{LOAD},3", urgent=True)
+
+    def settle(self, agrees: Callable[[Text], bool], amplitude: float) -> dict[str, object]:
+        """The options that no document gives, from what the frame's owner sees at its panel. Nothing moves."""
+        scale = self._reported_scale()
+        kilonewtons = figure(scale / 1000, 6)
+        if not agrees(_("The frame gives its load cell's full scale as {scale} kN. Is that right?", scale=kilonewtons)):
+            raise MachineError(_("Every load is sent as a part of the full scale. Check the load cell's set-up."))
+        self._set(f"203,{LOAD}", amplitude / scale)
+        means = next((word for word, part in (("half", 1), ("full", 0.5)) if agrees(_is_shown(part * amplitude))), None)
+        if not means:
+            raise MachineError(
+                _("The panel shows another amplitude than was sent, so this driver cannot set the load.")
+            )
+        if not agrees(_("Are the frame's own load and travel limits set, and have you seen them trip?")):
+            raise MachineError(_("Only those limits guard the frame if the PC fails. Set them and try them first."))
+        is_break = agrees(_("Is the travel limit set so that only a broken specimen can reach it?"))
+        return {
+            "amplitude_means": means,
+            "full_scale": float(kilonewtons),
+            "limits_set": True,
+            "travel_limit_is_break": is_break,
+        }
+
+    def ends_at(self) -> tuple[str, ...]:
+        return ("preset",) if self._options.travel_limit_is_break is False else ("preset", "break")
+
+    def _reported_scale(self) -> float:
+        """N. Read twice, because no reply has a checksum and every load is a fraction of this."""
+        first, second = (self._frame.query(f"Q308,{LOAD}") for __ in range(2))
+        if first != second or first <= 0:
+            raise MachineError(_("The frame gives no steady full scale. Check the GPIB cable and the load cell."))
+        return first
 
     def close(self) -> None:
         self._transport.close()
@@ -163,19 +224,17 @@ class InstronDriver:
         return self._simulated if stated is None else stated
 
     def _full_scale(self) -> float:
-        """N. Read twice, because no reply has a checksum and every load is a fraction of this."""
-        first, second = (self._frame.query(f"Q308,{LOAD}") for __ in range(2))
-        stated = self._options.full_scale
-        if first != second or first <= 0 or (stated and not math.isclose(first, 1000 * stated, rel_tol=0.01)):
+        reported, stated = self._reported_scale(), self._options.full_scale
+        if stated and not math.isclose(reported, 1000 * stated, rel_tol=0.01):
             raise MachineError(
                 _(
                     "The frame gives its full scale as {first} N, and the profile as {stated} kN. Check which load "
                     "cell is fitted, and `options.full_scale`.",
-                    first=figure(first),
-                    stated=figure(stated or 0),
+                    first=figure(reported),
+                    stated=figure(stated),
                 )
             )
-        return first
+        return reported
 
     def _set(self, setting: str, value: float) -> None:
         self._frame.command(f"C{setting}," + (str(value) if isinstance(value, int) else f"{value:.7f}"))
@@ -201,13 +260,23 @@ class InstronDriver:
             "Profile {name} will not start a frame until its owner has settled these in a copy of it.",
             name=self._profile.name,
         )
-        return [sentences(unsettled, *asks)]
+        commission = Command("commission", "--profile", "PROFILE", "--port", "PORT")
+        return [sentences(unsettled, *asks, Hint(_("This asks for them, and writes that copy."), commission))]
 
     def _unready(self) -> list[Text]:
         # Never switched from here: load control with no specimen gripped sends the actuator to its end.
         if self._frame.query("Q300") != LOAD:
             return [_("The frame is not in load control. Grip the specimen, then change to load control at its panel.")]
         return []
+
+
+def _is_shown(amplitude: float) -> Text:
+    return _(
+        "labstair has set an amplitude, and nothing moves. Does the panel show ±{half} kN, or {full} kN from peak to "
+        "peak?",
+        half=figure(amplitude / 1000, 4),
+        full=figure(amplitude / 500, 4),
+    )
 
 
 def _trouble(frame: int) -> str:

@@ -71,7 +71,7 @@ class InstronEmulator(Emulator):
             return 4 * rig.count
         if number == 212 and rig.count >= rig.preset:
             return 4
-        return 0 if number == 1 else self.settings.get(number, 0)
+        return self.settings.get(number, 0)
 
     def _command(self, number: int, value: float) -> None:
         rig = self.rig
@@ -90,6 +90,8 @@ class InstronEmulator(Emulator):
                 rig.start()
         elif number == 200:
             rig.stop()
+        elif number == 1 and value == 1:  # the ramp takes no time, and then holds
+            self.settings |= {1: 2, 134: self.settings.get(4, 0)}
         else:
             self.settings[number] = value
             if number == 212:

@@ -29,6 +29,12 @@ class ModbusDriver:
         self._bus = Bus(self._transport, options.framing)
         self._simulated = self._has_mark = self._found_tripped = False
 
+    def addresses(self) -> tuple[int, ...]:
+        return self._drive.unit, self._counter.unit
+
+    def motor_address(self) -> int:
+        return self._drive.unit
+
     def connect(self) -> Identity:
         self._transport.open()
         with self._talking_to("drive"):
@@ -81,7 +87,7 @@ class ModbusDriver:
         # Resetting the counter closes the drive's enable, so no run command may be left standing.
         self.stop()
         if self._simulated:
-            tell_emulator(self._transport, job)
+            tell_emulator(self._transport, job, counter.unit)
         opened = bus.read(counter.unit, [counter.broken])[counter.broken]
         if counter.mark:
             # Also where it was not found: an earlier campaign's mark must not stay. labstair sees if it is not kept.
@@ -126,9 +132,9 @@ class ModbusDriver:
                 return
             self._transport.pause(_START_SECONDS / _START_LOOKS)
         self.stop()
-        raise MachineError(
-            _("The drive did not start, so its run command is withdrawn. Check the break switch and the guard.")
-        )
+        withdrawn = _("The drive did not start, so its run command is withdrawn. Check the break switch and the guard.")
+        left_in = _("A specimen that has run out holds the motor off until it is taken out.")
+        raise MachineError(sentences(withdrawn, left_in if self._profile.motor.shared else None))
 
     def stop(self) -> None:
         self._bus.write(self._drive.unit, self._drive.stop, self._drive.stop.value, urgent=True)
@@ -137,7 +143,7 @@ class ModbusDriver:
         self._transport.close()
 
     def emulator_holds(self, job: Job) -> bool:
-        return emulator_holds(self._transport, job)
+        return emulator_holds(self._transport, job, self._counter.unit)
 
     def other_lines(self) -> Iterator[Profile]:
         framings = {"rtu": ("8N2", "8N1", "8E1", "8O1"), "ascii": ("7N2", "7E1", "7O1", "8N1")}

@@ -36,6 +36,8 @@ class ModbusEmulator(Emulator):
             | ({counter.mark: 500} if counter.mark else {})
             | ({counter.scale: counter.scale_of_one} if counter.scale else {}),
         }
+        self.units = set(self.settings)  # that it answers for
+        self.address = counter.unit
         self._heard_at = simulation.clock()
         self._unfinished = b""
 
@@ -43,11 +45,16 @@ class ModbusEmulator(Emulator):
         """The counter keeps its count; the drive does not keep its run command."""
         self.rig.lose_power()
 
-    def pass_time(self, now: float) -> None:
+    @property
+    def bus_loss_at(self) -> float:
+        """When the drive will stop, unless it is spoken to."""
         settings = self.settings[self._drive.unit]
         guarded = settings[self._drive.bus_loss] in self._drive.bus_loss_stops and settings[self._drive.bus_timeout]
-        if guarded and now > self._heard_at + _BUS_SECONDS:
-            self.rig.advance(self._heard_at + _BUS_SECONDS)
+        return self._heard_at + _BUS_SECONDS if guarded else math.inf
+
+    def pass_time(self, now: float) -> None:
+        if now >= self.bus_loss_at:
+            self.rig.advance(self.bus_loss_at)
             if self.rig.state.moving:
                 self.rig.trip("bus loss")
         self.rig.advance(now)
@@ -62,7 +69,7 @@ class ModbusEmulator(Emulator):
         return b"".join(frame(reply, self._framing) for reply in replies)
 
     def _measure(self, start: bytes) -> int | None:
-        if len(start) < 6 or start[0] not in self.settings:
+        if len(start) < 6 or start[0] not in self.units:
             return None
         return 7 + start[6] if start[1] == 16 and len(start) > 6 else 6
 

@@ -1,5 +1,4 @@
 import math
-import secrets
 from collections.abc import Iterator, Mapping
 
 from labstair.base import _, figure, sentences
@@ -24,8 +23,6 @@ class OwnDriver:
     def __init__(self, profile: Profile, port: str) -> None:
         self._transport = Transport(profile, port, numbered=True)
         self._profile = profile
-        # Random, so that a reply left over from an earlier run answers nothing.
-        self._sequence = secrets.randbelow(0x10000)
 
     def connect(self) -> Identity:
         self._transport.open()
@@ -110,7 +107,7 @@ class OwnDriver:
         return usual_lines(self._profile, (115200, 9600, 57600, 38400, 19200), ("8N1",))
 
     def _ask(self, word: str, fields: Mapping[str, str] | None = None, tries: int = 3) -> Mapping[str, str]:
-        sequence = self._sequence = (self._sequence + 1) & 0xFFFF
+        sequence = self._transport.next_number()
         reply = self._transport.ask(
             Frame(REQUEST, sequence, word, fields or {}).encode(),
             lambda received: next((f for f in frames_in(received, REPLY) if f.sequence == sequence), None),

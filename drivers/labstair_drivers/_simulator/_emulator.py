@@ -10,16 +10,21 @@ from labstair_drivers._simulator._rig import Rig
 from labstair_drivers._transport import Transport
 
 
-def tell_emulator(transport: Transport, job: Job) -> None:
-    """Call it from prepare(), only if the device has said that it is simulated."""
-    request = Frame(REQUEST, 0, "MOUNT", about(job) | {"hz": repr(job.frequency), "job": job.token})
+def tell_emulator(transport: Transport, job: Job, address: int | None = None) -> None:
+    """Call it from prepare(), only if the device has said that it is simulated. `address` picks one of several."""
+    request = Frame(REQUEST, 0, "MOUNT", about(job) | {"hz": repr(job.frequency), "job": job.token} | _to(address))
     transport.ask(request.encode(), lambda received: next(frames_in(received, REPLY), None))
 
 
-def emulator_holds(transport: Transport, job: Job) -> bool:
+def emulator_holds(transport: Transport, job: Job, address: int | None = None) -> bool:
     """Whether that is the last job it was told of. It stands for a person's look at the specimen."""
-    reply = transport.ask(Frame(REQUEST, 1, "LOOK").encode(), lambda received: next(frames_in(received, REPLY), None))
+    request = Frame(REQUEST, 1, "LOOK", _to(address))
+    reply = transport.ask(request.encode(), lambda received: next(frames_in(received, REPLY), None))
     return reply.fields.get("job") == job.token
+
+
+def _to(address: int | None) -> dict[str, str]:
+    return {} if address is None else {"at": str(address)}
 
 
 class Emulator:
@@ -28,6 +33,7 @@ class Emulator:
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
         self.rig = Rig(profile, simulation)
         self.simulation = simulation
+        self.address: int | None = None  # on a line that it may share
         self._mounted_for = ""
 
     def answer(self, received: bytes) -> bytes:
@@ -44,7 +50,12 @@ class Emulator:
 
     def exchange(self, received: bytes) -> bytes:
         self.pass_time(self.simulation.clock())
+        return self._obey_or_answer(received)
+
+    def _obey_or_answer(self, received: bytes) -> bytes:
         for frame in frames_in(received, REQUEST):
+            if self.address is not None and frame.fields.get("at", str(self.address)) != str(self.address):
+                return b""
             if frame.word == "MOUNT":
                 self.rig.mount(frame.fields)
                 self.rig.frequency = float(frame.fields["hz"])

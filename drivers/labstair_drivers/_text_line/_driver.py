@@ -43,6 +43,10 @@ class TextLineDriver:
     def sets_frequency(self) -> bool:
         return not {"hz", "rpm"}.isdisjoint(self._sent)
 
+    def ends_at(self) -> tuple[str, ...]:
+        has = {"preset": self._options.stops_itself, "break": bool(self._options.states.get(State.BROKEN))}
+        return tuple(ending for ending, there in has.items() if there)
+
     def scales(self) -> dict[str, tuple[str, float]]:
         return {"force_unit": ("load", self._options.force_unit)}
 

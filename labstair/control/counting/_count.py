@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from labstair.base import Clock
 from labstair.campaign import Cause, Reason
@@ -20,6 +20,9 @@ class Moment:
     @classmethod
     def now(cls, clock: Clock) -> "Moment":
         return cls(clock.now(), clock.monotonic())
+
+    def after(self, seconds: float) -> "Moment":
+        return Moment(self.wall + timedelta(seconds=seconds), self.monotonic and self.monotonic + seconds)
 
     def longest_until(self, later: "Moment") -> float:
         """The most seconds that can have passed. One clock can be set back, and the other stands still in sleep."""

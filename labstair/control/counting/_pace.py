@@ -49,6 +49,10 @@ class Pace:
         seconds = min(self._trusted.at.longest_until(now), 1e9)
         return self._trusted.cycles + round(max(self._planned, self._measured or 0) * seconds)
 
+    def cycles_in(self, seconds: float) -> int:
+        """How many cycles a run at full speed gives in that time."""
+        return round(self._planned * seconds)
+
     def continues(self, old: Count, new: Count, resolution: int) -> bool:
         """Whether only this job explains the new count: there was no time for another, or its count would be lower."""
         seconds = old.at.longest_until(new.until)

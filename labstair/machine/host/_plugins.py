@@ -1,15 +1,18 @@
 """Drivers and simulators, loaded by entry point only when a profile names them."""
 
+import itertools
 from collections.abc import Iterable
+from dataclasses import dataclass
 from importlib.metadata import entry_points
 from typing import Any, Literal
 
-from labstair.base import LabstairError, _, nearest_name, sentences
+from labstair.base import LabstairError, Text, _, labelled, nearest_name, sentences
 from labstair.machine import Device, Driver, Profile, Simulation
 
 
 def make_driver(profile: Profile, port: str) -> Driver:
-    driver: Driver = _load("driver", profile)(profile, port)
+    """A machine's driver; for a rig with several spindles, that of the first."""
+    driver: Driver = _load("driver", profile)(profile.at_spindle(1 if profile.spindles else 0), port)
     return driver
 
 
@@ -19,6 +22,7 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
     `needs` are what the plan has it set: any of force, mean and torque.
     """
     driver = make_driver(profile, "unopened")
+    check_spindles(profile)
     if profile.program and not profile.follows_files:
         raise LabstairError(_("{name} follows no program's files. Take `program` out of it.", name=profile.name))
     if check := getattr(driver, "check", None):
@@ -38,6 +42,50 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
         _load("simulator", profile)
 
 
+def check_spindles(profile: Profile) -> None:
+    """Refuse a profile whose spindles cannot be on one line, or whose driver cannot share a motor."""
+    spindles = [profile.at_spindle(number) for number in range(1, len(profile.spindles) + 1)]
+    if profile.motor.shared and None in map(motor_of, spindles or [profile]):
+        raise LabstairError(
+            _("The driver of {name} cannot run a shared motor. Take `motor.shared` out of it.", name=profile.name)
+        )
+    for (first, one), (second, other) in itertools.combinations(enumerate(spindles, 1), 2):
+        if why := why_not_on_one_line(one, other):
+            pair = _("Profile {name}, spindles {first} and {second}", name=profile.name, first=first, second=second)
+            raise LabstairError(labelled(pair, why))
+
+
+def motor_of(profile: Profile) -> int | None:
+    """The address on the line of the drive that turns this machine; None if it has none."""
+    address: int | None = getattr(make_driver(profile, "unopened"), "motor_address", lambda: None)()
+    return address
+
+
+def why_not_on_one_line(one: Profile, other: Profile) -> Text:
+    """Why those two machines cannot share a port; empty if they can."""
+    drivers = [make_driver(each, "unopened") for each in (one, other)]
+    ours, theirs = (set(getattr(each, "addresses", tuple)()) for each in drivers)
+    if not (ours and theirs):
+        return _("Only devices that each have an address can share a port.")
+    first, second = ((each.driver, str(each.line), each.options.get("framing")) for each in (one, other))
+    if first != second:
+        return _("Devices on one port need the same driver, baud rate and framing.")
+    common, motor = ours & theirs, motor_of(one)
+    if motor is not None and motor == motor_of(other):
+        if not (one.motor.shared and other.motor.shared) and common == {motor}:
+            return _(
+                "Both name the drive {address}. If one motor turns both, set `motor.shared` = true.", address=motor
+            )
+        common.discard(motor)
+    return _("Both use the address {address}.", address=min(common)) if common else ""
+
+
+def endings_of(profile: Profile) -> set[str]:
+    """Which of the preset and the break that machine ends a run at, by its profile."""
+    endings = set(getattr(make_driver(profile, "unopened"), "ends_at", lambda: ("preset", "break"))())
+    return endings if profile.failure.break_switch else endings - {"break"}
+
+
 def sets_frequency(profile: Profile) -> bool:
     """Whether labstair itself sends the frequency to that machine."""
     if profile.by_hand or profile.follows_files:
@@ -51,8 +99,22 @@ def scales_of(profile: Profile) -> dict[str, tuple[str, float]]:
 
 
 def make_device(profile: Profile, simulation: Simulation) -> Device:
-    device: Device = _load("simulator", profile)(profile, simulation)
+    """The simulator of a machine, with all its spindles."""
+    make = _load("simulator", profile)
+    if profile.spindles and not profile.motor.shared:
+        return _OneLine([make(profile.at_spindle(n), simulation) for n in range(1, len(profile.spindles) + 1)])
+    device: Device = make(profile, simulation)
     return device
+
+
+@dataclass
+class _OneLine:
+    """Devices that all hear each request."""
+
+    spindles: list[Device]
+
+    def exchange(self, received: bytes) -> bytes:
+        return b"".join(each.exchange(received) for each in self.spindles)
 
 
 def _load(role: Literal["driver", "simulator"], profile: Profile) -> Any:

@@ -10,7 +10,8 @@ from urllib.parse import parse_qsl, urlencode
 import msgspec
 
 from labstair.base import Clock, LabstairError, _
-from labstair.machine import Device, Simulation, load_material
+from labstair.machine import Device, Profile, Simulation, load_material
+from labstair.machine.host._plugins import make_device
 
 READ_SLICE = 0.01  # the longest that one read waits, on any port
 _BYTE_SECONDS = 10 / 115_200
@@ -91,6 +92,11 @@ class _Address(msgspec.Struct, forbid_unknown_fields=True):
     strength: float | None = None  # scales the material to this mean
     seed: int = 0
     speed: float = WATCHABLE_SPEED
+
+
+def built_in_simulator(profile: Profile, port: str) -> Wire:
+    """The line to a new simulator of that machine, with the settings in a port name such as sim://?seed=1."""
+    return Wire(make_device(profile, simulation_at(port)), Clock())
 
 
 def simulator_port(**settings: object) -> str:

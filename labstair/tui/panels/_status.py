@@ -60,7 +60,9 @@ class StatusPanel(Panel):
 
         views = scene.stations or (scene.view,)
         counts = (
-            [state(each) for each in views] if len(views) == 1 else ([e.headline for e in views], int(time.monotonic()))
+            [state(each) for each in views]
+            if len(views) == 1
+            else ([e.headline for e in views], scene.view.motor, int(time.monotonic()))
         )
         return super().rests_on(scene), counts, scene.view.alarm
 
@@ -126,6 +128,8 @@ def _prompt(view: View) -> Text:
     """The keys that do what comes next."""
     if view.ended:
         return _("Tab: another station")
+    if view.swapped_with:
+        return _("Enter: swap the ports back")
     if view.stage is Stage.WAITING:
         return _prompt_when_empty(view)
     if view.crack_due:
@@ -140,6 +144,8 @@ def _prompt(view: View) -> Text:
         return _("Press the machine's own start button")
     if view.stage.resumable and view.progress.shown:
         return _("r: check its result   Enter: resume")
+    if view.progress.readied:
+        return _("Enter: start the motor")
     if view.stage.resumable:
         return _("Enter: resume   r: enter its result")
     if view.manual:
@@ -153,11 +159,15 @@ def _prompt_when_empty(view: View) -> Text:
     record = view.record
     if view.undecided:
         return _("m: decide on its load") if record.complete else _("m: decide on its load   Enter: go on")
+    if view.still_loaded:
+        return _("u: unload it")
     if record.complete:
         pages = _("3: the analysis") if record.plan.specimens else _("7, 8: the analysis")
         return joined("   ", (pages, _("F2: the report"), _("x: reopen") if record.firmly_closed else _("e: extend")))
     if not view.can_mount:
         return _("Tab: another station")
+    if view.turns_for_others and not record.held:
+        return _("Enter: stop the motor, to mount a specimen")
     return _("Enter: lift the pause") if record.held else _("Enter: mount the next specimen")
 
 

@@ -25,7 +25,7 @@ from labstair.campaign import (
     decide,
     stored,
 )
-from labstair.campaign.events import Held, Pictured, Released
+from labstair.campaign.events import Commissioned, Held, Pictured, Readied, Released
 from labstair.control import Stage
 from labstair.machine import State
 from labstair.machine.logs import FileHash
@@ -67,7 +67,10 @@ with Bench(
     enter(lambda __: Interrupted(4, 0, Cause.FILES_REPLACED.of()))
     enter(lambda __: Unproven(4, stored(_("A driver's own words, with {count} value.", count=1))))
     enter(lambda record: actions.recount(record, {"cycles": "300000"}))
+    enter(lambda __: Readied(4))
     enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "slipped in the grip"}))
+    enter(actions.unloaded_by_hand)
+    enter(lambda __: Commissioned("sim-servo-2026-12-20-1", bench.clock.now(), "tester", (stored(_("Preset")),)))
     bench.tap.inward = lambda __: b""
     bench.step()
     bench.tap.inward = lambda reply: reply
@@ -75,5 +78,6 @@ with Bench(
     bench.start()
     bench.step(3)
     bench.leave(Cause.OPERATOR_QUIT.of(), stop=True)
-shutil.rmtree(bench.path.with_name(f"{FORMAT_VERSION}-backups"))
+for folder in ("backups", "lines"):
+    shutil.rmtree(bench.path.with_name(f"{FORMAT_VERSION}-{folder}"))
 bench.path.with_suffix(".db.lock").unlink(missing_ok=True)
