@@ -88,7 +88,9 @@ class Engine:
             link.stop_due = True
         except (LinkError, MachineError) as error:
             self._lose_link(error)
+            self._mind_the_motor()
             return _RECONNECT_SECONDS
+        self._mind_the_motor()
         poll = link.profile.line.poll
         if link.identity and link.identity.simulated:  # whose profile may be made for a thousand times life's pace
             poll = max(poll, min(_CALM_SECONDS, 1 / link.identity.speed))
@@ -221,7 +223,6 @@ class Engine:
             self.ask_stop(Cause.FILE_UNWRITABLE.of(), PROGRAM)
         self._mind_stray_motion(driven and not stage.live)
         self.spindle.record_stops()
-        self._mind_the_motor()
         obeyed = self.link.manual or self.link.profile.follows_files or bool(status and not driven)
         self._stopping_since = self._since(self._stopping_since, stage is Stage.STOPPING and not obeyed)
 

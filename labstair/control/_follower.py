@@ -300,7 +300,7 @@ class Follower:
         seconds = last.at.shortest_until(count.until)
         if stopped_at and last.at.monotonic and stopped_at > last.at.monotonic:
             seconds = min(seconds, stopped_at - last.at.monotonic)
-        usual = self._link.profile.line.poll + 2 * gaps.quickest + 1
+        usual = self._link.profile.line.poll + self._link.waited + 2 * gaps.quickest + 1
         if pace.cycles_in(seconds - max(_UNNOTICED_SECONDS, usual)) > count.cycles - last.cycles + status.resolution:
             gaps.by_the_clock = last.cycles + pace.cycles_in(seconds)
 

@@ -39,6 +39,7 @@ class Start:
             made = checked(record)
             return [made, _go_ahead(made.specimen, 0, wait)]
 
+        journal.check_writable()
         checked(journal.record)
         with self._at_rest(wait) as joining:
             journal.add_from(self._operator, make)

@@ -83,7 +83,7 @@ class SharedMotorTrial(SpindleTrial):
 
     def _check_count_at_a_start(self):
         """A specimen that is started from another station must go on from the count that it has had."""
-        current, specimen = self.bench.engine.journal.record.current, self._specimen
+        current, specimen = self.bench.engine.journal.record.current, self.rig.specimen
         if current and specimen and specimen.number == current.number and not self._truth(current):
             lost = specimen.cycles - self.rig.count - self.bench.engine.journal.progress.done
             self._expect(0 <= lost < self._may_be_lost, f"{lost} cycles were lost in a pause")
