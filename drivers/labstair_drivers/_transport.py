@@ -203,8 +203,8 @@ class Transport:
         self._discard_input()
         if request:
             self._handle.write(request)
-            self._note("sent", request)
             call.rank = max(call.rank, Rank.REST_OF_A_STOP)
+        self._note("sent", request)
         self._port.quiet_from = self._clock.monotonic() + len(request) * self._byte_seconds
 
     def _discard_input(self) -> None:

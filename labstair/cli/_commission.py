@@ -214,7 +214,7 @@ def _prove(work: "commissioning.Commissioning", profile: "machine.Profile", spin
     return not record.failed
 
 
-def _line(finding: "commissioning.Finding") -> tuple[Text, Text]:
+def _line(finding: "commissioning.CheckResult") -> tuple[Text, Text]:
     verdict = _VERDICTS[finding.verdict]
     return commissioning.CHECK_TITLES[finding.check], labelled(verdict, finding.text) if finding.text else verdict
 

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import click
 
-from labstair import control, files, present
+from labstair import files, present
 from labstair.base import _
 from labstair.cli._options import PATH, file_argument
 from labstair.cli._output import say, show
+from labstair.control import commissioning
 
 
 @click.command()
@@ -18,7 +19,7 @@ def support(file: Path, output: Path) -> None:
 
     FILE is a campaign, which may be running, or a commissioning record.
     """
-    pack = control.support_pack(file)
+    pack = commissioning.support_pack(file)
     files.write_output(output, pack.zipped())
     say(_("Wrote {output}. Nothing was sent. It holds:", output=output))
     show(present.Facts([(each.name, each.about) for each in pack.parts]))

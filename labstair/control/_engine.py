@@ -9,13 +9,13 @@ from labstair.control._file_follower import FileFollower
 from labstair.control._floor import Floor
 from labstair.control._follower import Follower
 from labstair.control._journal import FILE_ALARM_SECONDS, PROGRAM, Journal
-from labstair.control._link import Found, Link
 from labstair.control._motor_view import MotorView
 from labstair.control._ownership import SwappedError, check_whose
 from labstair.control._progress import Stage
-from labstair.control._starting import Start
+from labstair.control._starting import Launch
 from labstair.control._view import View
-from labstair.control.commissioning import Rig
+from labstair.control.commissioning import RigIdentity
+from labstair.control.lines import Found, Link
 from labstair.control.system import ClockWatch
 from labstair.machine import LinkError, MachineError, State
 from labstair.machine.host import Preempted, SharedPort, UncountedError
@@ -107,12 +107,12 @@ class Engine:
         self._confirmed(stops, lambda start: start.resume(wait))
 
     def unload(self, stops: int) -> None:
-        self._confirmed(stops, Start.unload)
+        self._confirmed(stops, Launch.unload)
 
-    def _confirmed(self, stops: int, act: Callable[[Start], None]) -> None:
+    def _confirmed(self, stops: int, act: Callable[[Launch], None]) -> None:
         try:
             with self.spindle.busy:
-                act(Start(self.spindle, self.operator, stops, self.clock))
+                act(Launch(self.spindle, self.operator, stops, self.clock))
         finally:
             self.floor.keep_up()
 
@@ -257,11 +257,11 @@ class Engine:
             gap = None if self._lost_at is None else round(self._for(self._lost_at), 1)
             model, serial, adapter = printable(identity.model), printable(identity.serial), link.shared_port.adapter
             self.journal.add(PROGRAM, events.Connected(link.port, model, serial, gap, adapter, link.place))
-            self._cite_commissioning(Rig.of(link.profile, identity, link.shared_port))
+            self._cite_commissioning(RigIdentity.of(link.profile, identity, link.shared_port))
         self.spindle.link_fault = self._lost_at = self._uncounted_since = None
         self._other_machine = False
 
-    def _cite_commissioning(self, rig: Rig) -> None:
+    def _cite_commissioning(self, rig: RigIdentity) -> None:
         latest = next((each for each in self.floor.commissionings if each.rig.is_same(rig)), None)
         cited = latest and self.journal.record.commissioning
         if latest and not (cited and cited.name == latest.name):

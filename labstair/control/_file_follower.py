@@ -26,10 +26,9 @@ from labstair.campaign import (
 )
 from labstair.campaign.events import Prepared
 from labstair.control._journal import PROGRAM, Journal, end_of_run
-from labstair.control._link import Link
-from labstair.control._load_watch import LoadWatch
 from labstair.control._progress import Stage
 from labstair.control._telemetry import Telemetry
+from labstair.control.lines import Link
 from labstair.control.programs import (
     FilesCase,
     LinkedTest,
@@ -40,6 +39,7 @@ from labstair.control.programs import (
     newest_file_in,
     stop_wanted,
 )
+from labstair.control.watching import LoadWatch
 from labstair.machine import Identity, LinkError, State, Status
 from labstair.machine.logs import COUNT_ROUNDING, FileReplaced, LoggedTest, has_fingerprint, log_options
 from labstair.stats.load import Readings

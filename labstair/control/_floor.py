@@ -10,9 +10,9 @@ from labstair import __version__
 from labstair.base import Chore, Clock, Command, Hint, LabstairError, Text, _, explanation, sentences
 from labstair.campaign import Cause, Entry, Noticed, Record, events, measurements_lacking, stored
 from labstair.control._journal import PROGRAM, Journal
-from labstair.control._link import Link
 from labstair.control._spindle import Motor, Spindle
 from labstair.control.commissioning import saved_records
+from labstair.control.lines import Link
 from labstair.machine.host import LineLog, SharedPort, motor_of
 from labstair.store import Backups, CampaignFile, Recorder, later_copy, lines_folder
 

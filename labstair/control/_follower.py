@@ -30,12 +30,11 @@ from labstair.campaign import (
 from labstair.campaign.events import Prepared
 from labstair.control._evidence import Case, Finding, holds_job, judge
 from labstair.control._journal import PROGRAM
-from labstair.control._load_watch import LoadWatch
 from labstair.control._progress import Stage
 from labstair.control._spindle import Spindle
 from labstair.control._telemetry import Telemetry
-from labstair.control._watch import ToleranceWatch
 from labstair.control.counting import Count, Drift, GoodCount, Moment, Pace
+from labstair.control.watching import LoadWatch, ToleranceWatch
 from labstair.machine import Identity, Job, State, Status
 
 _START_SECONDS = 3.0  # for a machine to show that it has started

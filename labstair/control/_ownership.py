@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from labstair.base import Hint, Message, Setting, _, printable, sentences
 from labstair.control._evidence import holds_job
-from labstair.control._link import Found
 from labstair.control._spindle import Spindle
+from labstair.control.lines import Found
 from labstair.machine import Identity, Job, MachineError, Status
 from labstair.machine.host import SCHEME
 

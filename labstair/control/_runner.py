@@ -11,8 +11,8 @@ from labstair.campaign import Cause, Reason, Record, Said
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Engine
 from labstair.control._floor import Floor
-from labstair.control._ports import Ports
 from labstair.control._station import Exit, StationRunner
+from labstair.control.lines import Ports
 from labstair.control.system import keep_awake
 from labstair.machine.host import WATCHABLE_SPEED, SharedPort
 from labstair.plan import OPERATOR
@@ -79,8 +79,9 @@ class Runner:
         """What the operator must still know of the file when the run has ended."""
         return self._floor.warning
 
-    def stop(self, reason: Said) -> None:
-        runners = self._runners.values()
+    def stop(self, reason: Said, stations: Sequence[StationRunner] | None = None) -> None:
+        """Stop those stations, or else all. Each is asked before any is sent, so that each records this reason."""
+        runners = self._runners.values() if stations is None else stations
         for each in runners:
             each.engine.ask_stop(reason)
         for each in runners:

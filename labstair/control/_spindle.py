@@ -9,8 +9,8 @@ from labstair.base import LabstairError
 from labstair.campaign import Noticed, StopAsked
 from labstair.campaign.events import Prepared
 from labstair.control._journal import Journal
-from labstair.control._link import Link
 from labstair.control._progress import Stage
+from labstair.control.lines import Link
 from labstair.machine import Job
 
 _NO_JOB = Job(token="", specimen=0, done=0, preset=1, runout=1, stress=1, amplitude=1, mean=0, frequency=1)

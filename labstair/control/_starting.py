@@ -21,7 +21,7 @@ class MotorNotFreeError(LabstairError):
     """Another station on the same motor stands in the way, for now."""
 
 
-class Start:
+class Launch:
     """One confirmation, given at the station `own` when its link's count of stops was `stops`."""
 
     def __init__(self, own: Spindle, operator: str, stops: int, clock: Clock) -> None:

@@ -65,7 +65,7 @@ class Failure(TomlTable, frozen=True, kw_only=True):
     settle_cycles: Annotated[int, Meta(ge=0)] = 500  # of each run, in which the load may still be settling
 
 
-class Motor(TomlTable, frozen=True, kw_only=True):
+class MotorSharing(TomlTable, frozen=True, kw_only=True):
     shared: bool = False  # it turns several stations' specimens, and a break switch does not cut it
     stop_at_break: bool = False  # labstair then stops it at each break, and not only at the last
 
@@ -87,7 +87,7 @@ class Profile(TomlTable, frozen=True, kw_only=True):
     line: Line = Line()
     watch: Watch = Watch()
     failure: Failure = Failure()
-    motor: Motor = Motor()
+    motor: MotorSharing = MotorSharing()
     options: dict[str, Any] = {}  # the driver's own keys
     spindles: tuple[dict[str, Any], ...] = ()  # for each spindle on one line, the options that are its own
 

@@ -111,15 +111,17 @@ class _Recording:
     def load(self, logged: LoggedCall) -> None:
         unasked: _Reply = []
         self._exchanges, self.unanswered, self._on_the_way = [], [], []
-        reply, sent_at = unasked, 0
+        reply, sent_at, only_listening = unasked, 0, False
         for milliseconds, direction, text in logged.traffic:
             seconds = (milliseconds - sent_at) / 1000
             if direction == "sent":
-                reply, sent_at = [], milliseconds
-                self._exchanges.append((unescaped(text), reply))
+                only_listening = not text
+                if text:
+                    reply, sent_at = [], milliseconds
+                    self._exchanges.append((unescaped(text), reply))
             elif direction == "received":
-                # A rig that prints unasked is heard only once the driver has begun to listen.
-                reply.append((seconds + 0.001 * (reply is unasked), unescaped(text)))
+                # What only just came in time must do so again, and what came unasked must find the driver listening.
+                reply.append((seconds + 0.001 if only_listening else 0.9 * seconds, unescaped(text)))
             elif direction == "error":
                 reply.append((seconds, OSError(text)))
         self._send(unasked)

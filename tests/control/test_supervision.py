@@ -7,7 +7,8 @@ import pytest
 
 from labstair.base import locate
 from labstair.campaign import actions, cracks_of
-from labstair.control import RunOptions, Stage, _link
+from labstair.control import RunOptions, Stage
+from labstair.control.lines import _link
 from labstair.machine.host import Wire, _ports
 from labstair.store import read_record
 from tests.support import CRACK, MACHINES, Bench, Port, Tap, new_campaign, running_one, said, simulator, wait_for

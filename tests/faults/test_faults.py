@@ -9,9 +9,9 @@ from labstair.base import LabstairError
 from labstair.campaign import Ended, SpecimenResult, _measuring
 from labstair.control import _evidence, _file_follower, _follower, _ownership
 from labstair.control._engine import Engine
-from labstair.control._link import Link
-from labstair.control._starting import Start
+from labstair.control._starting import Launch
 from labstair.control.counting import Pace
+from labstair.control.lines import Link
 from labstair.machine import State
 from labstair.store import CampaignFile
 from tests.faults.following import FollowingTrial
@@ -91,8 +91,8 @@ def test_the_judge_catches_a_stop_that_is_sent_to_a_stranger(tmp_path, monkeypat
 
 
 def test_the_judge_catches_a_motor_that_starts_under_a_paused_specimen(tmp_path, monkeypatch):
-    go = Start._go
-    monkeypatch.setattr(Start, "_go", lambda start, joining, wait: go(start, [], wait))
+    go = Launch._go
+    monkeypatch.setattr(Launch, "_go", lambda start, joining, wait: go(start, [], wait))
     assert "was not set up" in str(on_one_line(tmp_path / "c.db", "one motor", 7, 20, patience=50).errors)
 
 

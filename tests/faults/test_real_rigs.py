@@ -318,3 +318,26 @@ def test_a_pulled_cable_is_named_as_the_cause(tmp_path):
         bench.until(Stage.INTERRUPTED)
         assert "link to it was lost" in said(bench.view.alarm)
         assert not bench.record.current.doubt
+
+
+def test_a_drive_that_stopped_in_a_gap_has_its_count_checked_though_none_was_verified_before(on):
+    bench, rig = on(DriveAndPaxi, runout=100_000)
+    run(bench)
+    bench.clock.sleep(0.5)
+    rig.pass_time()
+    rig.sensor = False
+    bench.crash_and_reopen(30)
+    bench.until(Stage.INTERRUPTED)
+    assert bench.view.progress.count_unsure
+
+
+@pytest.mark.parametrize("sensor", [True, False])
+def test_cycles_that_were_missed_during_a_slow_reading_leave_no_clean_pause(on, sensor):
+    bench, rig = on(Instron, runout=100_000)
+    run(bench, seconds=60)
+    rig.pass_time()
+    rig.sensor = sensor
+    bench.clock.sleep(5)
+    bench.engine.ask_stop("key")
+    bench.until(Stage.PAUSED if sensor else Stage.INTERRUPTED)
+    assert bench.view.progress.count_unsure is not sensor

@@ -6,8 +6,9 @@ from collections import Counter
 from unittest import mock
 
 from labstair.campaign import MACHINE, actions
-from labstair.control import Stage, _link
+from labstair.control import Stage
 from labstair.control._starting import MotorNotFreeError
+from labstair.control.lines import _link
 from labstair.machine import LinkError, MachineError, Material, State
 from labstair.store import StorageError, read_record
 from tests.faults.mishaps import Socket, Stranger, Uncounted, meddle, start_another

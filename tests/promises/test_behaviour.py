@@ -14,7 +14,7 @@ from labstair import __version__
 from labstair.campaign import Cause
 from labstair.campaign.events import Held
 from labstair.control import RunOptions, Stage, running
-from labstair.control._link import Link
+from labstair.control.lines import Link
 from labstair.machine import LinkError
 from labstair.store import read_record
 from labstair.store._schema import FORMAT_VERSION

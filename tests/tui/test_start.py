@@ -30,6 +30,16 @@ async def test_a_campaign_in_the_folder_is_one_key_away(tmp_path):
     assert operator.app.return_value == Start("open", path)
 
 
+async def test_a_rig_is_commissioned_from_here(tmp_path):
+    async with starting(tmp_path) as operator:
+        await operator.press("c")
+        await operator.fill("modbus-ct7", "COM3")
+        await operator.sees("modbus-ct6")
+        await operator.fill("modbus-ct6", "")
+        await operator.until(lambda: operator.app.return_value)
+    assert operator.app.return_value == Start("commission", port="COM3", profile="modbus-ct6")
+
+
 async def test_a_new_campaign_needs_a_free_name(tmp_path):
     new_campaign(tmp_path / "a.db")
     async with starting(tmp_path) as operator:

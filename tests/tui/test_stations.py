@@ -1,8 +1,10 @@
 """Several stations, and a plan that changes, by keys."""
 
-from labstair.control import Stage
+from labstair.base import Clock
+from labstair.control import RunOptions, Stage, running
+from labstair.machine.host import Wire
 from labstair.store import read_record
-from tests.support import blank_record, new_campaign, stored, with_results
+from tests.support import MACHINES, blank_record, new_campaign, simulator, stored, wait_for, with_results
 from tests.tui.piloting import operating
 
 
@@ -57,3 +59,58 @@ async def test_amending_observing_testing_again_and_closing(tmp_path):
         await operator.sees("WAITING", "4 of 9")
         record = operator.view.record
     assert (record.plan.frequency, record.specimens[-1].observed.origin) == (30, "surface")
+
+
+async def test_four_spindles_on_one_motor_finish_a_campaign(tmp_path):
+    plan = MACHINES["modbus-ct6"] | {"machine": "modbus-four-spindles", "stations": 4, "specimens": 5, "start": 200}
+    async with operating(new_campaign(tmp_path / "c.db", **plan), speed=100) as operator:
+        runner = operator.app.runner
+        rig = runner.stations[0].engine.link.shared_port.simulator.device
+
+        def ends(spindle):
+            specimen = rig.spindles[spindle - 1].rig.specimen
+            specimen.life = specimen.cycles + 3000
+
+        async def mount(name, answer, *seen):
+            await operator.sees(f"{name}: WAITING", "Enter: mount")
+            await operator.press("enter")
+            await operator.fill("", "", "")
+            await operator.sees(f"spindle {name}", *seen)
+            await operator.answer(answer)
+            await operator.back_at_the_campaign()
+
+        def all_run():
+            return {each.view.stage for each in runner.stations} == {Stage.RUNNING}
+
+        await operator.until(lambda: all(each.view.connected for each in runner.stations))
+        for name in "123":
+            await mount(name, "w")
+        await mount("4", "y", "ALSO STARTS")
+        await operator.until(all_run)
+        ends(4)
+        await operator.sees("Enter: stop the motor")
+        await operator.press("enter")
+        await operator.sees("also turns")
+        await operator.answer("y")
+        await mount("4", "y")
+        await operator.until(all_run)
+        for spindle in range(1, 5):
+            ends(spindle)
+        await operator.sees("COMPLETE")
+    lives = [each.rig.specimen.life for each in rig.spindles]
+    assert [read_record(runner.path).at(station).last.cycles for station in range(1, 5)] == lives
+    assert not rig.motor.state.moving
+
+
+async def test_ports_that_have_swapped_are_swapped_back_with_a_key(tmp_path):
+    path, frames = new_campaign(tmp_path / "c.db", stations="left, right"), [simulator(seed=n) for n in (1, 2)]
+    wires = [Wire(each, Clock()) for each in frames]
+    with running(path, RunOptions(port=[each.name for each in wires])) as runner:
+        wait_for(lambda: all(each.view.connected for each in runner.stations))
+    wires[0].device, wires[1].device = frames[::-1]
+    async with operating(path) as operator:
+        await operator.sees("belongs to station right", "Enter: swap the ports back")
+        await operator.press("enter")
+        await operator.answer("y")
+        await operator.until(lambda: all(each.view.connected for each in operator.app.runner.stations))
+    assert read_record(path).connection.port == wires[1].name

@@ -1,4 +1,4 @@
-"""The first day on a real rig: prove its count, its stop and its switches on a dummy specimen, and keep a record."""
+"""The first day on a real rig: prove it on a dummy specimen, keep a record, and pack what is needed to get help."""
 
 import lazy_loader
 

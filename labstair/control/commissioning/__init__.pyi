@@ -1,11 +1,10 @@
 from ._dummy import TrialRun as TrialRun
 from ._record import (
     CHECK_TITLES as CHECK_TITLES,
+    CheckResult as CheckResult,
     CommissioningRecord as CommissioningRecord,
-    Finding as Finding,
-    Rig as Rig,
-    line_log_of as line_log_of,
-    record_path as record_path,
+    RigIdentity as RigIdentity,
     saved_records as saved_records,
 )
 from ._rig import Commissioning as Commissioning
+from ._support import support_pack as support_pack

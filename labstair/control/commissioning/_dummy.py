@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from labstair.base import Clock, LabstairError, Text, _
-from labstair.control import Link
+from labstair.control.lines import Link
 from labstair.machine import Identity, Job, LinkError, MachineError, State, Status
 
 POLL_SECONDS = 0.25

@@ -29,13 +29,13 @@ CHECK_TITLES: dict[Check, Message] = {
 }
 
 
-class Finding(Struct, frozen=True):
+class CheckResult(Struct, frozen=True):
     check: Check
     verdict: Literal["passed", "failed", "untried", "absent"]
     text: Said
 
 
-class Rig(Struct, frozen=True):
+class RigIdentity(Struct, frozen=True):
     """What tells one rig from another."""
 
     settings: str  # a hash of those parts of the profile that say how it is spoken to
@@ -44,12 +44,12 @@ class Rig(Struct, frozen=True):
     simulated: bool
 
     @classmethod
-    def of(cls, profile: Profile, identity: Identity, port: SharedPort) -> "Rig":
+    def of(cls, profile: Profile, identity: Identity, port: SharedPort) -> "RigIdentity":
         settings = msgspec.json.encode((profile.driver, profile.options, profile.motor), order="sorted")
         where = SCHEME if port.name.startswith(SCHEME) else port.adapter or port.name
         return cls(hashlib.sha256(settings).hexdigest()[:16], printable(identity.serial), where, identity.simulated)
 
-    def is_same(self, other: "Rig") -> bool:
+    def is_same(self, other: "RigIdentity") -> bool:
         alike = (self.settings, self.serial, self.simulated) == (other.settings, other.serial, other.simulated)
         return alike and (bool(self.serial) or self.port.casefold() == other.port.casefold())
 
@@ -61,8 +61,8 @@ class CommissioningRecord(Struct, frozen=True, kw_only=True):
     release: str
     profile: Profile
     model: str
-    rig: Rig
-    findings: tuple[Finding, ...]
+    rig: RigIdentity
+    findings: tuple[CheckResult, ...]
 
     @property
     def failed(self) -> list[Check]:

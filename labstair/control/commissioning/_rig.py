@@ -7,17 +7,17 @@ from pathlib import Path
 
 from labstair import __version__
 from labstair.base import Clock, LabstairError, Text, _, figure, sentences
-from labstair.control import Link
 from labstair.control.commissioning._dummy import TrialRun
 from labstair.control.commissioning._record import (
+    CheckResult,
     CommissioningRecord,
-    Finding,
-    Rig,
+    RigIdentity,
     line_log_of,
     new_record_path,
     save,
 )
-from labstair.control.commissioning._trial import Operator, Trial
+from labstair.control.commissioning._trial import Trial, Witness
+from labstair.control.lines import Link
 from labstair.machine import Identity, Profile
 from labstair.machine.host import LineLog, SharedPort
 
@@ -26,7 +26,7 @@ from labstair.machine.host import LineLog, SharedPort
 class Commissioning:
     port: SharedPort
     run: TrialRun
-    operator: Operator
+    operator: Witness
     operator_s_name: str
     clock: Clock
 
@@ -37,7 +37,7 @@ class Commissioning:
         return {key: value for key, value in found.items() if profile.options.get(key) != value}, identity
 
     def prove(
-        self, profile: Profile, title: str, on_finding: Callable[[Finding], None]
+        self, profile: Profile, title: str, on_finding: Callable[[CheckResult], None]
     ) -> tuple[CommissioningRecord, Path]:
         """Run the checks on one spindle, and save their record. `title` begins its name."""
         path = new_record_path(title, self.clock.now())
@@ -62,7 +62,7 @@ class Commissioning:
             release=__version__,
             profile=profile,
             model=identity.model,
-            rig=Rig.of(profile, identity, self.port),
+            rig=RigIdentity.of(profile, identity, self.port),
             findings=tuple(findings),
         )
         return record, save(record)

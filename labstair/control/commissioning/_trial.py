@@ -5,7 +5,6 @@ from typing import Protocol
 
 from labstair.base import Clock, LabstairError, Text, _, explanation, figure, sentences
 from labstair.campaign import stored
-from labstair.control import Link
 from labstair.control.commissioning._dummy import (
     OBEYING_SECONDS,
     DidNotRunError,
@@ -14,7 +13,8 @@ from labstair.control.commissioning._dummy import (
     StopIgnoredError,
     TrialRun,
 )
-from labstair.control.commissioning._record import Check, Finding
+from labstair.control.commissioning._record import Check, CheckResult
+from labstair.control.lines import Link
 from labstair.machine import Identity, LinkError, MachineError, State
 from labstair.machine.host import endings_of
 
@@ -29,33 +29,33 @@ _SWITCH_SECONDS = 60.0
 _HELD_SECONDS = 2.0
 
 
-class Operator(Protocol):
+class Witness(Protocol):
     def tell(self, text: Text) -> None: ...
     def agrees(self, question: Text) -> bool: ...
 
 
-def _passed(check: Check, text: Text) -> Finding:
-    return Finding(check, "passed", stored(text))
+def _passed(check: Check, text: Text) -> CheckResult:
+    return CheckResult(check, "passed", stored(text))
 
 
-def _failed(check: Check, *texts: Text | None) -> Finding:
-    return Finding(check, "failed", stored(sentences(*texts)))
+def _failed(check: Check, *texts: Text | None) -> CheckResult:
+    return CheckResult(check, "failed", stored(sentences(*texts)))
 
 
 class Trial:
     """One rig, connected and at rest."""
 
-    def __init__(self, link: Link, identity: Identity, run: TrialRun, operator: Operator, clock: Clock) -> None:
+    def __init__(self, link: Link, identity: Identity, run: TrialRun, operator: Witness, clock: Clock) -> None:
         self._link, self._identity, self._operator, self._clock = link, identity, operator, clock
         self._profile = link.profile
         self._run = run
         self._dummy = Dummy(link, identity, run, clock)
-        self._before_the_stop: list[Finding] = []  # what a step had found when the machine would not stop
+        self._before_the_stop: list[CheckResult] = []  # what a step had found when the machine would not stop
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self) -> Iterator[CheckResult]:
         """Each check's finding as it is made. Once it is not safe to go on, the rest are not tried."""
         endings = endings_of(self._profile)
-        steps: dict[tuple[Check, ...], Callable[[], list[Finding]]] = {
+        steps: dict[tuple[Check, ...], Callable[[], list[CheckResult]]] = {
             ("count", "stop"): self._count_and_stop,
             ("preset",): self._preset if "preset" in endings else lambda: [_not_fitted("preset")],
             ("cable",): self._cable,
@@ -66,14 +66,14 @@ class Trial:
         if not going_on:
             yield _failed("settings", *self._identity.obstacles)
         for checks, step in steps.items():
-            found: list[Finding] = []
+            found: list[CheckResult] = []
             if going_on:
                 found, going_on = self._tried(checks[0], step)
             yield from found
             left = (each for each in checks if each not in [finding.check for finding in found])
-            yield from (Finding(each, "untried", "") for each in left)
+            yield from (CheckResult(each, "untried", "") for each in left)
 
-    def _tried(self, check: Check, step: Callable[[], list[Finding]]) -> tuple[list[Finding], bool]:
+    def _tried(self, check: Check, step: Callable[[], list[CheckResult]]) -> tuple[list[CheckResult], bool]:
         """A step's findings, and whether it is safe to go on."""
         self._before_the_stop = []
         try:
@@ -90,7 +90,7 @@ class Trial:
         )
         return self._operator.agrees(sentences(purpose, moves))
 
-    def _count_and_stop(self) -> list[Finding]:
+    def _count_and_stop(self) -> list[CheckResult]:
         if not self._may_run(_("Next: the count against the clock, and the stop.")):
             raise LabstairError(_("Nothing was run, and no record was made."))
         with self._dummy.running(self._operator.tell):
@@ -118,7 +118,7 @@ class Trial:
                 first, last_rate = reading, rate
         return window
 
-    def _judge_count(self, first: Reading, last: Reading) -> Finding:
+    def _judge_count(self, first: Reading, last: Reading) -> CheckResult:
         counted = _rate(first, last) / self._identity.speed
         asked, reported = self._run.frequency, last.status.frequency
         measured = _(
@@ -131,7 +131,7 @@ class Trial:
                 return _failed("count", measured, drive, _why_off(counted / expected))
         return _passed("count", sentences(measured, drive))
 
-    def _preset(self) -> list[Finding]:
+    def _preset(self) -> list[CheckResult]:
         preset = max(_FEWEST_STEPS, round(self._dummy.rate * _PRESET_SECONDS))
         if not self._may_run(_("Next: it is to stop by itself at {preset:,} cycles.", preset=preset)):
             return []
@@ -147,7 +147,7 @@ class Trial:
         )
         return [_passed("preset", stopped) if cycles >= preset else _failed("preset", stopped, _("That is too early."))]
 
-    def _cable(self) -> list[Finding]:
+    def _cable(self) -> list[CheckResult]:
         purpose = _("Next: labstair lets go of the line for {seconds:.0f} s while it runs.", seconds=_SILENT_SECONDS)
         if not self._may_run(purpose):
             return []
@@ -176,7 +176,7 @@ class Trial:
             else:
                 return
 
-    def _judge_cable(self, before: Reading, after: Reading, ran_on: bool, restarted: bool) -> Finding:
+    def _judge_cable(self, before: Reading, after: Reading, ran_on: bool, restarted: bool) -> CheckResult:
         if after.cycles < before.cycles or after.status.state is State.IDLE or after.status.token == "":
             return _failed("cable", _("It lost its count or its settings. Opening the port may be restarting it."))
         if restarted:
@@ -194,7 +194,7 @@ class Trial:
             ),
         )
 
-    def _unloading(self) -> list[Finding]:
+    def _unloading(self) -> list[CheckResult]:
         if not self._operator.agrees(_("The dummy is still under its mean load. May the frame take that off?")):
             return []
         try:
@@ -205,7 +205,7 @@ class Trial:
             return [_passed("unloading", _("The frame ramped to no load, as its panel showed."))]
         return [_failed("unloading", _("The panel still showed a load. Unload each specimen at the panel."))]
 
-    def _break(self) -> list[Finding]:
+    def _break(self) -> list[CheckResult]:
         if not self._may_run(_("Last: a break. You will be asked to work the break switch, from a safe place.")):
             return []
         with self._dummy.running(self._operator.tell, breaking=True):
@@ -215,7 +215,7 @@ class Trial:
                 self._operator.tell(_("Trip the break detector or the travel limit now, at the machine's panel."))
             return [self._judge_break()]
 
-    def _judge_break(self) -> Finding:
+    def _judge_break(self) -> CheckResult:
         stopped_at = None
         for reading in self._dummy.readings(_SWITCH_SECONDS):
             if reading.status.break_switch or reading.status.state is State.BROKEN:
@@ -227,7 +227,7 @@ class Trial:
         what = _("The machine stopped, and gave no signal of a break.") if stopped_at else _("No break was signalled.")
         return _failed("break", what, _("The break switch is not wired to the counter, or it was not opened."))
 
-    def _after_the_signal(self) -> Finding:
+    def _after_the_signal(self) -> CheckResult:
         if self._profile.motor.shared:
             first, *__, last = self._dummy.readings(_HELD_SECONDS)
             if first.cycles != last.cycles:
@@ -245,8 +245,8 @@ class Trial:
         )
 
 
-def _not_fitted(check: Check) -> Finding:
-    return Finding(check, "absent", stored(_("By its profile, this machine has none.")))
+def _not_fitted(check: Check) -> CheckResult:
+    return CheckResult(check, "absent", stored(_("By its profile, this machine has none.")))
 
 
 def _rate(first: Reading, last: Reading) -> float:

@@ -17,7 +17,8 @@ from labstair.machine.host._ports import PortClaim
 
 Direction = Literal["sent", "received", "discarded", "error"]
 
-_MOST_BYTES = 8192  # that are kept of one call
+_MOST_ENTRIES = 200  # that are kept of one call's traffic
+_LONGEST_REPLY = 500  # bytes
 _ONE_BURST = 0.02  # seconds
 
 
@@ -94,7 +95,7 @@ class Call:
     heard: bool = False  # something came that was not an echo
     numbers: list[int] = field(default_factory=list)  # that its requests were given
     numbers_to_repeat: deque[int] = field(default_factory=deque)  # in a replay
-    _kept: int = 0
+    _received: int = 0  # bytes since the last request
 
     def check_for_a_stop(self) -> None:
         if self.stop_waiting and self.stop_waiting.is_set():
@@ -116,15 +117,19 @@ class Call:
         self.port.take(self)
 
     def note(self, seconds: float, direction: Direction, data: bytes) -> None:
-        self._kept += len(data)
-        if self._kept > _MOST_BYTES:
+        traffic = self.traffic
+        if len(traffic) >= _MOST_ENTRIES:
             self.cut_short = True
             return
-        at, last, before = self.traffic[-1] if self.traffic else (0.0, "", b"")
-        if direction == last == "received" and seconds - at < _ONE_BURST:
-            self.traffic[-1] = at, direction, before + data
+        self._received = self._received + len(data) if direction == "received" else 0
+        at, last, before = traffic[-1] if traffic else (0.0, "", b"")
+        if direction == last == "received" and self._received > _LONGEST_REPLY:
+            # Of a line that never ends, only the end can hold a reply.
+            traffic[-1] = seconds, direction, (before + data)[-_LONGEST_REPLY:]
+        elif direction == last == "received" and seconds - at < _ONE_BURST:
+            traffic[-1] = at, direction, before + data
         else:
-            self.traffic.append((seconds, direction, data))
+            traffic.append((seconds, direction, data[-_LONGEST_REPLY:]))
 
 
 _current: ContextVar[Call | None] = ContextVar("call", default=None)

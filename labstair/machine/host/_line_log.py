@@ -67,7 +67,7 @@ class LineLog:
         self.path = path
         self.writing = Chore(self._write)
         self._profile = profile
-        self._connection: FinishedCall | None = None  # the last one that was made before the recent calls
+        self._connection: FinishedCall | None = None  # the last try to connect before the recent calls
         self._recent: deque[FinishedCall] = deque()
         self._waiting: deque[FinishedCall | None] = deque(maxlen=_MOST_WAITING)  # None begins an excerpt
         self._still_wanted = 0
@@ -141,4 +141,4 @@ def _escaped(data: bytes) -> str:
 
 
 def _connects(finished: FinishedCall) -> bool:
-    return finished.method == "connect" and not isinstance(finished.outcome, Exception)
+    return finished.method == "connect"

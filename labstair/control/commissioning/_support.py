@@ -16,7 +16,7 @@ import msgspec
 from labstair import __version__
 from labstair.base import Text, _, error_log, read_bytes
 from labstair.campaign import Record, events, timestamp
-from labstair.control.commissioning import CommissioningRecord, line_log_of, record_path
+from labstair.control.commissioning._record import CommissioningRecord, line_log_of, record_path
 from labstair.store import lines_folder, read_record
 
 _LAST_ERRORS = 100_000  # bytes

@@ -1,0 +1,5 @@
+"""What a running machine achieves, held against what was asked of it."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
