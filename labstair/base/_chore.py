@@ -1,6 +1,7 @@
 """Work that may wait for a disk, kept off the threads that watch machines."""
 
 import threading
+import time
 from collections.abc import Callable
 
 
@@ -13,6 +14,7 @@ class Chore:
         self._finishing = False
         self._thread: threading.Thread | None = None
         self._bug: Exception | None = None
+        self._began: float | None = None
 
     def begin(self, name: str, every: float | None = None) -> None:
         """From now on do the work on a thread of its own: when asked, and unasked after `every` seconds."""
@@ -22,6 +24,12 @@ class Chore:
     @property
     def in_background(self) -> bool:
         return bool(self._thread)
+
+    @property
+    def busy_for(self) -> float:
+        """For how many seconds its thread has been at the work."""
+        began = self._began
+        return 0.0 if began is None else time.monotonic() - began
 
     def ask(self) -> None:
         """Have the work done. A bug that ended its thread is raised here, where somebody is there to report it."""
@@ -48,8 +56,10 @@ class Chore:
             self._asked.wait(every)
             self._asked.clear()
             last_round = self._finishing
+            self._began = time.monotonic()
             try:
                 self._work()
+                self._began = None
             except Exception as bug:
                 self._bug = bug
                 return

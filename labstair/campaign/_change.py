@@ -67,7 +67,7 @@ class Stations:
         self._record = record
         self.by_number = dict(record.stations)
         self.chosen = record.in_use  # the stations that the change is for
-        asked = change.station
+        asked = self._asked = change.station
         if asked.name:
             number = self._add(asked.name) if asked.add else station_named(record, asked.name)
             self._rename_or_retire(number, asked)
@@ -103,6 +103,21 @@ class Stations:
                 spindle = next(each for each in candidates if (station.profile.name, each) not in taken)
             taken.add((station.profile.name, spindle))
             self.by_number[number] = structs.replace(station, spindle=spindle)
+            if number in self.chosen and number not in staying:
+                self._check_has_a_rig(number, staying)
+
+    def _check_has_a_rig(self, number: int, staying: list[int]) -> None:
+        """One station that is added to a rig whose spindles are all taken must be on a second rig."""
+        station, others = self.by_number[number], [self.by_number[each] for each in staying]
+        begins_a_rig = station.rig and not any(
+            (e.profile.name, e.rig) == (station.profile.name, station.rig) for e in others
+        )
+        if begins_a_rig and self._asked.name and not (self._asked.port or self._record.simulated):
+            raise FieldError(
+                "port",
+                _("Each spindle of {name} has a station.", name=station.profile.name),
+                Hint(_("Retire one first, or give the port of a second rig."), Setting("port")),
+            )
 
     def _number_of(self, name: str) -> int | None:
         return next(

@@ -86,6 +86,17 @@ class Record:
         return self.stations[self.station].profile
 
     @property
+    def on_this_rig(self) -> tuple[int, ...]:
+        """The stations in use that are spindles of one rig with this one, or else itself alone."""
+        own = self.stations[self.station]
+        rigs = {number: (self.stations[number].profile.name, self.stations[number].rig) for number in self.in_use}
+        return (
+            tuple(n for n, rig in rigs.items() if rig == (own.profile.name, own.rig))
+            if own.spindle
+            else (self.station,)
+        )
+
+    @property
     def spindle_profile(self) -> Profile:
         """The profile as this station's driver gets it."""
         return self.profile.at_spindle(self.stations[self.station].place_on_rig)

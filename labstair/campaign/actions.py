@@ -205,9 +205,12 @@ def doubts(record: Record, mounted: events.Mounted) -> list[Text]:
 
 
 def machine_doubts(record: Record) -> list[Text]:
-    """What says that the line may lead to another machine than before."""
+    """What is to be checked at the machine before any start: that it is the right one, and what else it turns."""
     change = None if record.simulated else record.machine_change
-    return [sentences(_("Check that this is the right machine."), change)] if change else []
+    found: list[Text] = [sentences(_("Check that this is the right machine."), change)] if change else []
+    if record.profile.motor.shared and len(record.on_this_rig) < len(record.profile.spindles):
+        found.append(_("The spindles that have no station turn too, and must be empty."))
+    return found
 
 
 def _commissioning_reminder(record: Record) -> list[Text]:

@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 from msgspec import structs
 
-from labstair import files, machine, present
+from labstair import files, machine, plan, present
 from labstair.base import (
     Clock,
     Field,
@@ -34,7 +34,7 @@ from labstair.cli._output import say, show, then_run, warn, words
 from labstair.cli._probe import driver_for
 from labstair.control import commissioning
 from labstair.machine import host, logs
-from labstair.plan import FREQUENCY, OPERATOR, login_name
+from labstair.plan import FREQUENCY, OPERATOR
 
 _USUAL_FREQUENCY = {"servo-hydraulic": 10.0, "rotating-bending": 20.0}
 _SMALL_LOAD = 0.02  # of the profile's largest
@@ -91,7 +91,7 @@ def commission(
         port=_port(profile, port),
         run=commissioning.TrialRun(frequency=_frequency(first, frequency, port), amplitude=_amplitude(first, load)),
         operator=terminal,
-        operator_s_name=OPERATOR.read(operator or login_name() or "?"),
+        operator_s_name=OPERATOR.read(operator or plan.login_name() or "?"),
         clock=wire.clock if (wire := host.wire_named(port)) else Clock(),
     )
     say(_("Keep a hand near the machine's own stop button. Ctrl+C stops the machine and ends this."))

@@ -97,6 +97,9 @@ class _Console:
     def _converse(self) -> None:
         """Obey the orders that are waiting, and then ask the first station's question, if any has one."""
         self._obey_orders()
+        connecting = any(not (each.view.identity or each.view.link_fault) for each in self._runner.stations)
+        if connecting and time.monotonic() - self._talk.began <= FIRST_LINK_PATIENCE:
+            return  # so that the stations ask in their order, and a script's answers reach the right ones
         preferred = self._talk.addressed
         waiting = [each for each in (preferred, *self._runner.stations) if self._talk.has_question(each)]
         if not waiting or (self._talk.typed.peek() == "" and self._talk.others_need_watching()):

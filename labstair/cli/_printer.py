@@ -24,6 +24,7 @@ class Printer:
         self._runner = runner
         self._told = len(runner.record.trail)  # how many events have been printed
         self._alarms: dict[int, Text] = {}  # the last one of each station
+        self._hand_starts: set[str] = set()  # the jobs for which the operator has been asked
         self._rung = 0
         self._line_open = False
         self._progress_at = 0.0
@@ -52,6 +53,7 @@ class Printer:
             click.echo("\a", nl=False)
         for station in self._runner.stations:
             self._tell_alarm(station)
+            self._ask_for_a_hand(station.view)
         self._tell_progress()
 
     def _tell_events(self) -> None:
@@ -77,6 +79,11 @@ class Printer:
             elif view.alarm == view.still_loaded:
                 self.say(_("Type /unload to have the frame do that."))
         self._alarms[view.record.station] = view.alarm
+
+    def _ask_for_a_hand(self, view: View) -> None:
+        if view.awaits_hand_start and not view.follows_files and view.progress.token not in self._hand_starts:
+            self._hand_starts.add(view.progress.token)
+            self.say(at_station(view, _("Press the machine's own start button now.")))
 
     def _tell_progress(self) -> None:
         views = [each.view for each in self._runner.stations]

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from labstair import files, present
-from labstair.base import _
+from labstair import files
+from labstair.base import _, labelled
 from labstair.cli._options import PATH, file_argument
-from labstair.cli._output import say, show
+from labstair.cli._output import say
 from labstair.control import commissioning
 
 
@@ -22,5 +22,6 @@ def support(file: Path, output: Path) -> None:
     pack = commissioning.support_pack(file)
     files.write_output(output, pack.zipped())
     say(_("Wrote {output}. Nothing was sent. It holds:", output=output))
-    show(present.Facts([(each.name, each.about) for each in pack.parts]))
+    for each in pack.parts:
+        say(labelled(f"  {each.name}", each.about))
     say(pack.caution)

@@ -81,7 +81,8 @@ class Talk:
     def _is_set_aside(self, view: View) -> bool:
         """Whether an empty station waits until somebody turns to it, or until its motor has stopped."""
         if view.turns_for_others:
-            return view.record.held or view.record.station in self.motors_kept_on
+            stopping = bool(view.motor and view.motor.stopping)
+            return stopping or view.record.held or view.record.station in self.motors_kept_on
         self.motors_kept_on.discard(view.record.station)
         return bool(view.name and view.record.held and not self.runner.automatic)
 

@@ -33,7 +33,7 @@ class Alerts:
             found.append(("trip", _("This machine is no longer watched. Look at the screen.")))
         if view.file_fault and not before.file_fault:
             found.append(("disk", _("The campaign file cannot be written.")))
-        if view.warning != before.warning:
+        if view.warning and view.warning != before.warning:
             found.append(("disk", _("The campaign file needs attention. Look at the screen.")))
         if view.stop_overdue and not before.stop_overdue:
             found.append(("stop", _("The machine has not confirmed a stop.")))

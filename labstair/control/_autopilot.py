@@ -71,7 +71,7 @@ class Autopilot:
     def _go_on(self, engine: Engine) -> None:
         view = engine.view()
         if view.turns_for_others:
-            engine.spindle.wants_rest = True
+            engine.spindle.ask_for_rest()
             return
         wait = bool(view.motor and view.motor.has_work_elsewhere)
         if not view.record.current:

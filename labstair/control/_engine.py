@@ -62,7 +62,7 @@ class Engine:
         It voids every confirmation so far, at all the stations on this motor.
         """
         self.spindle.stops_asked.append((who or self.operator, events.StopAsked(stored(reason))))
-        self.spindle.wants_rest = True
+        self.spindle.ask_for_rest()
         for each in (self.spindle, *self.spindle.mates):
             each.link.want_stop()
 
@@ -81,7 +81,7 @@ class Engine:
             if not link.up:
                 self._connect()
             if link.stop_due:
-                self.spindle.wants_rest |= self.spindle.runs_for_others
+                self.spindle.ask_for_rest()
                 link.stop()
             self._supervise()
         except Preempted:
@@ -128,8 +128,9 @@ class Engine:
             testing, live = self.journal.record.current, self.journal.progress.stage.live
             self.journal.add_from(self.operator, checked)
             if testing and not self.journal.record.current:
-                self.link.stop_due |= live  # should the link return with the machine still moving
-                self.spindle.wants_rest |= live
+                if live:  # should the link return with the machine still moving
+                    self.link.stop_due = True
+                    self.spindle.ask_for_rest()
                 self.follower.ended()
         self._watch_until_written()
 
@@ -174,6 +175,7 @@ class Engine:
             run = (self.clock.now() - progress.since).total_seconds() * record.terms.plan.frequency
             cycles = min(record.runout, cycles + max(0, int(run)))
         fault = self.spindle.link_fault
+        overdue = self._for(self._stopping_since) > _STOP_OVERDUE and not self.spindle.saw_rest
         stuck = recorder.behind_for >= FILE_ALARM_SECONDS
         return View(
             record=record,
@@ -192,8 +194,8 @@ class Engine:
             file_fault=recorder.fault if stuck else "",
             result_unwritten=stuck and bool(record.current) and not journal.record.current,
             warning=self.floor.warning if self._speaks_for_all else "",
-            stop_overdue=self._for(self._stopping_since) > _STOP_OVERDUE and progress.stage is Stage.STOPPING,
-            motor=MotorView.of(self.spindle),
+            stop_overdue=overdue and progress.stage is Stage.STOPPING,
+            motor=MotorView.of(self.spindle, self.clock.now()),
             can_unload=link.can_unload,
         )
 
@@ -240,7 +242,8 @@ class Engine:
         spindle, status = self.spindle, self.follower.status
         if not spindle.mates or spindle.stage not in (Stage.STARTING, Stage.RUNNING):
             return
-        spindle.wants_rest |= self._for(self._lost_at) > _UNLINKED_SPINDLE_SECONDS
+        if self._for(self._lost_at) > _UNLINKED_SPINDLE_SECONDS:
+            spindle.ask_for_rest()
         has_ended = bool(status and status.state in (State.BROKEN, State.REACHED, State.TRIPPED))
         if (mate := spindle.held_back_by) and not has_ended:
             self.journal.add(PROGRAM, events.StopAsked(Cause.MOTOR_STOPPED_FOR.of(name=mate.name)))

@@ -30,6 +30,7 @@ class Floor:
         self.commissionings = saved_records()
         self._file, self._clock = file, clock
         self._rescues = 0
+        self._told_of_the_backups = False
         self._remarks: deque[Text] = deque()  # from any thread
         self._logs: dict[int, LineLog] = {}
         opening = [Entry(clock.now(), operator, events.Opened(__version__, station=file.record.in_use[0]))]
@@ -95,15 +96,19 @@ class Floor:
 
     def keep_up(self) -> None:
         """Have all that has happened written. Any station's thread may call it."""
+        if not self._backups.hangs:
+            self._told_of_the_backups = False
+            self.warning = "" if self.warning == self._backups.unanswered else self.warning
+        elif not self._told_of_the_backups:
+            self._warn_of_the_backups()
         self._take_remarks()
         self.recorder.keep_up()
 
     def close(self) -> Text:
         """Write what is left, once no station is watched any more. Returns what could not be kept."""
         self.keep_up()
-        self.recorder.wait(_PATIENCE)
-        if not self._backups.close():
-            self.warn(self._backups.unanswered)
+        if self.recorder.wait(_PATIENCE) and not self._backups.close():
+            self._warn_of_the_backups()
         self._take_remarks()
         for log in self._logs.values():
             log.writing.finish(_PATIENCE / len(self._logs))
@@ -113,6 +118,10 @@ class Floor:
             return sentences(_("THE LATEST ENTRIES ARE NOT SAVED."), explanation(error))
         self._take_remarks()  # for the warning of a rescue
         return ""
+
+    def _warn_of_the_backups(self) -> None:
+        self._told_of_the_backups = True
+        self.warn(self._backups.unanswered)
 
     def _written(self) -> None:
         self._backups.copying.ask()

@@ -143,12 +143,15 @@ class Follower:
 
     @property
     def awaits_confirmation(self) -> bool:
-        """Whether the last reading found an event, which the next has to find too."""
-        return bool(self._last and self._last.finding.event)
+        """Whether the last reading found an event or a sign of one, which the next has to find too."""
+        if not (last := self._last):
+            return False
+        sign = last.status.break_switch or last.status.state is State.STOPPED
+        return bool(last.finding.event) or (sign and self._spindle.stage is Stage.RUNNING)
 
     def forget(self) -> None:
         """Note a gap in the readings, so that none before it verifies one after it."""
-        self._last = None
+        self._last, self._spindle.saw_rest = None, False
         self._gaps.unseen = True
         self._watch.forget()
         if self._pace and self._drift:
@@ -198,11 +201,15 @@ class Follower:
         """A reading of a shared motor, in which a spindle that has broken is at rest though the motor goes on."""
         status = reading.status
         if status.state in (State.BROKEN, State.REACHED):
-            self._spindle.wants_rest = True  # which tells the others why the motor stands
+            self._spindle.ask_for_rest()  # which tells the others why the motor stands
         count_stands = bool(before and before.status.break_switch and before.status.cycles == status.cycles)
         ends_alone = self._spindle.runs_for_others and not self._link.profile.motor.stop_at_break
-        if status.state is State.RUNNING and status.break_switch and count_stands and ends_alone:
+        if not (status.state is State.RUNNING and status.break_switch and count_stands):
+            return reading
+        if ends_alone:
             return replace(reading, status=replace(status, state=State.BROKEN), motor_goes_on=True)
+        if self._spindle.stage is not Stage.STOPPING:
+            self._report(StopAsked(Cause.BREAK_SWITCH_OPEN.of()))
         return reading
 
     def _settings_altered(self, status: Status) -> None:
@@ -219,6 +226,7 @@ class Follower:
         asked_at = Moment.now(self._clock)
         status = self._not_slowing_for_ever(self._link.status(job))
         asked_at = asked_at.after(self._link.waited)
+        self._spindle.saw_rest = not status.state.moving
         if status.state.moving:
             self._at_rest_since = None
         elif self._at_rest_since is None:
@@ -327,7 +335,10 @@ class Follower:
         finding = reading.finding
         repeated = finding.event == (before.finding.event if before else None)
         if finding.halt and (repeated or finding.event is None):
-            self._spindle.wants_rest |= reading.status.state.moving or reading.motor_goes_on
+            if reading.status.state.moving or reading.motor_goes_on:
+                self._spindle.ask_for_rest()
+            self._link.stop()
+        elif self._may_start_by_itself(job, before, reading):
             self._link.stop()
         # A start needs no second reading, since it settles nothing about the specimen.
         if finding.event and (repeated or isinstance(finding.event, Started)):
@@ -338,6 +349,17 @@ class Follower:
                 self._link.stop_due |= not (reading.motor_goes_on and self._spindle.runs_for_others)
         if before and verified and before.status.state is State.RUNNING and self._journal.progress.stage.live:
             self._take_sample(job, pace, verified, before)
+
+    def _may_start_by_itself(self, job: Job, before: _Reading | None, reading: _Reading) -> bool:
+        """Whether it stands for no known reason, and may still hold its run command, as behind an open guard.
+
+        The interruption itself has to wait until the shaft has stopped coasting.
+        """
+        progress, stopped_at = self._journal.progress, self._link.stopped_at
+        stands = before and all(each.status.state is State.STOPPED for each in (before, reading))
+        withdrawn = stopped_at is not None and stopped_at >= (self._at_rest_since or 0)
+        is_ours = holds_job(job, progress.marked, reading.status) is not False
+        return bool(stands and is_ours and progress.stage is Stage.RUNNING and not withdrawn)
 
     def _verify(self, job: Job, pace: Pace, before: _Reading, reading: _Reading) -> Count | None:
         """The count of the reading `before`, if the later one is no lower."""
@@ -394,7 +416,8 @@ class Follower:
         rate = pace.fraction(count, status.resolution)
         load, urgent = self._load_watch(), False
         kept = Sample(sample.cycles, sample.frequency)
-        if self._journal.progress.stage is not Stage.STOPPING:  # when it may be ramping down
+        ramping_down = self._journal.progress.stage is Stage.STOPPING or status.break_switch
+        if not ramping_down:
             settling = bool(job.done) and count.cycles - job.done < self._journal.record.profile.failure.settle_cycles
             kept, urgent = load.take(sample, settling)
         if self._journal.progress.stage is Stage.RUNNING:
@@ -429,7 +452,10 @@ class Follower:
         made = [*self.measured(event.result), event] if isinstance(event, Ended) else [event]
         if missed_cycles and isinstance(event, Interrupted):
             doubt = Cause.CYCLES_MISSED.of(cycles=event.cycles)
-            if by_the_clock > event.cycles:
+            earlier = self._journal.record.specimens[event.specimen - 1].doubts[-1:]
+            # The clock knows nothing of cycles that were missed in an earlier run, and not put right.
+            missed_before = any(isinstance(each, Reason) and each.is_of(Cause.CYCLES_MISSED) for each in earlier)
+            if by_the_clock > event.cycles and not missed_before:
                 doubt = doubt.then(Cause.CYCLES_BY_CLOCK.of(cycles=round(significant(by_the_clock, 3))))
             made.append(Doubted(event.specimen, doubt))
         self._journal.add(MACHINE if isinstance(event, Ended) else PROGRAM, *made)

@@ -1,12 +1,15 @@
 """What the faces see of the other stations on a shared motor, and the words for it."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from labstair.base import Text, listed, ngettext, sentences
 from labstair.campaign import Record
 from labstair.control._journal import end_of_run
 from labstair.control._progress import Progress, Stage
 from labstair.control._spindle import Spindle
+
+_LAG_SECONDS = 3.0
 
 
 def crack_is_due(record: Record, progress: Progress) -> bool:
@@ -32,8 +35,12 @@ class MotorView:
     free: tuple[str, ...] = ()  # a specimen can be mounted there
     idle: tuple[str, ...] = ()  # empty, with nothing to mount
 
+    stopping: bool = False
+    seen_at_rest: bool = False  # by another station
+    just_changed: bool = False  # so that this station's last reading may be from before that
+
     @classmethod
-    def of(cls, spindle: Spindle) -> "MotorView | None":
+    def of(cls, spindle: Spindle, now: datetime) -> "MotorView | None":
         """None if the motor is this station's alone."""
         names: dict[str, list[str]] = {}
         for mate in spindle.mates:
@@ -45,7 +52,16 @@ class MotorView:
             else:
                 kind = "free" if record.coming and not record.held else "idle"
             names.setdefault(kind, []).append(record.name_of(record.station))
-        return cls(**{kind: tuple(found) for kind, found in names.items()}) if names else None
+        if not names:
+            return None
+        others = [each.journal.progress for each in spindle.mates]
+        lag = timedelta(seconds=_LAG_SECONDS + spindle.link.profile.line.poll)
+        return cls(
+            **{kind: tuple(found) for kind, found in names.items()},
+            stopping=any(each.stage is Stage.STOPPING for each in others),
+            seen_at_rest=any(each.saw_rest for each in spindle.mates),
+            just_changed=any(each.since and now - each.since < lag for each in others),
+        )
 
     @property
     def has_work_elsewhere(self) -> bool:

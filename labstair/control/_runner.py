@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 
-from labstair.base import Clock, Text, _, internal_error, labelled, sentences
+from labstair.base import Clock, LabstairError, Text, _, explanation, internal_error, labelled, sentences
 from labstair.campaign import Cause, Reason, Record, Said
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Engine
@@ -127,10 +127,20 @@ class Runner:
                 elif not (station.retired or self._closing) and (
                     not runner or changed or not runner.exit.result().error
                 ):
-                    beside = {each.journal.station: each.link.shared_port for each in self._floor.others(number)}
-                    self._made(number, *self._ports.of(record.at(number), beside)).begin()
-                    if self._closing:  # meanwhile
-                        self.close(self._closing[0], stop=self._closing[1])
+                    self._begin_later(record.at(number))
+
+    def _begin_later(self, record: Record) -> None:
+        """Begin a station while the others run. If it is refused, they go on."""
+        beside = {each.journal.station: each.link.shared_port for each in self._floor.others(record.station)}
+        try:
+            port, warning = self._ports.of(record, beside)
+        except LabstairError as refusal:
+            if explanation(refusal) != self._floor.warning:  # each station's thread comes here
+                self._floor.warn(explanation(refusal))
+            return
+        self._made(record.station, port, warning).begin()
+        if self._closing:  # meanwhile
+            self.close(self._closing[0], stop=self._closing[1])
 
     def _one_ended(self) -> None:
         with self._lock:

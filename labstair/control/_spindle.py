@@ -35,6 +35,7 @@ class Spindle:
     stops_asked: deque[tuple[str, StopAsked]] = field(default_factory=deque)  # from any thread, each with who asked
     busy: threading.RLock = field(default_factory=threading.RLock)  # while it is read, or set up for a start
     wants_rest: bool = False  # the motor is to stop for this station, or has stopped for it
+    saw_rest: bool = False  # in its last reading
     confirmed_stops: int = 0  # link.stops when a start was last confirmed
 
     def record_stops(self) -> None:
@@ -45,6 +46,10 @@ class Spindle:
             # No files could show that a test has stopped, if it has not been found yet.
             unconfirmed = self.link.profile.follows_files and self.stage is Stage.STARTING
             self.journal.add(who, Noticed(None, stop.reason) if unconfirmed else stop)
+
+    def ask_for_rest(self) -> None:
+        """Have the other stations on the motor pause. If it is stopping for another already, that stays the reason."""
+        self.wants_rest |= not self.held_back_by
 
     @property
     def name(self) -> str:

@@ -87,7 +87,10 @@ class Launch:
             undo.callback(self._own.motor.starting.release)
             if self._own.runs_for_others:
                 raise MotorNotFreeError(_("The motor is turning for other stations. Stop it first."))
-            joining = [] if wait else [each for each in self._own.mates if each.journal.record.current]
+            loaded = [each for each in self._own.mates if each.journal.record.current]
+            for each in loaded:
+                self._check_frequency(each)
+            joining = [] if wait else loaded
             for each in joining:
                 if not each.busy.acquire(timeout=_MATE_SECONDS):
                     raise _in_the_way(each, _("It does not answer."))
@@ -96,14 +99,23 @@ class Launch:
             self._check_at_rest(self._own)
             yield joining
 
+    def _check_frequency(self, mate: Spindle) -> None:
+        ours, theirs = (each.journal.record.terms.plan.frequency for each in (self._own, mate))
+        if ours != theirs:
+            raise LabstairError(
+                _(
+                    "Station {name} has the same motor, and runs at {theirs} Hz, not {ours} Hz. Give both one "
+                    "frequency.",
+                    name=mate.name,
+                    theirs=figure(theirs),
+                    ours=figure(ours),
+                )
+            )
+
     def _check_mate(self, mate: Spindle) -> None:
         record, progress = mate.journal.latest
         if not record.current or awaits_a_person(record, progress):
             raise _in_the_way(mate, _("Its specimen needs a decision first."))
-        ours, theirs = self._own.journal.record.terms.plan.frequency, record.terms.plan.frequency
-        if ours != theirs:
-            differs = _("It runs at {theirs} Hz and this one at {ours} Hz.", theirs=figure(theirs), ours=figure(ours))
-            raise LabstairError(explanation(_in_the_way(mate, sentences(differs, _("Give both one frequency.")))))
         try:
             self._check_at_rest(mate)
         except (LinkError, MachineError) as error:

@@ -18,6 +18,7 @@ from labstair.control._alerts import Alerts
 from labstair.control._autopilot import Autopilot
 from labstair.control._engine import Action, Engine
 from labstair.control._leaving import leave, record_exit
+from labstair.control._motor_view import MotorView
 from labstair.control._view import View
 
 _LAST_WRITE_SECONDS = 1.0
@@ -64,6 +65,8 @@ class StationRunner:
     def view(self) -> View:
         """The station's last view, with what the others have recorded since: a dead line must not hold that back."""
         view, (record, progress) = self._view, self.engine.journal.shown
+        if view.motor:
+            view = replace(view, motor=MotorView.of(self.engine.spindle, self.engine.clock.now()))
         if record is view.record or (progress != view.progress and not self.exit.done()):
             return view
         return replace(view, record=record, progress=progress)

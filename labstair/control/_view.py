@@ -151,7 +151,8 @@ class View:
 
     @property
     def stray_motion(self) -> bool:
-        return bool(self.status and self.status.state.moving and not (self.stage.live or self.turns_for_others))
+        for_others = self.turns_for_others or bool(self.motor and self.motor.just_changed)
+        return bool(self.status and self.status.state.moving and not (self.stage.live or for_others))
 
     @property
     def still_loaded(self) -> Text:
@@ -208,6 +209,8 @@ class View:
             return sentences(self.ended, _("Quit and run it again to go on here."))
         if self.follows_files and self.stage is Stage.STOPPING:
             return sentences(self._why_to_stop, self.where_to_stop, self.link_fault)
+        if self.link_fault and self.motor and self.motor.seen_at_rest:
+            return self.link_fault
         if self.stop_overdue or (self.link_fault and self.stage is Stage.STOPPING):
             return sentences(_("THE STOP IS NOT CONFIRMED: use the machine's own stop button."), self.link_fault)
         if self.link_fault:

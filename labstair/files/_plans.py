@@ -12,7 +12,7 @@ from labstair.files._pictures import read_picture
 from labstair.files._sources import read_earlier
 from labstair.machine import load_profile
 from labstair.machine.host import check_driver
-from labstair.plan import DETAIL, DRY_RUN, LIKE, LOGO, MACHINE, Fixture, make_plan
+from labstair.plan import DETAIL, DRY_RUN, LIKE, LOGO, MACHINE, MOST_STATIONS, Fixture, make_plan
 from labstair.store import create
 
 
@@ -42,6 +42,8 @@ def create_campaign(path: Path, values: Mapping[str, object]) -> list[Notice]:
     with _blaming_the_machine():
         profile = load_profile(MACHINE.of(values))
     sealed = replace(profile, simulated=True) if DRY_RUN.of(values) else profile
+    if profile.spindles and blank(values.get("stations")):
+        values = {**values, "stations": min(len(profile.spindles), MOST_STATIONS)}
     plan, notices = make_plan(values, profile, read_earlier(values.get("like"), sealed.simulated) or ())
     with _blaming_the_machine():
         check_driver(sealed, Fixture(plan, sealed).needs)

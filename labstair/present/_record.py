@@ -5,7 +5,7 @@ from datetime import UTC
 from typing import NamedTuple
 
 from labstair.base import Code, Notice, Text, _, figure, joined, labelled, ngettext, sentences
-from labstair.campaign import OUTCOME_WORDS, Entry, Record, Specimen, events
+from labstair.campaign import OUTCOME_WORDS, Cause, Entry, Reason, Record, Specimen, events
 from labstair.control import who_text
 from labstair.files.reading import SpecimenTable
 from labstair.plan import Plan
@@ -126,12 +126,12 @@ def _endings(tests: Sequence[Specimen]) -> Iterator[_Column]:
 
 
 def departure_blocks(record: Record) -> list[Block]:
-    """The log of whatever departed from the plan, less the planned holds for crack readings."""
-    holds = _planned_holds(record)
+    """The log of whatever departed from the plan, less the holds and pauses that are part of it."""
+    holds, motor_stops = _planned_holds(record), _pauses_for_the_motor(record)
     rows = [
         (f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}", who_text(entry.who), record.line(entry.event))
         for index, entry in _departures(record)
-        if index not in holds
+        if index not in holds and index not in motor_stops and index not in motor_stops.values()
     ]
     listing = Table([_("Time, UTC"), _("By"), _("What happened")], rows, (0, 1, 2), wide=True)
     not_listed = (
@@ -143,7 +143,28 @@ def departure_blocks(record: Record) -> list[Block]:
         if holds
         else ""
     )
-    return [listing or Paragraph(_("None is recorded.")), Paragraph(not_listed, "note")]
+    paused = ngettext(
+        "Not listed: {count} pause of a specimen while its motor stood for another station.",
+        "Not listed: {count} pauses of specimens while their motor stood for another station.",
+        len(motor_stops),
+    )
+    note = sentences(not_listed, paused if motor_stops else None)
+    return [listing or Paragraph(_("None is recorded.")), Paragraph(note, "note")]
+
+
+def _pauses_for_the_motor(record: Record) -> dict[int, int]:
+    """The places in the trail of each stop for another station that was a plain pause: its asking, and its end."""
+    pauses: dict[int, int] = {}
+    asked: dict[int, int] = {}  # by station
+    for index, entry in enumerate(record.trail):
+        event = entry.event
+        if isinstance(event, events.StopAsked) and event.station not in asked:
+            for_another = isinstance(event.reason, Reason) and event.reason.is_of(Cause.MOTOR_STOPPED_FOR)
+            asked |= {event.station: index} if for_another else {}
+        elif isinstance(event, events.Stopped | events.Interrupted | events.Ended) and event.station in asked:
+            place = asked.pop(event.station)
+            pauses |= {place: index} if isinstance(event, events.Stopped) else {}
+    return pauses
 
 
 def _departures(record: Record) -> Iterator[tuple[int, Entry]]:

@@ -13,7 +13,7 @@ from labstair.store._reading import holds, read_record
 from labstair.store._writing import StorageError
 
 _KEPT = 3  # each holds everything before it, so more would only fill the disk
-_CLOSING_SECONDS = 10.0
+_PATIENCE = 15.0  # seconds for one copy
 
 
 class Backups:
@@ -34,7 +34,11 @@ class Backups:
 
     def close(self) -> bool:
         """Make the last copy. Returns false if the folder hangs."""
-        return self.copying.finish(_CLOSING_SECONDS)
+        return self.copying.finish(max(0, _PATIENCE - self.copying.busy_for))
+
+    @property
+    def hangs(self) -> bool:
+        return self.copying.busy_for > _PATIENCE
 
     @property
     def unanswered(self) -> Text:

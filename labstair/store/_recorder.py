@@ -160,7 +160,6 @@ class Recorder:
         with self.lock:
             for __ in range(len(readings) or 1):
                 self._queue.popleft()
-        self._error = ""
         if first.entries:
             with self._progress:
                 self._progress.notify_all()

@@ -27,10 +27,10 @@ _PROFILE = Field("profile", _("Machine"), Words(240))
 _LISTED = 30
 _STAIRS = "    X       X\n  O   X   O   X\nO       O       O"  # data
 _CHOICES = {
-    "new": _("n  New    Plan a campaign and start it"),
-    "open": _("o  Open   Carry on a campaign, by its file's name"),
-    "commission": _("c  Check  Commission a rig before its first specimen"),
-    "demo": _("d  Demo   Watch a simulated campaign; no machine is needed"),
+    "new": _("n  New         Plan a campaign and start it"),
+    "open": _("o  Open        Carry on a campaign, by its file's name"),
+    "commission": _("c  Commission  Prove a rig before its first specimen"),
+    "demo": _("d  Demo        Watch a simulated campaign; no machine is needed"),
 }
 
 

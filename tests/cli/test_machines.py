@@ -98,12 +98,12 @@ def test_watch_reads_many_and_changes_none(bench, tmp_path):
     bench.step(20)
     idle, broken = new_campaign(tmp_path / "idle.db", machine="manual-servo"), tmp_path / "broken.db"
     broken.write_text("not one")
-    before = {each: each.read_bytes() for each in tmp_path.iterdir()}
+    before = {each: each.read_bytes() for each in tmp_path.rglob("*.*")}
     lines = labstair("watch", bench.path, idle, broken).stdout.splitlines()
     assert re.match(r"SIMULATED campaign.db +RUNNING +0/12 +283 MPa +\d+,\d+", lines[1])
     assert re.match(r"idle.db +WAITING", lines[2])
     assert "UNREADABLE" in lines[3]
-    assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+    assert {each: each.read_bytes() for each in tmp_path.rglob("*.*")} == before
 
 
 class Picky(Tap):

@@ -6,8 +6,9 @@ import threading
 import pytest
 
 from labstair import LabstairError
-from labstair.campaign import actions
+from labstair.campaign import StationChange, actions, amend
 from labstair.control import RunOptions, Stage, running
+from labstair.files import read_change
 from labstair.machine import State
 from labstair.machine.host import Call, Preempted, Rank, SharedPort, in_turn
 from labstair.store import CampaignFile, _backups, _recorder, read_record
@@ -124,6 +125,17 @@ def test_what_is_entered_after_the_last_specimen_reaches_the_backups(tmp_path, m
     (copy,) = elsewhere.iterdir()
     assert (read_record(copy), (tmp_path / "c-backups").exists()) == (read_record(path), False)
 
-    monkeypatch.setattr(_backups, "_CLOSING_SECONDS", 0.1)
+    monkeypatch.setattr(_backups, "_PATIENCE", 0.1)
     monkeypatch.setattr(CampaignFile, "copy_to", lambda *_: threading.Event().wait())
     assert "does not answer" in labstair("details", path, "Customer=Ulsan").stderr
+
+
+def test_a_station_that_is_added_without_a_port_ends_no_other(tmp_path):
+    with running(new_campaign(tmp_path / "c.db", machine="manual-servo"), RunOptions()) as runner:
+        added = StationChange(name="hall", add=True)
+        change = read_change(
+            runner.record, {"machine": "own-servo", "start": 50, "step": 5}, station=added, reason="more"
+        )
+        runner.stations[0].enter(lambda record: amend(record, change).events).result()
+        assert "Station hall needs a port" in said(runner.stations[0].view.alarm)
+    assert not runner.exit.result().error

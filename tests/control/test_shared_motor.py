@@ -14,7 +14,7 @@ from labstair.store import read_record
 from tests.faults.shared_lines import profile_of
 from tests.support import ROTATING, labstair, new_campaign, said, spindles
 
-FOUR = {"dry_run": True, **ROTATING, "machine": "modbus-four-spindles", "stations": 4}
+FOUR = {"dry_run": True, **ROTATING, "machine": "modbus-four-spindles"}
 
 
 class Quad:
@@ -80,7 +80,7 @@ def test_a_break_ends_one_specimen_and_a_change_pauses_the_others_exactly(rig):
     first.engine.ask_stop("to change it")
     quad.until(WAITING, PAUSED, PAUSED, PAUSED)
     assert quad.counts_are_exact()
-    assert "has to stop for station 1" in str([str(each.event) for each in second.record.trail])
+    assert str([str(each.event) for each in second.record.trail]).count("has to stop for station 1") == 3
     assert "ALSO STARTS STATIONS 2, 3" in said(first.view.motor.on_starting)
 
     first.start()
@@ -89,6 +89,9 @@ def test_a_break_ends_one_specimen_and_a_change_pauses_the_others_exactly(rig):
     assert quad.counts_are_exact()
     assert sorted(first.results) == sorted(first.truth)
     assert not any(each.doubt for each in first.record.specimens)
+    labstair("report", first.path, "-o", report := first.path.with_suffix(".html"))
+    page = report.read_text(encoding="utf-8")
+    assert ("Not listed: 4 pauses" in page, "has to stop for" in page) == (True, False)
 
 
 def test_the_motor_stops_at_the_last_break_even_if_two_come_at_once(rig):
@@ -105,6 +108,7 @@ def test_a_motor_that_must_stop_at_a_break(rig, tmp_path):
     quad = rig(machine=str(tmp_path / "strict.toml"))
     quad.start(3000, NEVER)
     quad.until(WAITING, PAUSED, WAITING, WAITING)
+    assert quad.benches[1].view.cycles < 3000 + 1500  # a second and a half
     assert (quad.benches[0].record.valid[0].cycles, bool(quad.counts_are_exact())) == (3000, True)
 
 
@@ -151,7 +155,7 @@ def test_a_dead_counter_stops_the_motor_only_under_its_own_specimen(rig):
     assert (quad.stages[:2], quad.benches[3].view.connected) == ([RUNNING, RUNNING], False)
     tap.outward = lambda request: b"" if request.startswith(b"\x03") else request
     quad.step(8)
-    assert not quad.motor.state.moving
+    assert (quad.motor.state.moving, "NOT CONFIRMED" in said(quad.benches[1].view.alarm)) == (False, False)
 
 
 def test_spindles_stay_with_their_stations_and_a_new_station_takes_a_free_one(tmp_path):
@@ -161,6 +165,14 @@ def test_spindles_stay_with_their_stations_and_a_new_station_takes_a_free_one(tm
     units = [record.at(each).spindle_profile.options["counter"]["unit"] for each in record.in_use]
     assert (record.in_use, units) == ([1, 3, 4, 5, 6], [2, 4, 5, 3, 2])
     assert ports_given(record, ["COM3", "COM4"]) == {1: "COM3", 3: "COM3", 4: "COM3", 5: "COM3", 6: "COM4"}
+
+
+def test_a_fifth_station_needs_a_second_rig_and_a_spindle_without_one_is_named(tmp_path):
+    path = new_campaign(tmp_path / "c.db", **FOUR | {"dry_run": False})
+    assert "port of a second rig" in labstair("amend", path, "--add-station", "5", "--reason", "more").stderr
+    assert actions.machine_doubts(read_record(path)) == []
+    labstair("amend", path, "--retire", "4", "--reason", "worn")
+    assert "must be empty" in said(actions.machine_doubts(read_record(path))[0])
 
 
 def test_spindles_at_two_frequencies_are_not_started(rig):

@@ -124,7 +124,7 @@ def test_the_judge_catches_another_specimen_s_result(tmp_path, monkeypatch, mish
     monkeypatch.setattr(
         _follower, "judge", lambda case, *more: judge(replace(case, unseen=False, by_the_clock=None), *more)
     )
-    assert "invented" in errors(tmp_path, "cub5-rotating", [mishap, "garbage"], 30)
+    assert "invented" in errors(tmp_path, "cub5-rotating", [mishap, "garbage"], 60)
 
 
 def test_the_judge_catches_a_dead_sensor_that_stops_nothing(tmp_path, monkeypatch):

@@ -341,3 +341,27 @@ def test_cycles_that_were_missed_during_a_slow_reading_leave_no_clean_pause(on, 
     bench.engine.ask_stop("key")
     bench.until(Stage.PAUSED if sensor else Stage.INTERRUPTED)
     assert bench.view.progress.count_unsure is not sensor
+
+
+class Guarded(DriveAndPaxi):
+    """An open guard cuts the drive's enable and latches nothing, and the shaft coasts."""
+
+    guard_open = False
+
+    @property
+    def turning(self):
+        return super().turning and not self.guard_open
+
+    def _counter(self):
+        self.count += self.guard_open
+        return super()._counter()
+
+
+def test_closing_a_guard_again_starts_nothing(on):
+    bench, rig = on(Guarded, runout=100_000)
+    run(bench, seconds=20)
+    rig.guard_open = True
+    wait(bench, 1)
+    rig.guard_open = False
+    assert not rig.turning
+    bench.until(Stage.INTERRUPTED)

@@ -316,7 +316,7 @@ class Trial:
 
     def _judge(self):
         record = self.bench.record
-        if self._judged == self.bench.engine.journal.specimen or record.current:
+        if not record.last or self._judged == record.last.number or record.current:
             return
         self._judged, specimen = record.last.number, record.last
         endings = [each for each in record.trail if each.event.kind == "ended" and each.event.specimen == self._judged]

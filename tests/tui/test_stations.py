@@ -90,7 +90,7 @@ async def test_four_spindles_on_one_motor_finish_a_campaign(tmp_path):
         ends(4)
         await operator.sees("Enter: stop the motor")
         await operator.press("enter")
-        await operator.sees("also turns")
+        await operator.sees("stations 1, 2, 3")
         await operator.answer("y")
         await mount("4", "y")
         await operator.until(all_run)

@@ -53,14 +53,19 @@ class Dummy:
             runout=0,
             stress=_HARMLESS,
             amplitude=run.amplitude,
-            mean=run.amplitude if link.can_unload else 0,
+            mean=0,
             frequency=run.frequency,
         )
         self._cycles = 0
 
     @contextlib.contextmanager
     def running(
-        self, tell: Callable[[Text], None], preset: int | None = None, breaking: bool = False
+        self,
+        tell: Callable[[Text], None],
+        preset: int | None = None,
+        *,
+        breaking: bool = False,
+        in_tension: bool = False,
     ) -> Iterator[None]:
         """Start it. However the block is left, it is told to stop, and StopIgnoredError says if it does not."""
         limit = self._link.profile.limits.max_cycles or float("inf")
@@ -68,6 +73,7 @@ class Dummy:
         stress = _BREAKING if breaking else _HARMLESS
         token, specimen = secrets.token_hex(4).upper(), self.job.specimen + 1
         self.job = replace(self.job, token=token, specimen=specimen, preset=preset, runout=preset, stress=stress)
+        self.job = replace(self.job, mean=self.job.amplitude if in_tension else 0)
         self._link.prepare(self.job)
         self._cycles = 0
         try:

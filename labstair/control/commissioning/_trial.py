@@ -195,10 +195,16 @@ class Trial:
         )
 
     def _unloading(self) -> list[CheckResult]:
-        if not self._operator.agrees(_("The dummy is still under its mean load. May the frame take that off?")):
+        """Only this run has a mean load, so that no other can leave one on."""
+        if not self._may_run(_("Next: a short run in tension, after which the frame ramps to no load.")):
             return []
         try:
+            with self._dummy.running(self._operator.tell, in_tension=True):
+                pass
             self._link.unload(self._link.stops)
+        except BaseException:
+            self._operator.tell(_("The dummy may still be under its mean load. Unload it at the panel."))
+            raise
         finally:
             self._dummy.stop()
         if self._operator.agrees(_("Does the panel show no load now?")):

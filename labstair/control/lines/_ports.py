@@ -1,5 +1,6 @@
 """Which port each station is on, and which stations share one."""
 
+import itertools
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -36,7 +37,7 @@ class Ports:
         `beside` has the other stations' ports, once they are running.
         """
         others = self._found if beside is None else beside
-        on_its_rig = next((others[each] for each in _rig_of(record, record.station) if each in others), None)
+        on_its_rig = next((others[each] for each in record.on_this_rig if each in others), None)
         given = self._given.pop(record.station, None)
         port, warning = (on_its_rig, None) if on_its_rig and not given else self._named(record, given)
         if on_its_rig and _is_same(port, on_its_rig):
@@ -78,21 +79,22 @@ def ports_given(record: Record, given: str | Sequence[str] | None) -> dict[int, 
             found[station_named(record, name)] = port
         else:
             plain.append(text)
-    found = {each: port for number, port in found.items() for each in _rig_of(record, number)} | found
+    found = {each: port for number, port in found.items() for each in record.at(number).on_this_rig} | found
     free = [number for number in record.in_use if number not in found]
     free = [number for number in free if not record.stations[number].profile.by_hand] or free
     return found | (_in_turn(record, free, plain) if plain else {})
 
 
 def _in_turn(record: Record, stations: list[int], ports: list[str]) -> dict[int, str]:
-    rigs = list(dict.fromkeys(_rig_of(record, number) for number in stations))
+    rigs = list(dict.fromkeys(record.at(number).on_this_rig for number in stations))
     if len(ports) == len(stations):
         return dict(zip(stations, ports, strict=True))
     if len(ports) == len(rigs):
         return {number: port for rig, port in zip(rigs, ports, strict=True) for number in rig}
     profiles = [record.at(number).spindle_profile for number in stations]
+    can_share = not any(why_not_on_one_line(*pair) for pair in itertools.combinations(profiles, 2))
     # With sim://, each rig gets a simulator of its own.
-    if len(ports) == 1 and (ports[0].startswith(SCHEME) or (profiles and not why_not_on_one_line(*profiles[:2]))):
+    if len(ports) == 1 and (ports[0].startswith(SCHEME) or (len(profiles) > 1 and can_share)):
         return dict.fromkeys(stations, ports[0])
     raise LabstairError(
         _("The number of stations is {stations}, and that of ports {ports}.", stations=len(stations), ports=len(ports)),
@@ -100,17 +102,6 @@ def _in_turn(record: Record, stations: list[int], ports: list[str]) -> dict[int,
             _("Give a port for each, or name its station."),
             Setting("port", f"{record.stations[record.in_use[-1]].name}=COM3"),
         ),
-    )
-
-
-def _rig_of(record: Record, number: int) -> tuple[int, ...]:
-    """The stations in use that are spindles of one rig with that one, or else itself alone."""
-    own = record.stations[number]
-    if not own.spindle:
-        return (number,)
-    alike = {each: record.stations[each] for each in record.in_use}
-    return tuple(
-        each for each, other in alike.items() if (other.profile.name, other.rig) == (own.profile.name, own.rig)
     )
 
 

@@ -166,6 +166,8 @@ def _prompt_when_empty(view: View) -> Text:
         return joined("   ", (pages, _("F2: the report"), _("x: reopen") if record.firmly_closed else _("e: extend")))
     if not view.can_mount:
         return _("Tab: another station")
+    if view.motor and view.motor.stopping:
+        return _("Wait until the motor stands")
     if view.turns_for_others and not record.held:
         return _("Enter: stop the motor, to mount a specimen")
     return _("Enter: lift the pause") if record.held else _("Enter: mount the next specimen")
