@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import itertools
+import os
 import random
 import secrets
 import tempfile
@@ -33,7 +34,8 @@ def repeatable(seed):
     chance = random.Random(f"secrets/{seed}")
     in_memory = Path("/dev/shm")  # where waiting for the disk would be most of the time
     with contextlib.ExitStack() as undo:
-        folder = undo.enter_context(tempfile.TemporaryDirectory(dir=in_memory if in_memory.is_dir() else None))
+        within = in_memory if os.access(in_memory, os.W_OK) else None
+        folder = undo.enter_context(tempfile.TemporaryDirectory(dir=within, ignore_cleanup_errors=True))
         undo.enter_context(contextlib.chdir(folder))
         for owner, name, value in (
             (secrets, "token_hex", lambda size: chance.randbytes(size).hex()),

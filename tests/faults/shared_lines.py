@@ -89,7 +89,7 @@ class SharedMotorTrial(SpindleTrial):
             self._expect(0 <= lost < self._may_be_lost, f"{lost} cycles were lost in a pause")
 
 
-def on_one_line(path, rig, seed, faults, kinds=None, patience=20_000):
+def on_one_line(path, rig, seed, faults, kinds=None):
     chance = random.Random(f"{rig}/{seed}")
     benches = spindles(
         path,
@@ -102,4 +102,4 @@ def on_one_line(path, rig, seed, faults, kinds=None, patience=20_000):
     )
     kind = SharedMotorTrial if benches[0].record.profile.motor.shared else SpindleTrial
     first, *others = (kind(each, chance, kinds) for each in benches)
-    return first.run(faults, others, patience)
+    return first.run(faults, others)

@@ -64,7 +64,7 @@ class Trial:
         self._clear_at = self._judged = self._lost = self._rounds = 0
         self._power_at = self._writable_at = self._risk = 0
 
-    def run(self, faults, others=(), patience=20_000):
+    def run(self, faults, others=()):
         """With the `others`, which are further stations of its campaign."""
         trials = (self, *others)
         sockets = {each.bench.wire.name: each._socket for each in trials}
@@ -85,8 +85,9 @@ class Trial:
                     if each.chance.random() < 0.25:
                         each._strike(each.chance.choice(each.kinds))
                     each._round()
-            for _ in range(patience):  # the last specimens are finished on a good line
-                if not (self.bench.engine.journal.recorder.record.running or self.bench.record.running):
+            for _ in range(20_000):  # the last specimens are finished on a good line
+                running = self.bench.engine.journal.record.running or self.bench.record.running
+                if not running or any(each.errors for each in trials):
                     break
                 for each in trials:
                     each._round(mounting=False)
@@ -181,6 +182,7 @@ class Trial:
         """Whether it could happen just now."""
         bench, chance = self.bench, self.chance
         counting = self.rig.state is State.RUNNING and bench.view.cycles > bench.view.progress.done
+        counting = counting and self.rig.specimen is self._specimen  # and not a borrower's, which is left to run
         if fault == "meddled file":
             before, self._old_file = self._old_file, bench.file.path.read_bytes()
             meddle(bench.file.path, before, chance)
