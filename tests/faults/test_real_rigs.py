@@ -1,11 +1,13 @@
 """Campaigns of real data on machines that share nothing with the emulators."""
 
 import contextlib
+import random
 
 import pytest
 
 from labstair import LabstairError
 from labstair.campaign import actions
+from tests.faults.mishaps import start_another
 from tests.faults.rigs import Cub5, DriveAndPaxi, Instron
 from tests.support import MACHINES, ROOT, ROTATING, Bench, Stage, said, simulator
 
@@ -365,3 +367,19 @@ def test_closing_a_guard_again_starts_nothing(on):
     rig.guard_open = False
     assert not rig.turning
     bench.until(Stage.INTERRUPTED)
+
+
+def test_a_restart_just_after_a_reconnection_keeps_the_doubt_of_whose_specimen_runs(tmp_path):
+    with Bench(tmp_path / "c.db", speed=100, start=200, **MACHINES["text-line"]) as bench:
+        bench.start()
+        bench.step(4)
+        bench.crash()
+        start_another(bench.device, bench, random.Random(1))
+        bench.clock.sleep(10)
+        bench.open()
+        bench.step()  # which finds the doubt, and keeps the borrower's count
+        bench.crash_and_reopen()
+        bench.step(4)
+        bench.device.rig.specimen.life = bench.device.rig.specimen.cycles + 3000
+        bench.step(10)
+        assert (bench.results, bench.view.stage) == ([], Stage.INTERRUPTED)

@@ -96,6 +96,11 @@ def _in_turn(record: Record, stations: list[int], ports: list[str]) -> dict[int,
     # With sim://, each rig gets a simulator of its own.
     if len(ports) == 1 and (ports[0].startswith(SCHEME) or (len(profiles) > 1 and can_share)):
         return dict.fromkeys(stations, ports[0])
+    if len(rigs) < len(stations):
+        raise LabstairError(
+            _("The number of rigs is {rigs}, and that of ports {ports}.", rigs=len(rigs), ports=len(ports)),
+            Hint(_("Give one port for all the spindles of each rig."), Setting("port")),
+        )
     raise LabstairError(
         _("The number of stations is {stations}, and that of ports {ports}.", stations=len(stations), ports=len(ports)),
         Hint(
