@@ -23,9 +23,9 @@ def commission(profile, wire, *more, answers="yes\n" * 40):
     return result.exit_code, " ".join(result.output.split())
 
 
-def emulated(profile):
+def emulated(profile, speed=1):
     clock = VirtualClock()
-    return Wire(simulator(profile, clock=clock.monotonic), clock)
+    return Wire(simulator(profile, clock=clock.monotonic, speed=speed), clock)
 
 
 @pytest.mark.parametrize("profile", [*(plan["machine"] for plan in MACHINES.values()), "modbus-four-spindles"])
@@ -36,6 +36,10 @@ def test_each_emulator_passes(profile):
         return
     assert (code, "SIMULATED Commissioning: passed" in printed) == (0, True), printed
     assert len(saved_records()) == (len(load_profile(profile).spindles) or 1)
+
+
+def test_a_fast_emulator_whose_count_moves_in_steps_passes():
+    assert commission("modbus-paxi", emulated("modbus-paxi", speed=10_000))[0] == 0
 
 
 class Worked:

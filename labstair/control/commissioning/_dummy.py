@@ -77,7 +77,9 @@ class Dummy:
         self._link.prepare(self.job)
         self._cycles = 0
         try:
-            with contextlib.suppress(LinkError):  # the readings tell whether it started
+            # The readings tell whether it started. A fast simulator's specimen can break before its driver sees that.
+            may_break_at_once = breaking and self._identity.simulated
+            with contextlib.suppress(LinkError, MachineError if may_break_at_once else LinkError):
                 self._link.start(self.job, self._link.stops)
             if self._identity.hand_started:
                 tell(_("Press the machine's own start button now."))
