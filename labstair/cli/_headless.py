@@ -5,12 +5,7 @@ import time
 from pathlib import Path
 
 from labstair import present
-from labstair.base import (
-    LabstairError,
-    _,
-    explanation,
-    sentences,
-)
+from labstair.base import LabstairError, _, explanation, sentences
 from labstair.campaign import Cause
 from labstair.cli._printer import at_station
 from labstair.cli._questions import Questions
@@ -120,12 +115,10 @@ class _Console:
             ended = _("A person must answer here, and the input has ended. The other stations go on.")
             self._talk.say(at_station(station.view, ended))
         if line == "" and not self._runner.automatic:
+            watching = any(map(self._talk.has_something_to_watch, self._runner.stations))
             if all_by_hand:
                 self._talk.ask(self._talk.addressed, _("Type /station and its name when a specimen has ended"))
-            elif (
-                not any(map(self._talk.has_something_to_watch, self._runner.stations))
-                and not self._runner.record.complete
-            ):
+            elif not (watching or self._runner.record.complete):
                 self._talk.leave_for_want_of_input()
         elif line and not is_order(line, free_text=True) and (all_by_hand or sys.stdin.isatty()):
             # Kept, it would stand in the way of /stop, and answer a question that nobody has read.
@@ -145,9 +138,8 @@ class _Console:
             elif word == "files":
                 self._talk.wait(station.name_files(Path(rest.strip(' "'))))
             elif word == "swap":
-                self._talk.wait(
-                    next((each for each in self._runner.stations if each.view.swapped_with), station).swap_ports()
-                )
+                swapped = (each for each in self._runner.stations if each.view.swapped_with)
+                self._talk.wait(next(swapped, station).swap_ports())
             elif word == "result":
                 Questions(self._talk, station).enter_result()
             elif word == "unload":

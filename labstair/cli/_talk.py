@@ -8,15 +8,7 @@ from concurrent.futures import Future
 
 import click
 
-from labstair.base import (
-    Hint,
-    LabstairError,
-    Setting,
-    Text,
-    _,
-    listed,
-    sentences,
-)
+from labstair.base import Hint, LabstairError, Setting, Text, _, listed, sentences
 from labstair.campaign import Cause, station_named
 from labstair.cli._printer import Printer, at_station
 from labstair.cli._typed import HELP, Typed, is_order, split_order

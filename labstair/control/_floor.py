@@ -25,12 +25,13 @@ class Floor:
     def __init__(self, file: CampaignFile, operator: str, clock: Clock, backups: Path | None = None) -> None:
         self.operator = operator
         self.spindles: dict[int, Spindle] = {}
-        self.warning: Text = ""  # stays on the screen until the run ends
+
         self.on_written: Callable[[], None] = lambda: None
         self.commissionings = saved_records()
         self._file, self._clock = file, clock
         self._rescues = 0
-        self._told_of_the_backups = False
+        self._warning: Text = ""
+        self._backups_hang = False
         self._remarks: deque[Text] = deque()  # from any thread
         self._logs: dict[int, LineLog] = {}
         opening = [Entry(clock.now(), operator, events.Opened(__version__, station=file.record.in_use[0]))]
@@ -85,30 +86,36 @@ class Floor:
             if link.shared_port in (first, second):
                 link.move_to(second if link.shared_port is first else first)
 
+    @property
+    def warning(self) -> Text:
+        """What stays on the screen until the run ends; or else that the backups' folder hangs, while it does."""
+        return self._warning or (self._backups.unanswered if self._backups_hang else "")
+
     def remark(self, text: Text) -> None:
         """Put something in the log, from any thread."""
         self._remarks.append(text)
 
     def warn(self, text: Text) -> None:
         """Put something in the log, and keep it on the screen."""
-        self.warning = text
+        self._warning = text
         self.remark(text)
 
     def keep_up(self) -> None:
         """Have all that has happened written. Any station's thread may call it."""
-        if not self._backups.hangs:
-            self._told_of_the_backups = False
-            self.warning = "" if self.warning == self._backups.unanswered else self.warning
-        elif not self._told_of_the_backups:
-            self._warn_of_the_backups()
+        self._mind_the_backups(self._backups.hangs)
         self._take_remarks()
         self.recorder.keep_up()
+
+    def _mind_the_backups(self, hang: bool) -> None:
+        hung, self._backups_hang = self._backups_hang, hang
+        if hang and not hung:
+            self.remark(self._backups.unanswered)
 
     def close(self) -> Text:
         """Write what is left, once no station is watched any more. Returns what could not be kept."""
         self.keep_up()
-        if self.recorder.wait(_PATIENCE) and not self._backups.close():
-            self._warn_of_the_backups()
+        if self.recorder.wait(_PATIENCE):
+            self._mind_the_backups(hang=not self._backups.close())
         self._take_remarks()
         for log in self._logs.values():
             log.writing.finish(_PATIENCE / len(self._logs))
@@ -118,10 +125,6 @@ class Floor:
             return sentences(_("THE LATEST ENTRIES ARE NOT SAVED."), explanation(error))
         self._take_remarks()  # for the warning of a rescue
         return ""
-
-    def _warn_of_the_backups(self) -> None:
-        self._told_of_the_backups = True
-        self.warn(self._backups.unanswered)
 
     def _written(self) -> None:
         self._backups.copying.ask()

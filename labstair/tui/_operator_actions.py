@@ -83,9 +83,8 @@ class OperatorActions(Actions):
             notes.insert(0, labelled(_("It was interrupted"), as_sentence(view.progress.reason)))
         if not (specimen := view.record.current):
             return
-        if answer := await self._confirm_start(
-            specimen.mounting, notes, resuming=bool(view.cycles or not view.progress.readied)
-        ):
+        never_started = view.progress.readied and not view.cycles
+        if answer := await self._confirm_start(specimen.mounting, notes, resuming=not never_started):
             await asyncio.wrap_future(self._station.resume(wait=answer == "w"))
 
     async def _check_count(self) -> bool:

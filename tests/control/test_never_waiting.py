@@ -48,6 +48,9 @@ def test_a_backup_that_hangs_holds_up_neither_a_station_nor_the_file(tmp_path, m
     path = new_campaign(tmp_path / "c.db", specimens=3)
     with running(path, RunOptions(speed=1e6, auto_mount_gap=0)) as runner:
         wait_for(lambda: runner.record.complete)
+        with monkeypatch.context() as impatient:
+            impatient.setattr(_backups, "_PATIENCE", 0)
+            wait_for(lambda: "does not answer" in said(runner.stations[0].view.alarm))
         free.set()
     assert len(read_record(max((tmp_path / "c-backups").iterdir())).valid) == 3
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from labstair import LabstairError
 from labstair.campaign import events
 from labstair.machine import LinkError, State
-from labstair.machine.host import _line_log
+from labstair.machine.host import Call, FinishedCall, SharedPort, _line_log
 from labstair.testing import replay
 from tests.faults.trial import LINE_FAULTS, Trial
 from tests.support import MACHINES, Bench, Stage, labstair
@@ -61,3 +61,10 @@ def test_the_log_is_bounded_and_each_of_its_files_replays_alone(tmp_path, monkey
     assert (len(logs), sum(each.stat().st_size for each in logs)) == (2, size)
     assert size < 60_000
     assert all(calls and all(each.as_logged for each in calls) for calls in map(replay, logs))
+
+
+def test_a_word_that_json_cannot_hold_ends_no_test(tmp_path):
+    with Bench(tmp_path / "c.db", speed=1e6) as bench:
+        bench.engine.link.log.add(FinishedCall(bench.clock.now(), "stop", None, Call(SharedPort("")), "\udc80"))
+        bench.run_specimen()
+    assert "start" in [each.method for each in replay(tmp_path / "c-lines" / "station-1.jsonl")]

@@ -78,8 +78,8 @@ class Dummy:
         self._cycles = 0
         try:
             # The readings tell whether it started. A fast simulator's specimen can break before its driver sees that.
-            may_break_at_once = breaking and self._identity.simulated
-            with contextlib.suppress(LinkError, MachineError if may_break_at_once else LinkError):
+            passed_over = (LinkError, MachineError) if breaking and self._identity.simulated else (LinkError,)
+            with contextlib.suppress(*passed_over):
                 self._link.start(self.job, self._link.stops)
             if self._identity.hand_started:
                 tell(_("Press the machine's own start button now."))

@@ -1,6 +1,7 @@
 """A log of what passed on one station's line round each start, stop and fault. A line of it is one call, as JSON."""
 
 import contextlib
+import threading
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -67,6 +68,7 @@ class LineLog:
         self.path = path
         self.writing = Chore(self._write)
         self._profile = profile
+        self._lock = threading.RLock()  # the stop key has a thread of its own
         self._connection: FinishedCall | None = None  # the last try to connect before the recent calls
         self._recent: deque[FinishedCall] = deque()
         self._waiting: deque[FinishedCall | None] = deque(maxlen=_MOST_WAITING)  # None begins an excerpt
@@ -76,6 +78,10 @@ class LineLog:
         self._written_connection: FinishedCall | None = None
 
     def add(self, finished: FinishedCall) -> None:
+        with self._lock:
+            self._add(finished)
+
+    def _add(self, finished: FinishedCall) -> None:
         self._recent.append(finished)
         if len(self._recent) > _BEFORE:
             dropped, self._skipped = self._recent.popleft(), True
@@ -91,8 +97,9 @@ class LineLog:
 
     def keep(self) -> None:
         """Keep the last calls, and the next ones."""
-        self._still_wanted = _AFTER
-        self._hand_over()
+        with self._lock:
+            self._still_wanted = _AFTER
+            self._hand_over()
 
     def _hand_over(self) -> None:
         if self._skipped:
@@ -121,7 +128,9 @@ class LineLog:
         if finished and _connects(finished):
             self._written_connection = finished
         entry = finished.logged() if finished else Excerpt(__version__, self._profile)
-        return msgspec.json.encode(entry, enc_hook=str) + b"\n"
+        with contextlib.suppress(ValueError, TypeError):  # whatever a plug-in has returned, it must not end a test
+            return msgspec.json.encode(entry, enc_hook=str) + b"\n"
+        return b""
 
 
 def entries_in(log: bytes) -> Iterator[Excerpt | LoggedCall]:
