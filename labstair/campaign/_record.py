@@ -280,6 +280,17 @@ class Record:
         """The latest connection to this station's machine."""
         return self._connections[1]
 
+    @cached_property
+    def own_connections(self) -> list[events.Connected]:
+        """This station's, from the one on which it last started a specimen. The later ones may have found strangers."""
+        found: list[events.Connected] = []
+        for event in (entry.event for entry in self.trail if entry.event.station == self.station):
+            if isinstance(event, events.Connected):
+                found.append(event)
+            elif isinstance(event, events.Prepared):
+                del found[:-1]
+        return found if self.connection else []
+
     @property
     def commissioning(self) -> events.Commissioned | None:
         """The record that was last cited for this station's machine."""

@@ -262,7 +262,7 @@ class Engine:
             self.journal.add(PROGRAM, events.Connected(link.port, model, serial, gap, adapter, link.place))
             self._cite_commissioning(RigIdentity.of(link.profile, identity, link.shared_port))
         self.spindle.link_fault = self._lost_at = self._uncounted_since = None
-        self._other_machine = False
+        self._other_machine, self.spindle.swapped_with = False, frozenset()
 
     def _cite_commissioning(self, rig: RigIdentity) -> None:
         latest = next((each for each in self.floor.commissionings if each.rig.is_same(rig)), None)

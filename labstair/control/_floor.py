@@ -82,9 +82,10 @@ class Floor:
     def swap_ports(self, one: int, other: int) -> None:
         """Exchange two stations' ports, together with those of the stations that share them."""
         first, second = (self.spindles[number].link.shared_port for number in (one, other))
-        for link in [each.link for each in self.spindles.values()]:
-            if link.shared_port in (first, second):
-                link.move_to(second if link.shared_port is first else first)
+        moved = {number: each for number, each in self.spindles.items() if each.link.shared_port in (first, second)}
+        for each in moved.values():
+            each.swapped_with = frozenset(moved)
+            each.link.move_to(second if each.link.shared_port is first else first)
 
     @property
     def warning(self) -> Text:

@@ -52,19 +52,17 @@ def _holds_last_job(spindle: Spindle, status: Status | None) -> bool:
 
 def _looks_like(found: Found, own: Spindle, other: Spindle) -> bool:
     """Whether the machine has the other station's serial number or, if that tells nothing, is on the other's cable."""
-    ours, theirs = own.journal.record.connection, other.journal.record.connection
-    serial = printable(found.identity.serial)
-    if not theirs or serial != theirs.serial:
-        return False
+    ours, serial = own.journal.record.connection, printable(found.identity.serial)
+    theirs = [each for each in other.journal.record.own_connections if each.serial == serial]
     # Two boards can have been given one number, as simulators of one seed are.
-    twins = (ours and ours.serial == serial) or (
-        other.link.up and other.link.identity and other.link.identity.serial == serial
-    )
+    held_by_other = other.link.up and other.link.identity and other.link.identity.serial == serial
+    twins = held_by_other or any(each.serial == serial for each in own.journal.record.own_connections)
     if serial and not twins:
-        return True
+        return bool(theirs)
     # A name that leads to no USB socket is given out anew when its program is started again.
     telling = found.place.startswith("USB") or bool(other.journal.record.current)
-    return telling and found.place == theirs.place and not (ours and ours.place == found.place)
+    moved = (not ours or ours.place != found.place) and other.journal.station not in own.swapped_with
+    return telling and moved and any(each.place == found.place for each in theirs)
 
 
 def _check_serial(found: Found, own: Spindle) -> None:

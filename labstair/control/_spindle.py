@@ -35,6 +35,7 @@ class Spindle:
     stops_asked: deque[tuple[str, StopAsked]] = field(default_factory=deque)  # from any thread, each with who asked
     busy: threading.RLock = field(default_factory=threading.RLock)  # while it is read, or set up for a start
     wants_rest: bool = False  # the motor is to stop for this station, or has stopped for it
+    swapped_with: frozenset[int] = frozenset()  # the stations whose cables a person has just had it take over
     saw_rest: bool = False  # in its last reading
     confirmed_stops: int = 0  # link.stops when a start was last confirmed
 

@@ -7,6 +7,7 @@ import pytest
 from labstair.control import Stage
 from labstair.control._engine import Engine
 from labstair.control._floor import Floor
+from labstair.control.lines import _link
 from labstair.machine.host import SharedPort
 from labstair.store import CampaignFile
 from tests.faults.mishaps import Stranger
@@ -47,6 +48,19 @@ def test_an_unread_failure_is_not_erased_by_the_station_beside_it(tmp_path, name
             bench.step(10)
         assert (right.view.connected, left.view.connected, left.device.rig.broken) == (True, True, True)
         assert left.view.stage in (Stage.WAITING, Stage.INTERRUPTED)
+
+
+def test_a_cable_stays_its_station_s_though_that_has_since_met_another_machine(tmp_path, monkeypatch):
+    with two_frames(tmp_path / "c.db", "modbus-ct6") as (left, right):
+        places = {left.wire.name: "USB 1", right.wire.name: "USB 2"}
+        monkeypatch.setattr(_link, "adapter_at", lambda port: ("", places[port]))
+        left.crash_and_reopen()
+        left.start()
+        places[left.wire.name] = "USB 3"
+        left.crash_and_reopen()
+        places[right.wire.name] = "USB 1"
+        left.crash_and_reopen()
+        assert right.view.swapped_with == 1
 
 
 @pytest.mark.parametrize(("has_a_specimen", "accepted"), [(False, True), (True, False)])
