@@ -24,7 +24,6 @@ from labstair.store._reading import (
     error_code,
     explained,
     holds,
-    last_count,
     replay,
     samples_of,
 )
@@ -103,8 +102,14 @@ class CampaignFile:
             return samples_of(self._db.conn, specimen)
 
     def last_count(self, specimen: int) -> tuple[datetime, int] | None:
+        """The count of a specimen's last reading, and when it was first read. It may have stood still since."""
+        query = (
+            "SELECT at, cycles FROM telemetry WHERE specimen = :number AND cycles = "
+            "(SELECT cycles FROM telemetry WHERE specimen = :number ORDER BY id DESC LIMIT 1) ORDER BY id LIMIT 1"
+        )
         with self._lock, explained(self.path):
-            return last_count(self._db.conn, specimen)
+            rows = self._db.conn.execute(query, {"number": specimen}).fetchall()
+        return (datetime.fromisoformat(rows[0][0]), rows[0][1]) if rows else None
 
     def copy_to(self, path: Path) -> None:
         """Write a consistent copy, which appears whole or not at all."""

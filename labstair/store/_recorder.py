@@ -104,7 +104,8 @@ class Recorder:
         with self.lock:
             readings = self._readings.setdefault(specimen, _Readings())
             readings.add(sample)
-            readings.last_count = at, sample.cycles
+            if not readings.last_count or readings.last_count[1] != sample.cycles:
+                readings.last_count = at, sample.cycles
             self._queue.append(_Write(self._clock.monotonic(), reading=(specimen, at, sample)))
 
     def samples(self, specimen: int) -> list[Sample]:

@@ -383,3 +383,17 @@ def test_a_restart_just_after_a_reconnection_keeps_the_doubt_of_whose_specimen_r
         bench.device.rig.specimen.life = bench.device.rig.specimen.cycles + 3000
         bench.step(10)
         assert (bench.results, bench.view.stage) == ([], Stage.INTERRUPTED)
+
+
+def test_restarts_do_not_hide_a_count_that_stands_still(on):
+    bench, rig = on(DriveAndPaxi, runout=100_000)
+    run(bench, seconds=20.5)
+    rig.pass_time()
+    rig.sensor = False
+    for _ in range(6):
+        bench.crash_and_reopen()
+        bench.step()
+    bench.crash_and_reopen()
+    bench.engine.ask_stop("key")
+    bench.until(Stage.INTERRUPTED)
+    assert bench.view.progress.count_unsure
