@@ -393,7 +393,17 @@ class Follower:
         seen_before_its_end = (kept_running or status.state is State.STARTING) and not status.break_switch
         counting = later.cycles > earlier.cycles or not self._gaps.by_the_clock
         if seen_before_its_end and counting:
+            self._report(self._doubt_without_a_first_count(job))
             self._gaps.seen_running()
+
+    def _doubt_without_a_first_count(self, job: Job) -> Doubted | None:
+        """A gap that began before any count was kept has no rate to be held against, so a low count is in doubt."""
+        had_started = self._journal.progress.stage is Stage.RUNNING
+        if not (had_started and self._gaps.by_the_clock and self._verified.cycles == job.done):
+            return None
+        return Doubted(
+            self._journal.specimen, Cause.CYCLES_MISSED.of(cycles=job.done).then(Cause.COUNT_BEHIND_CLOCK.of())
+        )
 
     def _drifted(self, count: Count, status: Status) -> StopAsked | None:
         """Put the specimen in doubt if its count parts from the machine's frequency, and perhaps ask for a stop."""

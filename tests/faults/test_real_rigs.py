@@ -397,3 +397,18 @@ def test_restarts_do_not_hide_a_count_that_stands_still(on):
     bench.engine.ask_stop("key")
     bench.until(Stage.INTERRUPTED)
     assert bench.view.progress.count_unsure
+
+
+def test_a_low_count_after_a_gap_is_in_doubt_though_none_was_kept_before(on):
+    bench, rig = on(Cub5, runout=100_000)
+    run(bench)
+    bench.step()
+    bench.crash()
+    rig.sensor = False
+    bench.clock.sleep(20)
+    rig.pass_time()
+    rig.sensor = True
+    bench.clock.sleep(100)
+    bench.open()
+    wait(bench, 5)
+    assert "may have been missed after 0" in said(bench.record.current.doubt)

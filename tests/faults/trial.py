@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from unittest import mock
 
-from labstair.campaign import MACHINE, actions
+from labstair.campaign import MACHINE, Cause, actions
 from labstair.control import Stage
 from labstair.control._starting import MotorNotFreeError
 from labstair.control.lines import _link
@@ -91,7 +91,8 @@ class Trial:
                     break
                 for each in trials:
                     each._round(mounting=False)
-            self._expect(not self.bench.record.running, "the last specimen never ended")
+            given_up = any(each.errors for each in trials)
+            self._expect(given_up or not self.bench.record.running, "the last specimen never ended")
             self._expect(read_record(self.bench.file.path) == self.bench.record, "the file differs from what was shown")
         self.faults = sum(tallies, Counter())
         for each in others:
@@ -106,11 +107,12 @@ class Trial:
         self._mend(now)
         starts, quiet = self.rig.starts, bench.tap.quiet and bench.view.connected and not self._swapped
         stranger, on_a_good_line = self._socket.device, bench.tap.quiet
+        if isinstance(stranger, Stranger):
+            stranger.was_sent_a_stop = False  # in an earlier step, when the line may have been bad
         bench.step()
         if isinstance(stranger, Stranger):
             # If all its replies were lost, it cannot be told from a machine that hears and does not answer.
             self._expect(not (stranger.was_sent_a_stop and on_a_good_line), "a stranger was sent a stop")
-            stranger.was_sent_a_stop = False
         self._watch_for_risk(quiet and bench.view.connected, bench.clock.monotonic() - now)
         self._expect(self.rig.starts == starts, "the machine started though nobody confirmed it")
         self._count_wraps()
@@ -309,7 +311,9 @@ class Trial:
 
     @property
     def _may_be_lost(self):
-        return self._lost + self.resolution + min(self._uncounted.missed, _UNSEEN_SECONDS * self._rate)
+        missed, said = self._uncounted.missed, Cause.COUNT_BEHIND_CLOCK.of()
+        ran_on_in_doubt = any(said in each.following for each in self.bench.record.last.doubts[-1:])
+        return self._lost + self.resolution + (missed if ran_on_in_doubt else min(missed, _UNSEEN_SECONDS * self._rate))
 
     def _truth(self, specimen):
         truths = [truth for truth in self.bench.truths if truth.specimen == specimen.number]
