@@ -309,7 +309,7 @@ def test_a_rescue_file_never_takes_a_name_that_is_in_use(tmp_path, monkeypatch):
     monkeypatch.setattr(_copies, "datetime", type("Frozen", (), {"now": lambda: NOW.replace(tzinfo=None)}))
     for ending in ("", "-1", "-2"):
         beside, elsewhere = _copies.rescue_names(tmp_path / "a-rescue-20200101-000000.db")
-        assert (beside.name, elsewhere.parent) == (f"a-rescue-20260102-030405{ending}.db", _copies._own_folder())
+        assert (beside.name, elsewhere.parent) == (f"a-rescue-20260102-030405{ending}.db", _copies.own_folder())
         beside.touch()
 
 
