@@ -126,10 +126,12 @@ def _typed(question: Text) -> str:
 
 def _spindles(profile: "machine.Profile", chosen: int | None) -> list[int]:
     """The numbers of the spindles to commission; 0 for a machine that is not parted into any."""
-    numbers = list(range(1, len(profile.spindles) + 1))
-    if chosen is not None and chosen not in (numbers or [1]):
-        raise FieldError("spindle", _("Give a number from 1 to {most}.", most=len(numbers) or 1))
-    return ([chosen] if chosen else numbers) if numbers else [0]
+    numbers = list(host.spindles_of(profile))
+    if chosen is None:
+        return numbers
+    if not 1 <= chosen <= len(numbers):
+        raise FieldError("spindle", _("Give a number from 1 to {most}.", most=len(numbers)))
+    return [numbers[chosen - 1]]
 
 
 def _port(profile: "machine.Profile", name: str) -> "host.SharedPort":

@@ -30,10 +30,10 @@ def probe(name: str, port: str | None) -> None:
     """
     profile = machine.load_profile(name)
     port = port or profile.line.port or (host.SCHEME if profile.simulated else "")
-    for spindle in range(1, len(profile.spindles) + 1) or [0]:
+    for spindle, its_profile in host.spindles_of(profile).items():
         if spindle:
             say(_("Spindle {number} of {count}.", number=spindle, count=len(profile.spindles)))
-        _probe(profile.at_spindle(spindle), driver_for(name, port, spindle), port)
+        _probe(its_profile, driver_for(name, port, spindle), port)
 
 
 def _probe(profile: "machine.Profile", driver: "machine.Driver", port: str) -> None:

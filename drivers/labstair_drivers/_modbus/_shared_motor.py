@@ -3,6 +3,7 @@
 import math
 
 from labstair.machine import Device, Profile, Simulation, State, driver_options
+from labstair.machine.host import spindles_of
 from labstair_drivers._modbus._emulator import ModbusEmulator
 from labstair_drivers._modbus._map import ModbusOptions
 from labstair_drivers._simulator._rig import Rig
@@ -21,7 +22,7 @@ class SharedMotorEmulator:
     """
 
     def __init__(self, profile: Profile, simulation: Simulation) -> None:
-        profiles = [profile.at_spindle(number) for number in range(1, len(profile.spindles) + 1)] or [profile]
+        profiles = list(spindles_of(profile).values())
         self.simulation = simulation
         self.drive = ModbusEmulator(profiles[0], simulation)
         self.drive.units = {driver_options(profiles[0], ModbusOptions).drive.unit}

@@ -24,6 +24,7 @@ from ._plugins import (
     motor_of as motor_of,
     scales_of as scales_of,
     sets_frequency as sets_frequency,
+    spindles_of as spindles_of,
     why_not_on_one_line as why_not_on_one_line,
 )
 from ._ports import (

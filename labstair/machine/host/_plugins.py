@@ -42,14 +42,19 @@ def check_driver(profile: Profile, needs: Iterable[str] = ()) -> None:
         _load("simulator", profile)
 
 
+def spindles_of(profile: Profile) -> dict[int, Profile]:
+    """Each spindle's own profile by its number. A machine that lists none is its own, with the number 0."""
+    return {number: profile.at_spindle(number) for number in range(1, len(profile.spindles) + 1) or [0]}
+
+
 def check_spindles(profile: Profile) -> None:
     """Refuse a profile whose spindles cannot be on one line, or whose driver cannot share a motor."""
-    spindles = [profile.at_spindle(number) for number in range(1, len(profile.spindles) + 1)]
-    if profile.motor.shared and None in map(motor_of, spindles or [profile]):
+    spindles = spindles_of(profile)
+    if profile.motor.shared and None in map(motor_of, spindles.values()):
         raise LabstairError(
             _("The driver of {name} cannot run a shared motor. Take `motor.shared` out of it.", name=profile.name)
         )
-    for (first, one), (second, other) in itertools.combinations(enumerate(spindles, 1), 2):
+    for (first, one), (second, other) in itertools.combinations(spindles.items(), 2):
         if why := why_not_on_one_line(one, other):
             pair = _("Profile {name}, spindles {first} and {second}", name=profile.name, first=first, second=second)
             raise LabstairError(labelled(pair, why))
@@ -102,7 +107,7 @@ def make_device(profile: Profile, simulation: Simulation) -> Device:
     """The simulator of a machine, with all its spindles."""
     make = _load("simulator", profile)
     if profile.spindles and not profile.motor.shared:
-        return _OneLine([make(profile.at_spindle(n), simulation) for n in range(1, len(profile.spindles) + 1)])
+        return _OneLine([make(each, simulation) for each in spindles_of(profile).values()])
     device: Device = make(profile, simulation)
     return device
 
