@@ -142,5 +142,5 @@ if __name__ == "__main__":
     whole_process()
     for name in ("staircase", "adaptive"):
         asyncio.run(on_the_screen(name))
-    asyncio.run(on_the_screen("adaptive", scatter="3-5%"))
+    asyncio.run(on_the_screen("adaptive", scatter="5-10%"))
     planner()

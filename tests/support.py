@@ -27,7 +27,7 @@ from labstair.files import create_campaign, read_change, read_example
 from labstair.machine import Simulation, load_material, load_profile
 from labstair.machine.host import SharedPort, Wire, make_device, served as served
 from labstair.plan import make_plan
-from labstair.present import document_text
+from labstair.present import document_text, strength_document
 from labstair.store import CampaignFile
 from labstair.tui.panels._chart_layout import lay_out
 
@@ -99,6 +99,11 @@ def drawn(document):
     """Everything that the faces do with a document, short of matplotlib. Returns its text."""
     assert all(lay_out(chart, 70, 9).curves for chart in document.charts)
     return document_text(document, as_option)
+
+
+def result_text(analysis):
+    """All that is printed of an analysis of strength, on one line."""
+    return " ".join(drawn(strength_document(analysis)).split())
 
 
 def with_results(record, outcomes):

@@ -55,6 +55,7 @@ STRENGTH_OPTIONS: Fields = (
         plan.EVALUATION, otherwise=_("Default: the plan's, or dixon-mood for a staircase, and otherwise calibrated.")
     ),
     replace(plan.LIKE, otherwise=_("Default: the plan's.")),
+    replace(plan.REQUIRE, unit="", otherwise=_("Default: the plan's.")),
 )
 
 INTERVAL_CONFIDENCE = replace(plan.CONFIDENCE, help=_("The confidence of the two-sided intervals."))
@@ -107,6 +108,12 @@ SN_OPTIONS: Fields = (
         help=_("The confidence of the intervals, and of the one-sided lower limits."),
         default="",
         otherwise=_("Default: 0.95."),
+    ),
+    _or_planned(replace(plan.RELIABILITY, help=_("The probability of surviving the design curve."))),
+    replace(
+        plan.SCATTER_RANGE,
+        default="",
+        otherwise=_("The design curve ends on the strength that this assures. Default: as for analyze, or else lives."),
     ),
     _RUNOUTS,
 )
@@ -227,7 +234,13 @@ PLANNER_OPTIONS: Fields = (
         "MPa",
         otherwise=_("Default: 5 % of the mean."),
     ),
-    replace(plan.SCATTER_RANGE, help=_("The true standard deviation: so many times that guess, or such as 3-5%.")),
+    replace(
+        plan.SCATTER_RANGE,
+        help=_(
+            "The true standard deviation: so many times that guess, or such as 5-10%. With lives, the run-outs are "
+            "broken to measure it."
+        ),
+    ),
     plan.LIKE,
     _or_planned(plan.BATCH_SPREAD),
     replace(plan.FREQUENCY, default="50"),

@@ -46,16 +46,18 @@ class StrengthOptions(_Options):
     scatter: ScatterRange | None = None
     batch_difference: float | None = None
     evaluation: str | None = None
+    require: float | None = None  # 0 takes the plan's away
 
     def over(self, target: Target) -> Target:
         """A target, with the values that these options give in place of its own."""
         if self.scatter:
-            target = structs.replace(target, scatter=self.scatter.ends, scatter_in_percent=self.scatter.in_percent)
+            target = target.with_scatter(self.scatter)
         return structs.replace(
             target,
             reliability=self.reliability or target.reliability,
             confidence=self.confidence or target.confidence,
             evaluation=self.evaluation or target.evaluation,
+            require=target.require if self.require is None else self.require or None,
             batch_difference=target.batch_difference if self.batch_difference is None else self.batch_difference,
         )
 
@@ -77,6 +79,8 @@ class SnOptions(_Options):
     life: tuple[float, ...] = ()
     probability: tuple[float, ...] = ()
     confidence: float | None = None
+    reliability: float | None = None  # these two are for the design curve
+    scatter: ScatterRange | None = None
     runouts_as_failures: bool = False
 
 

@@ -3,8 +3,8 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from labstair.base import Code, Gravity, Notice, NoticeList, Text, _, joined, labelled, ngettext, sentences
-from labstair.campaign import CrackCurve, NextLevel, Record, Specimen, cracks_of, next_level
-from labstair.plan import Phase, Target
+from labstair.campaign import Course, CrackCurve, NextLevel, Record, Specimen, course_of, cracks_of, next_level
+from labstair.plan import Phase, Target, cycle_text
 from labstair.stats.strength import Rule, Step
 
 
@@ -24,6 +24,7 @@ class Observation:
     station: str = ""
     early: bool = False  # its level was chosen before the step or the rule changed
     row: int = 0  # of its table
+    origin: str = ""  # of its fracture, where that was recorded
 
     @property
     def label(self) -> Text:
@@ -37,6 +38,8 @@ class SeriesData:
     observations: tuple[Observation, ...] = ()  # in test order
     curves: tuple[CrackCurve, ...] = ()
     invalid_tests: tuple[Observation, ...] = ()
+    broken_runouts: tuple[Observation, ...] = ()  # kept apart, since their lives inform the scatter and nothing else
+    course: Course = "planned"
     step: Step | None = None
     rule: Rule | None = None  # that was to choose the levels, where that is known
     start: float | None = None
@@ -47,11 +50,27 @@ class SeriesData:
     simulated: bool = False
     unit: str = ""
     quantity: Text = ""  # what its stresses are, where that is known
-    cycle: Text = ""  # such as R = -1
+    loading: str = ""  # these three where they are known
+    stress_ratio: float | None = None
+    mean_stress: float | None = None
     runout: float | None = None  # the count that its strength is for
     name: str = ""  # of its file
     reading: Text = ""  # how a table was read
     notes: tuple[Notice, ...] = ()  # what the reader inferred, converted or left out
+
+    @property
+    def cycle(self) -> Text:
+        """What fixes the other end of the load cycle, such as R = -1; empty if that is not known."""
+        return cycle_text(self.stress_ratio, self.mean_stress, self.unit)
+
+    def with_tests(self, tests: Iterable[Observation]) -> "SeriesData":
+        """The series with those valid tests, of any phase."""
+        tests = tuple(tests)
+        return replace(
+            self,
+            observations=tuple(each for each in tests if each.phase != "scatter"),
+            broken_runouts=tuple(each for each in tests if each.phase == "scatter"),
+        )
 
     @property
     def invalid(self) -> int:
@@ -96,7 +115,7 @@ class SeriesData:
             )
         if self.record:
             found += _cautions_of(self.record)
-        for each in self.observations:
+        for each in (*self.observations, *self.broken_runouts):
             if each.doubt:
                 found.add(
                     Code.SPECIMEN_IN_DOUBT, labelled(_("In doubt, and counted as recorded"), each.label, each.doubt)
@@ -155,6 +174,7 @@ def _observation(record: Record, specimen: Specimen) -> Observation:
         name=specimen.mounting.name,
         station=record.name_of(specimen.station),
         early=record.by_earlier_rule(specimen),
+        origin=specimen.observed.origin if specimen.observed else "",
     )
 
 
@@ -164,7 +184,7 @@ def series_of(record: Record) -> SeriesData:
     record = next(free, record.at(record.in_use[0]))
     plan = record.plan
     return SeriesData(
-        observations=tuple(_observation(record, each) for each in record.valid),
+        course=course_of(record),
         curves=cracks_of(record),
         invalid_tests=tuple(_observation(record, each) for each in record.specimens if each.result and not each.valid),
         step=plan.step if plan.specimens else None,
@@ -177,6 +197,8 @@ def series_of(record: Record) -> SeriesData:
         simulated=record.simulated,
         unit=plan.level_unit,
         quantity=plan.quantity,
-        cycle=plan.cycle,
+        loading=plan.loading_name,
+        stress_ratio=plan.ratio,
+        mean_stress=plan.mean_stress,
         runout=plan.runout,
-    )
+    ).with_tests(_observation(record, each) for each in record.valid)

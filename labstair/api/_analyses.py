@@ -51,12 +51,14 @@ def analyze(
     evaluation: str | None = None,
     like: Data | Iterable[Data] = (),
     batch_difference: float | str | None = None,
+    require: float | str | None = None,
 ) -> StrengthResult:
     """The mean fatigue strength, the design strength by `evaluation`, the assured strength, and the next level.
 
     `step` is a difference, or a ratio such as "x1.05". `scatter` is the assumed range of the standard deviation: such
-    as "3-5%" of the mean, or in steps. `like` holds earlier series of like material, which inform it. What is not given
-    is the campaign's own, or else read off the table, or else 0.9, 0.95 and 0.5 to 2 steps.
+    as "5-10%" of the mean, or in steps; or "lives", to take it from the finite lives. `like` holds earlier series of
+    like material, which inform it. `require` is the strength that a customer requires. What is not given is the
+    campaign's own, or else read off the table, or else 0.9, 0.95 and 0.5 to 2 steps.
     """
     found = _series(series)._specimens
     options = StrengthOptions.read(
@@ -68,6 +70,7 @@ def analyze(
             "scatter": scatter,
             "evaluation": evaluation,
             "batch_difference": batch_difference,
+            "require": require,
         }
     )
     others = list(like) if isinstance(like, Iterable) and not isinstance(like, str) else [like] if like else []
@@ -108,11 +111,14 @@ def fit_sn(
     probability: Numbers = None,
     confidence: float | None = None,
     runouts_as_failures: bool = False,
+    reliability: float | None = None,
+    scatter: tuple[float, float] | str | None = None,
 ) -> SnResult:
     """An S-N curve, with the life at each `stress` and the stress at each `life`, for each `probability` of failure.
 
     `model` is "woehler", "basquin", "semilog", "loglinear", "weibull", "quantile" or "rfl". Without one it is the
-    first if the run-outs show a fatigue limit, or else the second. `slope` fixes the Woehler curve's k.
+    first if the run-outs show a fatigue limit, or else the second. `slope` fixes the Woehler curve's k. The design
+    curve is for `reliability`, and ends on the strength that `analyze` assures with that `scatter`.
     """
     found = _series(series)._specimens
     lives.check_filled(found, stress=True)
@@ -125,6 +131,8 @@ def fit_sn(
             "probability": probability,
             "confidence": confidence,
             "runouts_as_failures": runouts_as_failures,
+            "reliability": reliability,
+            "scatter": scatter,
         }
     )
     return SnResult(lives.analyse_sn(found, options), present.sn_document)

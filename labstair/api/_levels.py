@@ -6,11 +6,21 @@ from typing import Literal
 
 import numpy as np
 
-from labstair.analysis.strength import bound_of, too_few
+from labstair.analysis.strength import bound_of, shown_by, too_few
 from labstair.api._errors import naming_arguments
 from labstair.base import POSITIVE, Field, FieldError, LabstairError, ListOf, Number, _, sentences
 from labstair.plan import MOST_EARLIER, MOST_STATIONS, RULE, STEP, StepKind, Target, make_target
-from labstair.stats.strength import MOST_PIECES, RULES, SCATTER, Earlier, Step, Trials, level_after
+from labstair.stats.strength import (
+    CALIBRATED,
+    MOST_PIECES,
+    RULES,
+    SCATTER,
+    Earlier,
+    Step,
+    Trials,
+    count_specimens,
+    level_after,
+)
 
 Tests = tuple[Iterable[float], Iterable[bool]]
 Method = Literal["staircase", "iacs", "adaptive"]
@@ -91,7 +101,7 @@ def estimate(
 ) -> Estimate:
     """The stress survived with `reliability`, and its calibrated lower bound. Give what `suggest` was given.
 
-    The bound holds for a normal strength whose standard deviation lies within `scatter`: in steps, or such as "3-5%"
+    The bound holds for a normal strength whose standard deviation lies within `scatter`: in steps, or such as "5-10%"
     of the mean. Or `like` gives earlier series of like material, each as (stress, failed) in test order, whose
     coefficient of variation this one shares up to `batch_difference`. For any but the usual claim, the first call for
     each number of specimens simulates the rule, which takes a second or so.
@@ -99,9 +109,9 @@ def estimate(
     claim = {"reliability": reliability, "confidence": confidence}
     target = make_target({**claim, "scatter": scatter, "batch_difference": batch_difference}, like=_earlier(like))
     trials, size = _trials(stress, failed, method, start, step, target)
-    found = bound_of(trials, size, target)
+    found = bound_of(trials, size, target, shown_by(count_specimens(trials).estimate))
     warnings = [each.text for each in found.notices]
-    if found.stress and (few := too_few(trials)):
+    if found.stress and (few := too_few(trials, CALIBRATED)):
         warnings.append(str(sentences(_("This bound rests on too few tests to be used as an assured strength."), few)))
     return Estimate(found.best, found.stress, warnings)
 
@@ -147,6 +157,8 @@ def _tests(stress: Iterable[float], failed: Iterable[bool]) -> tuple[tuple[float
 def _trials(
     stress: Iterable[float], failed: Iterable[bool], method: Method, start: float, step: float | str, target: Target
 ) -> tuple[Trials, Step]:
+    if target.scatter_from_lives:
+        raise FieldError("scatter", _("This function is given no lives. Give a range, or use labstair.analyze."))
     rule, first, (levels, broke) = RULES[_METHOD.read(method)], _START.read(start), _tests(stress, failed)
     size = replace(STEP, kind=StepKind(Number(1e-9 * first, 1e15))).read(step)
     trials = Trials(

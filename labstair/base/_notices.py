@@ -50,6 +50,9 @@ class Code(StrEnum):
 
     VERIFICATION_FAILED = "verification_failed", Gravity.SERIOUS
     STD_ABOVE_RANGE = "std_above_range", Gravity.SERIOUS
+    LIVES_SCATTER_MORE = "lives_scatter_more", Gravity.SERIOUS
+    MIXED_ORIGINS = "mixed_origins", Gravity.SERIOUS
+    NARROW_RANGE = "narrow_range", Gravity.SERIOUS
     UNLIKE_CONDITIONS = "unlike_conditions", Gravity.SERIOUS
     STATIONS_DISAGREE = "stations_disagree", Gravity.SERIOUS
     EARLIER_SERIES_DISAGREE = "earlier_series_disagree", Gravity.SERIOUS
@@ -76,6 +79,7 @@ class Code(StrEnum):
     NOT_A_STAIRCASE = "not_a_staircase", Gravity.CAUTION
     STAIRCASE_FOUND = "staircase_found", Gravity.CAUTION
     PLAN_CHANGED = "plan_changed", Gravity.CAUTION
+    PLAN_EXTENDED = "plan_extended", Gravity.CAUTION
     FAR_TAIL = "far_tail", Gravity.CAUTION
     STD_FROM_STEP = "std_from_step", Gravity.CAUTION
     OFF_LEVEL = "off_level", Gravity.CAUTION
@@ -88,6 +92,9 @@ class Code(StrEnum):
     ANY_RULE = "any_rule", Gravity.CAUTION
     RETESTS_COUNTED = "retests_counted", Gravity.CAUTION
     EARLIER_SERIES_UNUSED = "earlier_series_unused", Gravity.CAUTION
+    EARLIER_SERIES_WIDEN = "earlier_series_widen", Gravity.CAUTION, Audience.OPERATOR
+    NO_LIVES = "no_lives", Gravity.CAUTION
+    MAY_END_INVALID = "may_end_invalid", Gravity.CAUTION, Audience.OPERATOR
     # A plan:
     COARSE_LOADS = "coarse_loads", Gravity.CAUTION, Audience.OPERATOR
     DOUBTFUL_FREQUENCY = "doubtful_frequency", Gravity.CAUTION, Audience.OPERATOR
@@ -105,6 +112,7 @@ class Code(StrEnum):
     MANY_RUNOUTS = "many_runouts", Gravity.CAUTION
     LEVELS_MERGED = "levels_merged", Gravity.CAUTION
     LEVELS_LEFT_OUT = "levels_left_out", Gravity.CAUTION
+    BROKEN_RUNOUTS_LEFT_OUT = "broken_runouts_left_out", Gravity.CAUTION
     RUNOUTS_AS_FAILURES = "runouts_as_failures", Gravity.CAUTION
     MODEL_CHOSEN = "model_chosen", Gravity.CAUTION, Audience.OPERATOR
     STRESS_ON_LIFE = "stress_on_life", Gravity.CAUTION
@@ -148,6 +156,8 @@ class Code(StrEnum):
     NO_BEST_ESTIMATE = "no_best_estimate", Gravity.EXPLANATION
     NOT_ABOVE_ZERO = "not_above_zero", Gravity.EXPLANATION
     IACS_NOT_VALID = "iacs_not_valid", Gravity.EXPLANATION
+    HUECK_NOT_VALID = "hueck_not_valid", Gravity.EXPLANATION
+    ABOVE_DESIGN_STRENGTH = "above_design_strength", Gravity.EXPLANATION
     METHOD_MISSING = "method_missing", Gravity.EXPLANATION
     NO_MAXIMUM = "no_maximum", Gravity.EXPLANATION
     OPEN_INTERVAL = "open_interval", Gravity.EXPLANATION

@@ -17,6 +17,8 @@ def as_option(way: Setting | Command) -> str:
     """The command line's spelling, quoted so that it can be pasted into this system's shell."""
     if isinstance(way, Command):
         return command_line(*way.arguments)
+    if way.key == "level":  # no option sets it: it is typed while a campaign runs
+        return "/level"
     if way.value is None:
         return option_name(way.key)
     return f"{option_name(way.key)} {_quoted(way.value)}"

@@ -1,8 +1,10 @@
 from . import actions as actions, events as events
 from ._amending import Amendment as Amendment, amend as amend
+from ._breaking import BREAKING_APART as BREAKING_APART
 from ._causes import Cause as Cause, Reason as Reason, Said as Said, as_sentence as as_sentence, stored as stored
 from ._change import Change as Change, StationChange as StationChange, station_named as station_named
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
+from ._course import Course as Course, course_of as course_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
 from ._decisions import DECISION as DECISION, choices_for as choices_for, decide as decide
 from ._details import (
@@ -34,6 +36,7 @@ from ._next_level import (
     NextLevel as NextLevel,
     either_way as either_way,
     next_level as next_level,
+    next_strength_level as next_strength_level,
     piece_to_retest as piece_to_retest,
 )
 from ._record import Record as Record

@@ -17,6 +17,7 @@ from labstair.machine.host import sets_frequency
 from labstair.plan import SCATTER_ENDS, Plan, Target, make_plan, overridden
 
 _OWN_TO_A_STATION = ("frequency", "loading", "arm")
+_OF_THE_ASSUMPTION = (Code.NARROW_RANGE, Code.UNLIKE_CONDITIONS, Code.NO_LIVES)
 _SAME_FACTOR = 1.0005  # factors that differ by less come from one and the same mistake
 
 
@@ -81,7 +82,12 @@ def _replanned(record: Record, station: Station, change: Change, chosen: bool) -
     plan, notices = make_plan(values | {"like": [each.name for each in like] or None}, profile, like)
     # Doubts about the loads and the frequency were given when those were chosen.
     chosen_anew = chosen and (change.profile or given.keys() & {*_OWN_TO_A_STATION, "step", "start"})
-    notices = [each for each in dropped + notices if chosen_anew or each.code is Code.NO_EFFECT]
+    assumed_anew = change.like is not None or given.keys() & {"scatter", "break_runouts"}
+    notices = [
+        each
+        for each in dropped + notices
+        if each.code is Code.NO_EFFECT or (assumed_anew if each.code in _OF_THE_ASSUMPTION else chosen_anew)
+    ]
     station = structs.replace(
         station, profile=profile, frequency=plan.frequency, loading=plan.loading_name, arm=plan.arm
     )
@@ -134,7 +140,7 @@ def _same_scatter(target: Target, before: Plan, after: Plan) -> Target:
 
     A range in steps would otherwise shrink with the step, and raise the assured strength for no reason.
     """
-    if target.scatter_in_percent or (target.like and not target.known.stated):
+    if target.scatter_in_percent or not target.assumes_a_range:
         return target
     factor = before.step.fraction(before.start) / after.step.fraction(before.start)
     low, high = (

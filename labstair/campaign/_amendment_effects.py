@@ -68,6 +68,12 @@ def effects_of(before: Record, after: Record, change: Change, changed: set[str])
     yield from _effects_of_the_runout_count(after)
     if changed & {"step", "rule"} and after.plan.rule.even and after.valid_in("strength"):
         yield _("Dixon-Mood begins again with the next specimen. The assured strength uses them all.")
+    if (to_break := after.phases.get("scatter", 0) - before.phases.get("scatter", 0)) > 0:
+        yield ngettext(
+            "{count} run-out is then to be broken at a finite-life level.",
+            "{count} run-outs are then to be broken at finite-life levels.",
+            to_break,
+        )
     if after.target.scatter != before.target.scatter and "scatter" not in change.values:
         low, high = (figure(end, 12) for end in after.target.scatter)
         yield _("The assumed standard deviation is kept, which is now {low} to {high} steps.", low=low, high=high)
@@ -92,7 +98,7 @@ def _effect_on_stresses(before: Record, after: Record, mistake: bool) -> Message
 
 
 def _effects_of_the_runout_count(after: Record) -> Iterator[Message]:
-    tests = [each for each in after.valid if each.phase != "life"]
+    tests = [each for each in after.valid if each.phase not in ("life", "scatter")]
     if short := [each.mounting.name for each in tests if after.broke(each) is None]:
         yield _(
             "Run-outs short of the new count are left out of the strength, and will be replaced: {names}.",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from labstair.base import Hint, Setting, Text, _, labelled, sentences, significant
+from labstair.campaign._breaking import ROOM, breaking_level
 from labstair.campaign._causes import as_sentence
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
@@ -14,8 +15,6 @@ from labstair.plan import Phase
 from labstair.stats import strength
 from labstair.stats.strength import Step, Trials
 
-# A specimen 1 % over or under its drawing needs 3 % more or less load in bending.
-_ROOM = 1.03
 _NEAR_ENOUGH = 0.02  # steps
 
 
@@ -34,8 +33,9 @@ def next_level(record: Record) -> NextLevel:
     if override and override.level:
         level = NextLevel(override.level, labelled(_("Set by the operator"), as_sentence(override.reason)))
     else:
-        level = {"life": _in_life, "verification": _in_verification}.get(record.phase, _in_strength)(record)
-    if invalid and not record.override and level.stress == invalid[0].level:
+        by_phase = {"life": _in_life, "scatter": _in_scatter, "verification": _in_verification}
+        level = by_phase.get(record.phase, next_strength_level)(record)
+    if invalid and not record.override and level.stress == invalid[0].level and record.phase != "scatter":
         return NextLevel(
             level.stress, _("The same level again, because {name} was invalid.", name=invalid[0].mounting.name)
         )
@@ -55,6 +55,8 @@ def piece_to_retest(record: Record) -> Specimen | None:
     """The last test of the piece that is to go in next, if that is not a new one."""
     if record.override and record.override.retest_of:
         return record.specimens[record.override.retest_of - 1]
+    if record.phase == "scatter":
+        return next(iter(record.runouts_to_break), None)
     return record.unbroken_piece(record.station) if record.phase == "strength" else None
 
 
@@ -70,8 +72,8 @@ def _elsewhere(record: Record, phase: Phase) -> list[Specimen]:
     return [each for each in record.running if each.phase == phase and each.station != record.station]
 
 
-def _in_strength(record: Record) -> NextLevel:
-    """The next level of the strength phase. An even rule keeps a staircase at each station."""
+def next_strength_level(record: Record) -> NextLevel:
+    """The level that the strength phase's rule asks for next. An even rule keeps a staircase at each station."""
     plan, trials = record.plan, _trials(record)
     if not plan.rule.even and (trials.stress or trials.pending):
         return _by_the_adaptive_rule(record, trials)
@@ -87,7 +89,7 @@ def _in_strength(record: Record) -> NextLevel:
 def _by_the_adaptive_rule(record: Record, trials: Trials) -> NextLevel:
     plan = record.plan
     least, most = record.fixture.stress_range
-    lowest, highest = min(least * _ROOM, plan.start), max(most / _ROOM, plan.start)
+    lowest, highest = min(least * ROOM, plan.start), max(most / ROOM, plan.start)
     stress = strength.level_after(trials, plan.start, lowest, highest) or plan.start
     # It may as well be a load that the machine can be set to.
     settable = record.fixture.load_for(stress, plan.section).stress
@@ -122,6 +124,22 @@ def _back_to_the_ladder(step: Step, tests: Sequence[Specimen], failed: bool) -> 
     return max(0, step.moved(own[-1], math.floor(place) if failed else math.ceil(place))) or None
 
 
+def _in_scatter(record: Record) -> NextLevel:
+    """The level at which to break the next run-out."""
+    if record.complete:  # and so what would come next is a new piece
+        return next_strength_level(record)
+    if not (piece := piece_to_retest(record)):
+        return NextLevel(None, _("No run-out waits to be broken at this station."))
+    name = piece.mounting.name
+    if level := breaking_level(record, _trials(record), piece):
+        return NextLevel(level, _("{name} ran out, and is broken here so that its life shows the scatter.", name=name))
+    no_room = _("The machine or the material leaves no room for two finite-life levels above {name}.", name=name)
+    by_hand = Hint(_("Set the next level by hand."), Setting("level"))
+    return NextLevel(
+        None, sentences(no_room, by_hand, Hint(_("Or leave the run-outs whole."), Setting("break_runouts", "no")))
+    )
+
+
 def _in_verification(record: Record) -> NextLevel:
     if done := [*record.valid_in("verification"), *_elsewhere(record, "verification")]:
         return NextLevel(done[-1].level, _("A verification, at the level of {name}.", name=done[-1].mounting.name))
@@ -153,4 +171,14 @@ def _trials(record: Record) -> Trials:
         early=tuple(map(record.by_earlier_rule, valid)),
         pending=tuple(each.mounting.stress for each in _elsewhere(record, "strength")),
         known=record.target.known,
+        lives=strength.lives_among(
+            _timed(record.valid_in("life")),
+            _timed(valid),
+            _timed([each for each in record.valid if each.phase in ("scatter", "retest")]),
+            plan.step,
+        ),
     )
+
+
+def _timed(tests: Sequence[Specimen]) -> list["strength.TimedTest"]:
+    return [strength.TimedTest(each.mounting.stress, each.cycles, each.failed) for each in tests]

@@ -148,7 +148,8 @@ class Record:
 
     def valid_in(self, phase: Phase) -> tuple[Specimen, ...]:
         """The valid tests that count towards a phase."""
-        return tuple(e for e in self.valid if e.phase == phase and (phase == "life" or self.broke(e) is not None))
+        at_any_count = phase in ("life", "scatter")
+        return tuple(e for e in self.valid if e.phase == phase and (at_any_count or self.broke(e) is not None))
 
     def by_earlier_rule(self, specimen: Specimen) -> bool:
         """Whether the step or the rule has changed since a specimen's level was chosen."""
@@ -179,13 +180,34 @@ class Record:
             return None
         return None if any(each.piece == last.piece for each in self.specimens[last.number :] if each.result) else last
 
+    @cached_property
+    def whole_runouts(self) -> list[Specimen]:
+        """The last test of each piece that ran out in the strength phase, is still whole, and waits for no test."""
+        last = {each.piece: each for each in self.specimens}
+        queued = {each.retest_of for each in self.overrides.values()}
+        # A piece from an old table may be long gone.
+        whole = (each for each in last.values() if each.valid and not (each.failed or each.imported))
+        return [e for e in whole if self.specimens[e.piece - 1].phase == "strength" and e.number not in queued]
+
+    @property
+    def _runouts_to_break(self) -> list[Specimen]:
+        return self.whole_runouts if self.plan.breaks_runouts(self.target) else []
+
+    @property
+    def runouts_to_break(self) -> list[Specimen]:
+        """The run-outs that wait to be broken at this station. Each goes back to its own, while that is in use."""
+        in_use = self.in_use
+        return [e for e in self._runouts_to_break if (e.station if e.station in in_use else in_use[0]) == self.station]
+
     @property
     def phases(self) -> dict[Phase, int]:
         """The valid tests that each phase is to have, as far as is known, in the order of the phases."""
         plan, strength = self.plan, self.valid_in("strength")
+        being_broken = sum(each.phase == "scatter" for each in self.running)
         wanted: dict[Phase, int] = {
             "life": plan.life.specimens if plan.life else 0,
             "strength": plan.specimens,
+            "scatter": len(self._runouts_to_break) + len(self.valid_in("scatter")) + being_broken,
             "verification": plan.verification.specimens if plan.verification else 0,
         }
         wanted["strength" if plan.specimens else "life"] += self.added
@@ -216,7 +238,10 @@ class Record:
             busy.get(n) or (self.unbroken_piece(n) and "strength") for n in self.in_use if n != self.station
         )
         phase = next((each for each, left in self._left.items() if left > taken[each]), None)
-        return None if phase == "verification" and "strength" in self._left else phase
+        # The levels of these two phases follow from all the results before them.
+        if phase == "scatter":
+            return phase if "strength" not in self._left and self.runouts_to_break else None
+        return None if phase == "verification" and self._left.keys() & {"strength", "scatter"} else phase
 
     @property
     def phase(self) -> Phase:

@@ -133,6 +133,15 @@ def mount(record: Record, values: Values) -> events.Mounted:
     """Mount the next specimen, from `name`, its sizes, and `setting` if the load applied is not the one shown."""
     level, fixture = level_to_mount(record), record.fixture
     number, again = len(record.specimens) + 1, piece_to_retest(record)
+    if again and record.phase == "scatter" and NAME.of(values).casefold() != again.mounting.name.casefold():
+        raise FieldError(
+            "name",
+            _(
+                "{name} is to be broken next. If that piece is lost, pick another run-out to test again, or close the "
+                "campaign.",
+                name=again.mounting.name,
+            ),
+        )
     name, measured = name_for(record, again.piece if again else number, values), section(record, values)
     if again and name.casefold() != again.mounting.name.casefold():
         old = again.mounting.name

@@ -576,15 +576,20 @@ class TargetChanged(Event, frozen=True, tag="aimed"):
     def line(self) -> Text:
         target = self.target
         low, high = (figure(end, 12) for end in target.scatter)
+        if target.scatter_from_lives:
+            scatter = _("a standard deviation from the lives")
+        elif target.scatter_in_percent:
+            scatter = _("a standard deviation of {low} to {high} % of the mean", low=low, high=high)
+        else:
+            scatter = _("a standard deviation of {low} to {high} steps", low=low, high=high)
         terms = (
             _(
                 "Bound set to {reliability} reliability and {confidence} confidence",
                 reliability=percent(target.reliability),
                 confidence=percent(target.confidence),
             ),
-            _("a standard deviation of {low} to {high} % of the mean", low=low, high=high)
-            if target.scatter_in_percent
-            else _("a standard deviation of {low} to {high} steps", low=low, high=high),
+            scatter,
+            _("required strength {stress}", stress=figure(target.require, 12)) if target.require else None,
             _("precision {precision} %", precision=figure(target.precision)),
             _("evaluation {evaluation}", evaluation=target.evaluation) if target.evaluation else None,
             _("earlier series {names}", names=listed(each.name for each in target.like)) if target.like else None,

@@ -25,6 +25,7 @@ class Printer:
         self._told = len(runner.record.trail)  # how many events have been printed
         self._alarms: dict[int, Text] = {}  # the last one of each station
         self._hand_starts: set[str] = set()  # the jobs for which the operator has been asked
+        self._advice: list[Text] = []  # as last given, so that it is not repeated
         self._rung = 0
         self._line_open = False
         self._progress_at = 0.0
@@ -63,8 +64,14 @@ class Printer:
             if not isinstance(entry.event, _QUIET):
                 self.say(joined("  ", (f"{entry.at.astimezone():%Y-%m-%d %H:%M:%S}", record.line(entry.event))))
         ended = record.plan.specimens and any(isinstance(entry.event, events.Ended) for entry in news)
-        if ended and (result := present.result_line(strength.analyse_strength(series_of(record)))):
-            self.say(f"  {words(result)}")
+        if ended:
+            self._tell_result(strength.analyse_strength(series_of(record)))
+
+    def _tell_result(self, analysis: "strength.StrengthAnalysis") -> None:
+        advised, self._advice = self._advice, present.advice_lines(analysis)
+        for line in (present.result_line(analysis), *(each for each in self._advice if each not in advised)):
+            if line:
+                self.say(f"  {words(line)}")
 
     def _tell_alarm(self, station: StationRunner) -> None:
         view = station.view

@@ -14,7 +14,7 @@ from labstair import __version__
 from labstair.base import LabstairError, _, decode, read_bytes
 from labstair.campaign import Cell, Measurement, Pictured, Record, Specimen, cracks_of, specimen_row
 from labstair.files._output import write_output
-from labstair.files._plan_columns import ANALYSIS_COLUMNS, plan_columns
+from labstair.files._plan_columns import ANALYSIS_COLUMNS, LATER_ANALYSIS_COLUMNS, plan_columns
 from labstair.files._sources import Source
 from labstair.files.reading import SpecimenTable
 
@@ -30,6 +30,7 @@ _COLUMNS = (
     *("measured_amplitude", "measured_mean", "cycles_out_of_tolerance", "load_basis", "overload_percent"),
     *("stiffness_change_percent", "frequency_change_percent", "load_decision", "failure_criterion"),
     *("machine_serial", "machine_files"),
+    *LATER_ANALYSIS_COLUMNS,
 )
 _PHOTO_SCALE = {"x_scale": 0.35, "y_scale": 0.35}
 _CRACK_COLUMNS = ("specimen", "cycles", "crack_length_mm", "stress", "simulated")
@@ -59,20 +60,21 @@ def _of_campaign(record: Record) -> Export:
         for curve in cracks_of(record)
         for cycles, length in zip(curve.cycles, curve.lengths, strict=True)
     ]
-    rows = [_row(record, each) for each in record.specimens if each.result]
+    of_the_plan = plan_columns(record)
+    rows = [_row(record, each) | of_the_plan for each in record.specimens if each.result]
     return Export(_COLUMNS, rows, record.simulated, cracks, [each for each in record.pictures if each.specimen])
 
 
 def _row(record: Record, specimen: Specimen) -> dict[str, Cell]:
     plan, own, runout = record.plan, specimen.fixture.plan, record.plan.runout_in(specimen.phase)
-    row = specimen_row(record, specimen) | plan_columns(record) | {"material": plan.material}
+    row = specimen_row(record, specimen) | {"material": plan.material}
     row |= {
         "stress_unit": plan.level_unit,
         "stress_measure": plan.stress_is,
         "plan_quantity": str(plan.quantity),
         "kt": plan.kt,
     }
-    row |= {"stress_ratio": plan.stress_ratio if plan.mean_stress is None else None, "mean_stress": plan.mean_stress}
+    row |= {"stress_ratio": plan.ratio, "mean_stress": plan.mean_stress}
     row |= {"frequency": own.frequency, "loading": own.loading_name, "size_unit": plan.section.unit}
     row["photographs"] = "; ".join(each.name for each in record.pictures if each.specimen == specimen.number)
     row["earlier_plan"] = int(record.by_earlier_rule(specimen))

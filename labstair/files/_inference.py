@@ -37,6 +37,7 @@ _EXPORTED = (
     "scatter",
     "precision",
     "evaluation",
+    "require",
 )
 _SIZES = ("diameter", "bore", "width", "thickness")
 _NEEDED = {

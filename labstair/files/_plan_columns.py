@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import cast
+from typing import cast, get_args
 
 from labstair.analysis import SeriesData
 from labstair.base import Field, LabstairError, OneOf, WholeNumber, _, explanation, figure, sentences
-from labstair.campaign import Cell, Record
+from labstair.campaign import Cell, Course, Record, course_of
 from labstair.plan import PHASE_NAMES, PLAN_FIELDS, RELIABILITY, RULE, STEP, Phase, make_target, target_values
 from labstair.stats.strength import RULES
 
@@ -16,6 +16,9 @@ ANALYSIS_COLUMNS = (
     *("station", "earlier_plan"),
 )
 
+LATER_ANALYSIS_COLUMNS = ("plan_require", "plan_course")  # they come last, so that no other column moves
+
+_COURSE = Field("course", "plan_course", OneOf(dict.fromkeys(get_args(Course), "")), default="planned")
 _PHASE = Field("phase", "phase", OneOf({str(each): "" for each in PHASE_NAMES}))
 _PIECE = Field("piece", "piece", WholeNumber(0, 1e13))
 
@@ -29,7 +32,8 @@ def plan_columns(record: Record) -> dict[str, Cell]:
         "aimed_at": plan.target.reliability,
     }
     found = strength if plan.specimens else dict.fromkeys(strength)
-    found |= {key: getattr(target, key) for key in ("reliability", "confidence", "precision", "evaluation")}
+    found |= {key: getattr(target, key) for key in ("reliability", "confidence", "precision", "evaluation", "require")}
+    found["course"] = course_of(record)
     return {f"plan_{key}": cell for key, cell in (found | {"scatter": target_values(target)["scatter"]}).items()}
 
 
@@ -55,9 +59,10 @@ def with_analysis_columns(series: SeriesData, columns: Mapping[str, Sequence[Cel
             replace(each, station=text_of_cell(station) if several else "", early=bool(early))
             for each, station, early in zip(observations, columns["station"], columns["earlier_plan"], strict=True)
         )
+        origins = map(text_of_cell, columns["origin"])
         return replace(
-            series,
-            observations=observations,
+            series.with_tests(replace(each, origin=at) for each, at in zip(observations, origins, strict=True)),
+            course=cast(Course, _COURSE.of(plan)),
             rule=rule,
             start=PLAN_FIELDS["start"].optional(plan.get("start")),
             step=STEP.optional(plan.get("step")),

@@ -17,7 +17,7 @@ from labstair.base import (
     printable,
 )
 from labstair.files._machine_files import refuse_a_machine_s_log
-from labstair.files._plan_columns import ANALYSIS_COLUMNS, with_analysis_columns
+from labstair.files._plan_columns import ANALYSIS_COLUMNS, LATER_ANALYSIS_COLUMNS, text_of_cell, with_analysis_columns
 from labstair.files.reading import (
     NO_OPTIONS,
     SpecimenTable,
@@ -120,7 +120,9 @@ def _series_in(read: SpecimenTable) -> SeriesData:
         simulated=read.simulated,
         unit=read.unit,
         quantity=read.quantity,
-        cycle=read.cycle,
+        loading=loadings.pop() if len(loadings := set(map(text_of_cell, read.exported("loading")))) == 1 else "",
+        stress_ratio=read.stress_ratio,
+        mean_stress=read.mean_stress,
         runout=read.runout,
         reading=read.reading,
         name=", ".join([read.table.path.name, *map("=".join, read.table.options.where.items())]),
@@ -128,5 +130,5 @@ def _series_in(read: SpecimenTable) -> SeriesData:
     )
     if not read.is_export:
         return series
-    columns = {heading: read.exported(heading) for heading in ANALYSIS_COLUMNS}
+    columns = {heading: read.exported(heading) for heading in (*ANALYSIS_COLUMNS, *LATER_ANALYSIS_COLUMNS, "origin")}
     return with_analysis_columns(series, {key: [cells[i] for i in valid] for key, cells in columns.items()})

@@ -1,3 +1,4 @@
+from ._assumptions import Loaded as Loaded, too_narrow as too_narrow, unlike_earlier as unlike_earlier
 from ._criterion import Criterion as Criterion
 from ._draft import Draft as Draft, overridden as overridden
 from ._fields import (
@@ -46,10 +47,14 @@ from ._target import (
     BATCH_SPREAD as BATCH_SPREAD,
     CONFIDENCE as CONFIDENCE,
     EVALUATION as EVALUATION,
+    FROM_LIVES as FROM_LIVES,
     LIKE as LIKE,
+    LIVES as LIVES,
     MOST_EARLIER as MOST_EARLIER,
+    PERCENT_ENDS as PERCENT_ENDS,
     PRECISION as PRECISION,
     RELIABILITY as RELIABILITY,
+    REQUIRE as REQUIRE,
     SCATTER_ENDS as SCATTER_ENDS,
     SCATTER_RANGE as SCATTER_RANGE,
     TARGET_FIELDS as TARGET_FIELDS,

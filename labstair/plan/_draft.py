@@ -25,6 +25,7 @@ from labstair.machine import Profile
 from labstair.plan._fields import PLAN_FIELDS
 from labstair.plan._loading import LOADINGS, Loading
 from labstair.plan._section import Section, check_bore
+from labstair.stats import strength
 
 
 class Draft:
@@ -125,6 +126,10 @@ def _may_be_flat(plan: Draft) -> bool:
     return "diameter" not in plan and not _rotates(plan) and not (plan.loading and plan.loading.needs_round)
 
 
+def _leaves_runouts(plan: Draft) -> bool:
+    return not strength.RULES[plan.peek("rule") or strength.STAIRCASE.name].retests
+
+
 def _suits_its_geometry(plan: Draft) -> bool:
     if plan.peek("crack_geometry") in (None, "constant"):
         return True
@@ -160,7 +165,8 @@ NEEDS = (
         _("Give a diameter, or a width and a thickness."),
     ),
     Need(("width", "thickness"), _may_be_flat, _("The specimen is round."), _("Give only its diameter.")),
-    Need(("evaluation", "like"), lambda plan: plan.layout != "life", _ONLY_LIVES),
+    Need(("evaluation", "like", "break_runouts"), lambda plan: plan.layout != "life", _ONLY_LIVES),
+    Need(("break_runouts",), _leaves_runouts, _("This rule breaks every piece already.")),
     Need(("batch_difference",), lambda plan: "like" in plan, _("No earlier series is named.")),
     Need(("verify",), lambda plan: plan.layout != "life", _("There is no design strength to verify."), _LEAVE_OUT),
     Need(("verify_runout",), lambda plan: plan.peek("verify"), _("The plan has no verification specimens.")),

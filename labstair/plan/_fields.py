@@ -210,6 +210,13 @@ _IN_ORDER: tuple[Field[Any], ...] = (
     LIKE,
     TARGET_FIELDS[-1],
     Field(
+        "break_runouts",
+        _("Break run-outs"),
+        OneOf({"yes": "", "no": ""}),
+        _("Afterwards, at finite-life levels that labstair chooses. Their lives show the scatter."),
+        otherwise=_("Default: yes if the scatter is to come from lives and no finite-life levels are planned."),
+    ),
+    Field(
         "failure_criterion",
         _("Failure criterion"),
         CriterionKind(),
@@ -238,7 +245,7 @@ _IN_ORDER: tuple[Field[Any], ...] = (
     SEED,
 )
 PLAN_FIELDS = {each.key: each for each in _IN_ORDER}
-_IN_LEVEL_UNIT = ("life_levels", "tensile_strength", "start", "step", "mean_stress")
+_IN_LEVEL_UNIT = ("life_levels", "tensile_strength", "start", "step", "mean_stress", "require")
 _IN_SIZE_UNIT = ("arm", "diameter", "bore", "width", "thickness")
 
 

@@ -1,4 +1,7 @@
-"""A plan and its parts. Its phases are finite-life levels, the fatigue strength and its verification, in that order."""
+"""A plan and its parts.
+
+Its phases, in their order: finite-life levels, the fatigue strength, the breaking of its run-outs, its verification.
+"""
 
 from typing import Literal
 
@@ -13,10 +16,11 @@ from labstair.plan._target import Target
 from labstair.stats.crack import Geometry, Shape
 from labstair.stats.strength import RULES, STAIRCASE, Rule, Step
 
-Phase = Literal["life", "strength", "verification", "retest"]
+Phase = Literal["life", "strength", "scatter", "verification", "retest"]
 PHASE_NAMES: dict[Phase, Message] = {
     "life": _("finite life"),
     "strength": _("strength"),
+    "scatter": _("run-outs broken for the scatter"),
     "verification": _("verification"),
     "retest": _("run-out tested again"),
 }
@@ -96,6 +100,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     kt: float | None = None  # only stated: the levels are nominal
     stations: tuple[str, ...] = ("1",)  # the names of those that it begins with
     failure_criterion: str | None = None
+    break_runouts: Literal["yes", "no"] | None = None  # None: if the scatter needs lives, and no other phase gives them
 
     def __post_init__(self) -> None:
         if self.rule_name not in RULES or self.loading_name not in LOADINGS or self.level_unit not in LEVEL_UNITS:
@@ -122,6 +127,12 @@ class Plan(Struct, frozen=True, kw_only=True):
         """The specimens of all phases."""
         return self.specimens + sum(phase.specimens for phase in (self.life, self.verification) if phase)
 
+    def breaks_runouts(self, target: Target) -> bool:
+        """Whether the run-outs of the strength phase are broken afterwards, at finite-life levels."""
+        if not self.specimens or self.rule.retests:
+            return False
+        return self.break_runouts == "yes" if self.break_runouts else target.scatter_from_lives and not self.life
+
     def runout_in(self, phase: Phase) -> int:
         return self.verification.runout if self.verification and phase == "verification" else self.runout
 
@@ -142,6 +153,11 @@ class Plan(Struct, frozen=True, kw_only=True):
     def quantity(self) -> Message:
         """The full term for the levels, such as "stress amplitude"."""
         return quantity_name(self.stress_is, self.level_of, nominal=bool(self.kt))
+
+    @property
+    def ratio(self) -> float | None:
+        """The stress ratio R; None where the mean is fixed instead."""
+        return self.stress_ratio if self.mean_stress is None else None
 
     @property
     def cycle(self) -> Text:

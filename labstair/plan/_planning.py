@@ -19,6 +19,7 @@ from labstair.base import (
     significant,
 )
 from labstair.machine import Profile
+from labstair.plan._assumptions import assumption_notices
 from labstair.plan._criterion import Criterion
 from labstair.plan._draft import Draft
 from labstair.plan._fields import MAX_SPECIMENS, OPERATOR, PLAN_FIELDS, STEP
@@ -92,7 +93,8 @@ def make_plan(
         found["seed"] = secrets.randbelow(1_000_000)
     plan = Plan(**found)
     _check_against(plan, profile)
-    return plan, notices + _coarse_loads(Fixture(plan, profile)) + _doubtful_frequency(Fixture(plan, profile))
+    fixture = Fixture(plan, profile)
+    return plan, [*notices, *_coarse_loads(fixture), *_doubtful_frequency(fixture), *assumption_notices(plan)]
 
 
 def plan_values_of(plan: Plan) -> dict[str, object]:

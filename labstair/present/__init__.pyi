@@ -1,15 +1,13 @@
-from ._answer import (
-    amendment_lines as amendment_lines,
-    effect_lines as effect_lines,
-    overview as overview,
-    result_line as result_line,
-)
 from ._chart import (
+    FAILURE as FAILURE,
+    PERCENT_FAILED as PERCENT_FAILED,
+    RUNOUT as RUNOUT,
     Chart as Chart,
     Mark as Mark,
     Ticks as Ticks,
     Trace as Trace,
     axis_ticks as axis_ticks,
+    filled as filled,
     tick_text as tick_text,
     trace as trace,
 )
@@ -24,10 +22,12 @@ from ._document import (
     Part as Part,
     Picture as Picture,
     Table as Table,
+    document as document,
     for_the_customer as for_the_customer,
     marked_title as marked_title,
+    warnings_part as warnings_part,
+    with_unit as with_unit,
 )
-from ._guidance import guidance_parts as guidance_parts, odds_line as odds_line, outlook_parts as outlook_parts
 from ._inspection import inspection_document as inspection_document, inspection_json as inspection_json
 from ._json import (
     as_json as as_json,
@@ -38,11 +38,24 @@ from ._json import (
     unit_of as unit_of,
 )
 from ._life import METHOD_NAMES as METHOD_NAMES, life_document as life_document
-from ._planner import planner_document as planner_document, plans_chart as plans_chart, plans_table as plans_table
 from ._prediction import prediction_document as prediction_document
 from ._report import ReportOptions as ReportOptions, report_document as report_document
 from ._sn import sn_document as sn_document
 from ._status_page import status_document as status_document
-from ._strength import strength_document as strength_document
-from ._strength_charts import distribution_chart as distribution_chart
 from ._terminal import as_text as as_text, document_text as document_text, for_screen as for_screen
+from .strength import (
+    advice_lines as advice_lines,
+    amendment_lines as amendment_lines,
+    distribution_chart as distribution_chart,
+    effect_lines as effect_lines,
+    guidance_parts as guidance_parts,
+    odds_line as odds_line,
+    outlook_parts as outlook_parts,
+    overview as overview,
+    planner_document as planner_document,
+    plans_chart as plans_chart,
+    plans_table as plans_table,
+    result_line as result_line,
+    strength_document as strength_document,
+    urgent_line as urgent_line,
+)

@@ -62,6 +62,15 @@ _EARLIER_SERIES = (
         "strength, and its confidence was checked by simulation. It holds for specimens, and not for a part."
     ),
 )
+_FROM_LIVES = (
+    _("Scatter from lives"),
+    _(
+        "labstair's own method for the assured strength. The standard deviation of ln life over the slope k is taken "
+        "for that of ln strength, as in T_S = T_N^(1/k). The errors of both, and a difference between materials, are "
+        "allowed for. The figure is a lower quantile of the Bayesian posterior for a normal strength, and its "
+        "confidence was checked by simulation. It holds for specimens, and not for a part."
+    ),
+)
 _INTERVAL = (
     _("Mean's interval"),
     _("A Bayesian interval for a normal strength, under the same assumption as the assured strength."),
@@ -72,9 +81,10 @@ _OF_PARTS: dict[str, Account] = {
         _("S-N curve"),
         _(
             "The curve is fitted to the logarithm of life, as its section states. The band and the lack-of-fit test "
-            "of a straight line follow the method of ASTM E739, and were not checked against that text. A lower limit "
-            "is the one-sided tolerance limit of the line. A Woehler curve's line rests on the failures above the "
-            "highest run-out, and its fatigue strength on a probit in log stress."
+            "of a straight line follow the method of ASTM E739, and were not checked against that text. The design "
+            "curve is the one-sided tolerance limit of the line, down to a lower limit of the fatigue strength. A "
+            "Woehler curve's line rests on the failures above the highest run-out, and its fatigue strength on a "
+            "probit in log stress."
         ),
     ),
     "predict": (
@@ -118,6 +128,10 @@ def _of_the_strength(analysis: StrengthAnalysis, methods_compared: bool) -> Iter
     if found.fits:
         yield _LIKELIHOOD
     if analysis.assured:
-        yield _EARLIER_SERIES if analysis.target.like else _ASSURED
+        from_lives = analysis.scaled and analysis.scaled.lives
+        informed = [
+            account for account, used in ((_FROM_LIVES, from_lives), (_EARLIER_SERIES, analysis.target.like)) if used
+        ]
+        yield from informed or [_ASSURED]
     if analysis.measured and analysis.measured.method != "likelihood":
         yield _INTERVAL

@@ -94,6 +94,8 @@ def _course(record: Record) -> Iterator[tuple[str, Text]]:
     if plan.life:
         levels = f"{', '.join(map(figure, plan.life.levels))} {plan.level_unit}"
         yield N_("Finite-life levels"), _("{levels}, {specimens} at each", levels=levels, specimens=plan.life.each)
+    if broken := sum(each.failed for each in record.valid_in("scatter")):
+        yield N_("Run-outs broken"), _("{count}, afterwards, at finite-life levels", count=broken)
     if plan.crack:
         yield N_("Crack readings"), _("every {cycles:,} cycles", cycles=plan.crack.every)
     if verification := plan.verification:

@@ -17,6 +17,7 @@ from labstair.base import Notice, Phrase, as_option, in_english, wording
 from labstair.present._comparison import sentence
 from labstair.present._life import PARAMETERS
 from labstair.present._prediction import lives_from
+from labstair.present.strength import assumption_behind
 from labstair.stats.crack import WAYS, Constants
 from labstair.stats.life import FAMILIES, VARIABLES, Figure, exp
 from labstair.stats.strength import STRENGTH_FAMILIES
@@ -47,7 +48,9 @@ def unit_of(analysis: Analysis) -> str | None:
 
 def notices_of(analysis: Analysis) -> list[Notice]:
     """All of a result's notices, among them those of a forecast, which takes up to seconds."""
-    return [*analysis.notices, *(analysis.forecast.notices if isinstance(analysis, StrengthAnalysis) else ())]
+    if not isinstance(analysis, StrengthAnalysis):
+        return list(analysis.notices)
+    return [*analysis.notices, *analysis.forecast.notices, *filter(None, [analysis.last_specimens])]
 
 
 def series_json(column: str, results: dict[str, Json]) -> Json:
@@ -94,7 +97,7 @@ def _keys(analysis: object) -> Json:
 @_keys.register
 def _strength(analysis: StrengthAnalysis) -> Json:
     series, estimate, found, forecast = analysis.series, analysis.dixon_mood, analysis.limits, analysis.forecast
-    bound, design, gains = analysis.bound, analysis.design, analysis.gains
+    bound, design, gains, wider = analysis.bound, analysis.design, analysis.gains, analysis.bound.wider
     fits = {family: _strength_fit(found.fits.get(family)) for family in STRENGTH_FAMILIES}
     return {
         "specimens": len(series.observations),
@@ -120,6 +123,9 @@ def _strength(analysis: StrengthAnalysis) -> Json:
             "scatter": analysis.scaled.scatter if analysis.scaled else analysis.target.scatter,
             "scatter_percent": analysis.target.scatter if analysis.target.scatter_in_percent else None,
             "scatter_outside": bound.outside or None,
+            "scatter_from_lives": analysis.target.scatter_from_lives,
+            "lives": _pick(analysis.trials.lives, "new", "broken", "slope", "sigma", cv="variation"),
+            "wider": {"stress": wider and wider.stress, "scatter": wider and wider.scatter.typed},
             "like": [
                 {"name": each.name, "specimens": len(each.stress), "failures": sum(each.failed)}
                 for each in analysis.target.like
@@ -128,10 +134,14 @@ def _strength(analysis: StrengthAnalysis) -> Json:
         "measured": _pick(analysis.measured, "method", "mean", "std", mean_interval="interval"),
         "design": _pick(design, "stress", "valid", "reason") | {"evaluation": design.evaluation.name},
         "assured": {"stress": analysis.assured}
-        | _pick(gains, "with_more", "with_scatter", more_specimens="more", cv="variation"),
+        | _pick(gains, "with_more", "with_scatter", "with_lives", "with_broken", more_specimens="more", cv="variation"),
+        "requirement": _pick(
+            analysis.requirement, "stress", "verdict", "early", lower_bound="lower", upper_bound="upper"
+        )
+        | {"more_specimens": forecast.to_meet},
         "iso12107": _pick(found.iso, "k"),
         "iacs_m53": _pick(found.iacs, "mean", "std") | {"valid": bool(found.iacs and found.iacs.valid)},
-        "hueck": _pick(found.hueck, "mean", "std"),
+        "hueck": _pick(found.hueck, "mean", "std") | {"valid": bool(found.hueck and found.hueck.valid)},
         "svensson_loren": {"std": found.svensson_loren},
         "verification": {key: getattr(analysis.verification, key, 0) for key in ("specimens", "failures")},
         "forecast": _pick(forecast, "gap", failure_chance="chance", more_specimens="more"),
@@ -148,7 +158,8 @@ def _strength_fit(each: LikelihoodFit | None) -> Json:
 def _plans(found: PlanComparison) -> Json:
     def row(each: Outlook) -> Json:
         figures = _pick(each, "error", "gap", "coverage", "iso_coverage", "invalid", "days", "calendar_days")
-        return vars(each.plan) | {"rule": each.plan.rule.name} | figures
+        lives = _pick(each.with_lives, "gap", "coverage", "days", "calendar_days")
+        return vars(each.plan) | {"rule": each.plan.rule.name} | figures | {"with_lives": lives}
 
     return {
         "campaigns": found.study.campaigns,
@@ -196,7 +207,17 @@ def _sn(analysis: SnAnalysis) -> Json:
         "failures": failed.sum(),
         "runouts": (~failed).sum(),
         "band": band and {"confidence": analysis.confidence, "life": band[0], "stress": band[1]},
+        "design_curve": _design_curve(analysis),
         **_pick(analysis, "confidence", "lack_of_fit", "curvature", lives="lives_at", stresses="stresses_at"),
+    }
+
+
+def _design_curve(analysis: SnAnalysis) -> Json:
+    design = analysis.design
+    return _pick(design, "reliability", "confidence", "strength", "knee") | {
+        "assumption": design and design.ends_on and assumption_behind(design.ends_on),
+        "lives": [_pick(each, "stress", "extrapolated", life="lower_bound") for each in analysis.design_lives],
+        "stresses": [_pick(each, "life", "extrapolated", stress="lower_bound") for each in analysis.design_stresses],
     }
 
 

@@ -23,7 +23,6 @@ from labstair.base import (
 from labstair.campaign import REPORT_NUMBER, Record, detail_key, details_in
 from labstair.files import Source
 from labstair.plan import Target
-from labstair.present._answer import answer_blocks
 from labstair.present._appendix import appendix_blocks
 from labstair.present._chart import Chart
 from labstair.present._conditions import MATERIAL, conditions, listed_conditions
@@ -33,9 +32,15 @@ from labstair.present._life import life_document
 from labstair.present._load import load_blocks
 from labstair.present._prediction import prediction_document
 from labstair.present._record import departure_blocks, imports, specimen_blocks, table_blocks
-from labstair.present._sn import DesignLimit, sn_chart, sn_document
-from labstair.present._strength import strength_document, strength_warnings
-from labstair.present._strength_charts import density_chart, distribution_chart, staircase_chart
+from labstair.present._sn import sn_chart, sn_document
+from labstair.present.strength import (
+    answer_blocks,
+    density_chart,
+    distribution_chart,
+    staircase_chart,
+    strength_document,
+    strength_warnings,
+)
 from labstair.stats.strength import Earlier
 
 _MOST_PLOTS, _MOST_DETAILS = 6, 32
@@ -86,7 +91,7 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
     series, record = source.series, source.series.record
     analysis = analyse_strength(series, options.strength, options.earlier) if _has_strength(series) else None
     strength = None if analysis and analysis.lives_only else analysis
-    findings = _findings(series, strength, options)
+    findings = _findings(analysis.as_asked if analysis else series, strength, options)
     lead = findings[0] if findings else _Findings()
     warnings = _warnings(series, strength, lead)
     kept = record.details if record else {}
@@ -155,7 +160,7 @@ def _findings(series: SeriesData, strength: StrengthAnalysis | None, options: Re
     with_lives = _has_lives(series) and bool(options.about_lives or not _is_staircase(series, strength))
     found = [_strength(strength, with_diagram=not with_lives)] if strength else []
     if with_lives:
-        found.append(_lives(series, options, strength))
+        found.append(_lives(series, options))
         if strength and strength.finite_life:
             found.reverse()
     if series.curves:
@@ -167,7 +172,8 @@ def _warnings(series: SeriesData, strength: StrengthAnalysis | None, lead: _Find
     """The warnings that follow the result. Every page says by itself that its data are simulated."""
     found = [*lead.notices, *(strength_warnings(strength) if strength else series.cautions)]
     found += imports(series.record) if series.record else []
-    return [each for each in found if each.code.audience is Audience.CUSTOMER and each.code is not Code.SIMULATED]
+    once = dict.fromkeys(found)
+    return [each for each in once if each.code.audience is Audience.CUSTOMER and each.code is not Code.SIMULATED]
 
 
 def _for_the_operator(
@@ -178,7 +184,9 @@ def _for_the_operator(
     if analysis:
         yield from (each for each in analysis.notices if each.code is Code.NO_EFFECT)
     if not analysis or analysis.lives_only:
-        yield from no_effect(options.strength.given, _("These data give no fatigue strength."))
+        of_the_curve = ("reliability", "confidence") if analysis and _has_lives(series) else ()
+        unused = (key for key in options.strength.given if key not in of_the_curve)
+        yield from no_effect(unused, _("These data give no fatigue strength."))
     if not _has_lives(series):
         yield from no_effect(options.about_lives, _("No failure has its cycles."))
     if options.full and not (series.record and any(each.measured_levels for each in series.record.specimens)):
@@ -228,12 +236,12 @@ def _strength(analysis: StrengthAnalysis, with_diagram: bool) -> _Findings:
     )
     staircase = None if analysis.finite_life else staircase_chart(analysis)
     charts = staircase, distribution_chart(analysis), density_chart(analysis)
-    diagram = sn_chart(replace(analyse_sn(series), fitted=None)) if with_diagram else None
+    diagram = sn_chart(replace(analyse_sn(series), fitted=None, design=None)) if with_diagram else None
     verdict = Part("verification", _("Verification"), *shown.blocks("verification")[:1])
     return _Findings(
         result=[*answer_blocks(analysis), Paragraph(reached, "note"), verdict],
         parts=[
-            Part("strength", _("Fatigue strength"), *charts, *shown.only("working", "earlier")),
+            Part("strength", _("Fatigue strength"), *charts, *shown.only("working", "from_lives", "earlier")),
             Part("limits", _("Methods compared"), *shown.blocks("methods"), *shown.only("estimates")),
             *shown.only("verification"),
             Part(
@@ -244,8 +252,8 @@ def _strength(analysis: StrengthAnalysis, with_diagram: bool) -> _Findings:
     )
 
 
-def _lives(series: SeriesData, options: ReportOptions, strength: StrengthAnalysis | None) -> _Findings:
-    found = _curve(series, options.curve, strength) if any(each.stress for each in series.observations) else _Findings()
+def _lives(series: SeriesData, options: ReportOptions) -> _Findings:
+    found = _curve(series, options.curve) if any(each.stress for each in series.observations) else _Findings()
     try:
         lives = analyse_lives(series)
     except LabstairError as refusal:
@@ -265,14 +273,14 @@ def _lives(series: SeriesData, options: ReportOptions, strength: StrengthAnalysi
     return found
 
 
-def _curve(series: SeriesData, options: SnOptions, strength: StrengthAnalysis | None) -> _Findings:
-    target = strength.target if strength else series.target
+def _curve(series: SeriesData, options: SnOptions) -> _Findings:
+    target = series.target
     # The usual confidence counts as not given, so that a model without intervals does not warn of it.
     confidence = None if target.confidence == Target().confidence else target.confidence
     curve = analyse_sn(series, replace(options, probability=options.probability or _DRAWN, confidence=confidence))
-    shown = sn_document(curve, DesignLimit(round(1 - target.reliability, 9), strength.assured if strength else None))
+    shown = sn_document(curve)
     return _Findings(
-        result=[*shown.only("answer")] if curve.fitted else [],
+        result=[*shown.only("answer", "design")] if curve.fitted else [],
         parts=[Part("sn", _("S-N curve"), *_in_report(shown, curve))],
         chart=next(iter(shown.charts), None),
         notices=[each for each in curve.notices if each not in series.cautions],
@@ -307,7 +315,7 @@ def _in_report(shown: Document, analysis: Analysis, details: bool = False) -> li
     cautions = analysis.series.cautions
     rest = [
         Part(part.key, part.title, *(each for each in part.blocks if not (isinstance(each, Chart) and each.detail)))
-        for part in shown.without("answer", "warnings", "charts")
+        for part in shown.without("answer", "design", "warnings", "charts")
     ]
     own_warnings = warnings_part(each for each in analysis.notices if each not in cautions)
-    return [*charts[:most], more, *shown.only("answer"), own_warnings, *rest]
+    return [*charts[:most], more, *shown.only("answer", "design"), own_warnings, *rest]

@@ -7,9 +7,8 @@ from labstair.analysis import series_of
 from labstair.analysis.strength import analyse_strength
 from labstair.base import _, joined, labelled, sentences
 from labstair.control import FileStatus
-from labstair.present._answer import result_line
 from labstair.present._document import Document, Paragraph, Part, marked_title
-from labstair.present._strength_charts import staircase_chart
+from labstair.present.strength import result_line, staircase_chart
 
 
 def status_document(campaigns: Sequence[tuple[str, Sequence[FileStatus]]]) -> Document:

@@ -83,5 +83,6 @@ FORMATS: tuple[tuple[str, ...], ...] = (
     ("CREATE TABLE releases (first_event INTEGER PRIMARY KEY, release TEXT NOT NULL)",),
     tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _FOURTH_COLUMNS),
     (),  # only new events, and new keys of a profile
+    (),  # only a new phase, and new keys of a plan
 )
 FORMAT_VERSION = len(FORMATS)

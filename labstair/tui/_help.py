@@ -32,7 +32,7 @@ _KEYS = {
     "a": _("Change the plan, or put a mistake in it right."),
     "s": _("Change, add or retire a station."),
     "x": _("Close the campaign early, or reopen it."),
-    "b": _("Change the evaluation, or what is known of the scatter."),
+    "b": _("Change the evaluation, the requirement, or what is known of the scatter."),
     "d": _("Details for the report: laboratory, customer, logo."),
     "F2": _("Write the report, beside the campaign file."),
     "F3": _("In the form for a new campaign: compare plans first."),

@@ -25,7 +25,17 @@ from labstair.base import (
 )
 from labstair.files import create_campaign
 from labstair.machine import load_profile
-from labstair.plan import MACHINE, PLAN_FIELDS, Draft, Fixture, in_units, login_name, make_plan, suggested_start
+from labstair.plan import (
+    FROM_LIVES,
+    MACHINE,
+    PLAN_FIELDS,
+    Draft,
+    Fixture,
+    in_units,
+    login_name,
+    make_plan,
+    suggested_start,
+)
 from labstair.tui._dialog import Form, Row, Values
 from labstair.tui._planner import plan_by_simulation
 from labstair.tui.panels import words
@@ -115,7 +125,9 @@ class NewForm(Form):
         guesses = {
             key: values[key] for key in ("frequency", "runout", "reliability", "confidence", "precision", "like")
         }
-        guesses |= {"scatter": values["scatter"]} if "%" in values["scatter"] else {}
+        guesses |= (
+            {"scatter": values["scatter"]} if "%" in values["scatter"] or draft.peek("scatter") == FROM_LIVES else {}
+        )
         step, stations = draft.peek("step"), len(draft.peek("stations") or "1")
         guesses["stations"] = str(stations)
         if mean := draft.peek("start") or suggested_start(draft):

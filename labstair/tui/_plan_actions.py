@@ -6,13 +6,29 @@ from dataclasses import replace
 from typing import Any
 
 from labstair import control, files, present
-from labstair.base import N_, Command, Field, FieldError, Hint, OneOf, Text, Words, YesNo, _, listed, sentences, wording
+from labstair.base import (
+    N_,
+    Command,
+    Field,
+    FieldError,
+    Hint,
+    OneOf,
+    Text,
+    Words,
+    YesNo,
+    _,
+    blank,
+    listed,
+    sentences,
+    wording,
+)
 from labstair.campaign import USUAL_DETAILS, Amendment, Record, StationChange, actions, detail_label
 from labstair.plan import (
     DETAIL,
     LIKE,
     LOGO,
     PLAN_FIELDS,
+    REQUIRE,
     STATION_NAME,
     TARGET_FIELDS,
     in_units,
@@ -31,6 +47,7 @@ _KINDS = {
 }
 _KIND = Field("kind", _("This is"), OneOf(_KINDS), default=_FROM_NOW_ON)
 _OF_THE_PLAN = ("frequency", "runout", "step", "rule", "specimens", "arm", "diameter", "bore", "width", "thickness")
+_BREAK_RUNOUTS = replace(PLAN_FIELDS["break_runouts"], otherwise="", default="no")
 _OF_A_STATION = ("frequency", "loading", "arm")
 _WHICH = Field("which", _("Station"), OneOf({_THIS_ONE: "", N_("a new one"): ""}), default=_THIS_ONE)
 _NAME = replace(STATION_NAME, key="name", label=_("Name"))
@@ -44,6 +61,9 @@ class PlanActions(Actions):
         known = _as_typed(self._record)
         fields = [PLAN_FIELDS[key] for key in _OF_THE_PLAN if key in known]
         fields.append(PLAN_FIELDS["failure_criterion"])
+        if "rule" in known and not self._record.plan.rule.retests:
+            fields.append(_BREAK_RUNOUTS)
+            known["break_runouts"] = "yes" if self._record.plan.breaks_runouts(self._record.target) else "no"
         await self._change(_("Change the plan"), [*fields, _MACHINE, _KIND], known, lambda __: StationChange())
 
     async def station(self) -> None:
@@ -127,9 +147,12 @@ class PlanActions(Actions):
         async def submit(typed: Values) -> None:
             earlier = await asyncio.to_thread(files.read_earlier, typed["like"], record.simulated)
             changed = {key: text for key, text in typed.items() if text != usual.get(key)}
+            if blank(changed.get("require", "-")):  # it was emptied
+                changed["require"] = REQUIRE.kind.text(0)
             await asyncio.wrap_future(self._station.enter(lambda now: actions.target(now, changed, earlier)))
 
-        fields = [*TARGET_FIELDS, like, actions.WHY]
+        plan = record.plan
+        fields = [*(in_units(each, plan.level_unit, plan.section.unit) for each in TARGET_FIELDS), like, actions.WHY]
         await self._app.push_screen_wait(Form(_("The terms of the result"), fields, submit, values=usual, intro=intro))
 
     async def describe(self) -> None:

@@ -92,8 +92,8 @@ def test_two_staircases_that_cannot_be_told_apart_say_what_would(tmp_path):
 
 
 def test_unlike_conditions_are_warned_of_and_unlike_units_refused():
-    one = series(published.S34MNV, cycle="R = -1", runout=2e6, unit="MPa")
-    found = compare([one, series(published.ISO_12107, cycle="R = 0.1", runout=1e7)])
+    one = series(published.S34MNV, stress_ratio=-1, runout=2e6, unit="MPa")
+    found = compare([one, series(published.ISO_12107, stress_ratio=0.1, runout=1e7)])
     assert [each.code for each in found.notices].count("unlike_conditions") == 2
     with pytest.raises(LabstairError, match="one unit"):
         compare([one, series(published.S34MNV, unit="kN")])

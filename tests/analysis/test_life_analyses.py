@@ -10,7 +10,8 @@ from hypothesis import given, settings, strategies as st
 from benchmarks import lives_samples as samples
 from benchmarks.lives_speed import laminate
 from labstair import LabstairError
-from labstair.analysis.life import MODELS, analyse_lives, analyse_sn, life_if_it_fails
+from labstair.analysis.life import MODELS, analyse_lives, analyse_sn
+from labstair.analysis.strength import life_if_it_fails
 from labstair.present import as_json, json_text, life_document, sn_document
 from labstair.present._sn import sn_chart
 from tests.published import PROPELLERS

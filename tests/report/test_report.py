@@ -9,7 +9,7 @@ from labstair.analysis import series_of
 from labstair.analysis.strength import analyse_strength
 from labstair.campaign import actions, correct, events
 from labstair.present import Chart, trace
-from labstair.present._strength_charts import staircase_chart
+from labstair.present.strength import staircase_chart
 from labstair.report import chart_file
 from tests import published
 from tests.files.saving import written

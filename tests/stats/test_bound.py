@@ -79,10 +79,12 @@ def test_simulated_campaigns_take_the_levels_that_suggest_gives(rule, n):
         assert stress == pytest.approx(70 + 0.3 * np.where(failed, data.high[row], data.low[row]))
 
 
-@pytest.mark.parametrize(("rule", "n"), [("staircase", 12), ("iacs", 5), ("adaptive", 15)])
-def test_the_stored_thresholds_are_what_the_simulation_gives(rule, n):
-    stored = calibrate(RULES[rule], n, Claim(), 0.9).enough
-    assert np.mean(np.abs(stored - simulated(RULES[rule], n))) < 0.02  # rounding differs between processors
+@pytest.mark.parametrize(
+    ("rule", "n", "claim"), [("staircase", 12, Claim()), ("iacs", 5, Claim(0.95)), ("adaptive", 15, Claim())]
+)
+def test_the_stored_thresholds_are_what_the_simulation_gives(rule, n, claim):
+    stored = calibrate(RULES[rule], n, claim, 0.9).enough
+    assert np.mean(np.abs(stored - simulated(RULES[rule], n, claim))) < 0.02  # rounding differs between processors
 
 
 @pytest.mark.parametrize("rule", ["staircase", "iacs"])

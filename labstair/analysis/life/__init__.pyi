@@ -13,6 +13,6 @@ from ._lives import (
     lives_of as lives_of,
 )
 from ._prediction import PLOTTED as PLOTTED, Prediction as Prediction, Run as Run, Sweep as Sweep, predict as predict
-from ._sn import SnAnalysis as SnAnalysis, analyse_sn as analyse_sn, life_if_it_fails as life_if_it_fails
+from ._sn import DesignCurve as DesignCurve, Point as Point, SnAnalysis as SnAnalysis, analyse_sn as analyse_sn
 from ._sn_models import MODELS as MODELS
 from ._zones import zones_of as zones_of

@@ -113,6 +113,13 @@ def cautions_for_lives(series: SeriesData, lives: Lives) -> NoticeList:
                 again,
             ),
         )
+    if broken := sum(each.failed for each in series.broken_runouts):
+        left_out = ngettext(
+            "{count} run-out was broken afterwards. It is a stronger piece, so its life is left out here.",
+            "{count} run-outs were broken afterwards. They are the stronger pieces, so their lives are left out here.",
+            broken,
+        )
+        found.add(Code.BROKEN_RUNOUTS_LEFT_OUT, left_out)
     found += lives.left_out
     return found
 

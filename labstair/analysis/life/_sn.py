@@ -1,7 +1,6 @@
 """S-N and P-S-N curves, computed once for every face."""
 
 import math
-import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,17 +8,21 @@ from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from labstair.analysis import Observation, SeriesData, SnOptions, count_notices
+from labstair.analysis import Observation, SeriesData, SnOptions, StrengthOptions, count_notices
+from labstair.analysis.life._ending import Ending
+from labstair.analysis.life._fitted import Fitted, Task
 from labstair.analysis.life._lives import Lives, cautions_for_lives, lives_of
-from labstair.analysis.life._sn_models import MODELS, Fitted, Model, Task
+from labstair.analysis.life._sn_models import MODELS, Model
+from labstair.analysis.strength import StrengthAnalysis
 from labstair.base import Code, Hint, Notice, NoticeList, Setting, Text, _, labelled, ngettext, no_effect, sentences
-from labstair.plan import CONFIDENCE
-from labstair.stats.life import Floats, LackOfFit, NoFit, basquin, curvature, lack_of_fit
+from labstair.plan import CONFIDENCE, Target
+from labstair.stats.life import Curve, Floats, LackOfFit, NoFit, curvature, lack_of_fit
 
 PROBABILITIES = (0.05, 0.5, 0.95)
 _MOST_ROWS = 8
 # An applied stress misses its level by a little, and the level is not outside the tests for that.
 _MARGIN = 1.005
+_JUST_ABOVE = 1 + 1e-9
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,37 @@ class Point:
     life: float
     extrapolated: bool
     lower_bound: float  # of the figure that was asked for
+
+
+@dataclass(frozen=True, eq=False)
+class DesignCurve:
+    """The lower limit of the S-N curve, at the reliability and the confidence of the design strength."""
+
+    reliability: float
+    confidence: float
+    limit: Curve
+    ending: Ending | None  # None for a model with no knee
+
+    @property
+    def probability(self) -> float:
+        return round(1 - self.reliability, 9)
+
+    @property
+    def strength(self) -> float | None:
+        """The lower limit of the fatigue strength that it ends on, if it has one."""
+        return self.ending.stress(self.reliability, self.confidence) if self.ending else None
+
+    @property
+    def ends_on(self) -> StrengthAnalysis | None:
+        """The analysis that gives that strength."""
+        return self.ending.analysis(self.reliability, self.confidence) if self.ending and self.strength else None
+
+    @property
+    def knee(self) -> float | None:
+        """The life at which it reaches that strength."""
+        return (
+            float(self.limit.life(np.array(self.strength * _JUST_ABOVE), self.probability)) if self.strength else None
+        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,13 +80,35 @@ class SnAnalysis:
     curvature: LackOfFit | None = None  # in its place, where stresses do not repeat
     asked: tuple[Sequence[float], Sequence[float]] = ((), ())  # stresses, and lives
     fit_notices: tuple[Notice, ...] = ()
+    design: DesignCurve | None = None  # None for a model that gives no lower limits
+    limits_asked: bool = False  # for other probabilities than the design curve's
 
     @cached_property
     def _points(self) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+        limit = self.fitted.limit(self.confidence) if self.fitted and self.fitted.limit else None
+        return self._points_on(limit, self.probabilities)
+
+    @cached_property
+    def _design_points(self) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+        return self._points_on(self.design.limit, [self.design.probability]) if self.design else ((), ())
+
+    def _points_on(
+        self, limit: Curve | None, probabilities: Sequence[float]
+    ) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
         if not self.fitted or not (tested := self.fitted.tested):
             return (), ()
         stresses, cycles = self.asked if any(self.asked) else (_levels_tested(tested), _decades_tested(tested))
-        return _points(self.fitted, tested, self.probabilities, np.array(stresses, float), np.array(cycles, float))
+        asked = np.array(stresses, float), np.array(cycles, float)
+        return _points((self.fitted.curve, limit), tested, probabilities, *asked)
+
+    @property
+    def design_lives(self) -> tuple[Point, ...]:
+        """The design curve at each stress, as a point's lower bound."""
+        return self._design_points[0]
+
+    @property
+    def design_stresses(self) -> tuple[Point, ...]:
+        return self._design_points[1]
 
     @cached_property
     def intervals(self) -> Mapping[str, tuple[float | None, float | None]]:
@@ -72,7 +128,11 @@ class SnAnalysis:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return (*self.fit_notices, *(_point_doubts(self.fitted, *self._points) if self.fitted else ()))
+        if not self.fitted:
+            return self.fit_notices
+        ends_on = self.design.ends_on if self.design else None
+        of_the_strength = ends_on.against_the_assumption if ends_on else ()
+        return (*self.fit_notices, *of_the_strength, *_point_doubts(self.fitted, *self._points))
 
     @property
     def uses(self) -> list[tuple[Observation, bool, bool]]:
@@ -85,6 +145,8 @@ class SnAnalysis:
 
 def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalysis:
     """Fit an S-N curve. With neither stresses nor lives asked for, it answers for the levels and the decades tested."""
+    terms = StrengthOptions(reliability=options.reliability, confidence=options.confidence, scatter=options.scatter)
+    series = replace(series, target=terms.over(series.target))
     everything = lives_of(series)
     notices = cautions_for_lives(series, everything)
     probabilities = tuple(sorted(set(options.probability or PROBABILITIES)))
@@ -127,7 +189,15 @@ def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalys
         curvature=bend,
         asked=(options.stress, options.life),
         fit_notices=tuple(notices),
+        design=_design_curve(fitted, series.target),
+        limits_asked="probability" in options.given,
     )
+
+
+def _design_curve(fitted: Fitted, target: Target) -> DesignCurve | None:
+    if not fitted.limit:
+        return None
+    return DesignCurve(target.reliability, target.confidence, fitted.limit(target.confidence), fitted.ending)
 
 
 def _with_all_failed(task: Task) -> Task:
@@ -143,8 +213,12 @@ def _notices_of_the_choice(model: str, options: SnOptions) -> Iterator[Notice]:
         yield Notice(Code.MODEL_CHOSEN, _("The run-outs show a fatigue limit, so this is the Woehler curve."), one_line)
     if options.confidence and MODELS[model].by_level:
         yield from no_effect(["confidence"], _("The {model} model gives no interval.", model=model))
-    if options.slope and model != "woehler":
-        yield from no_effect(["slope"], _("It is for the woehler model."))
+    if model != "woehler":
+        yield from no_effect(
+            (key for key in ("slope", "scatter") if getattr(options, key)), _("It is for the woehler model.")
+        )
+    if options.reliability and (MODELS[model].by_level or model == "rfl"):
+        yield from no_effect(["reliability"], _("The {model} model gives no design curve.", model=model))
 
 
 def _test_of_the_line(model: Model, lives: Lives, notices: NoticeList) -> tuple[LackOfFit | None, LackOfFit | None]:
@@ -187,8 +261,9 @@ def _decades_tested(lives: Lives) -> list[float]:
 
 
 def _points(
-    fitted: Fitted, tested: Lives, probabilities: Sequence[float], stresses: Floats, cycles: Floats
+    curves: tuple[Curve, Curve | None], tested: Lives, probabilities: Sequence[float], stresses: Floats, cycles: Floats
 ) -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+    """The life at each stress, and the stress at each life. The `curves` are the estimate and its lower limit."""
     least, most = tested.stress.min() / _MARGIN, tested.stress.max() * _MARGIN
     shortest, longest = tested.cycles[tested.failed].min(), tested.cycles.max()
 
@@ -199,8 +274,7 @@ def _points(
 
     def table(way: str, asked: Floats) -> Iterator[tuple[float, float, float, float]]:
         figures, bounds = (
-            [getattr(curve, way)(asked, p) if curve else asked * math.nan for p in probabilities]
-            for curve in (fitted.curve, fitted.limit)
+            [getattr(curve, way)(asked, p) if curve else asked * math.nan for p in probabilities] for curve in curves
         )
         return ((p, at, figures[j][i], bounds[j][i]) for i, at in enumerate(asked) for j, p in enumerate(probabilities))
 
@@ -245,25 +319,3 @@ def _point_doubts(fitted: Fitted, lives_at: Sequence[Point], stresses_at: Sequen
                 failures,
             ),
         )
-
-
-# The line is trusted to this factor beyond the lives seen.
-_REACH = 100
-
-
-def life_if_it_fails(series: SeriesData, stress: float) -> float | None:
-    """The cycles that a specimen at this stress is expected to last if it fails; None while nothing shows it.
-
-    It is read off Basquin's line through the failures. Until that has a clear slope, it is their geometric mean.
-    """
-    failures = [(each.stress, each.cycles) for each in series.observations if each.failed and each.cycles]
-    lives = [cycles for __, cycles in failures]
-    if len(failures) >= 3 and stress > 0 and all(level for level, __ in failures):
-        try:
-            levels, cycles = np.array(failures, dtype=float).T
-            curve = basquin(levels, cycles, np.ones(len(lives), dtype=bool))
-        except NoFit:
-            return statistics.geometric_mean(lives)
-        if curve.line.slope_p_value < 0.1:
-            return float(np.clip(curve.life(np.array([stress]), 0.5)[0], min(lives) / _REACH, max(lives) * _REACH))
-    return statistics.geometric_mean(lives) if lives else None

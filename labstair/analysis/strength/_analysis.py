@@ -1,7 +1,7 @@
 """The analysis of the fatigue strength, computed once for every face."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,9 +16,12 @@ from labstair.analysis import (
     in_phase,
 )
 from labstair.analysis.strength._answer import Design, Measured, design, measured, too_few
+from labstair.analysis.strength._assumption import against_other_assumptions, mixed_origins
 from labstair.analysis.strength._basis import Basis, Verification
 from labstair.analysis.strength._forecast import Forecast, Gains, forecast, gains
-from labstair.analysis.strength._selection import trials_of
+from labstair.analysis.strength._last_specimens import last_specimens_notice
+from labstair.analysis.strength._requirement import Requirement, requirement
+from labstair.analysis.strength._selection import lives_in, trials_of
 from labstair.analysis.strength._validity import dixon_mood_notices, station_notices
 from labstair.base import (
     Code,
@@ -26,6 +29,7 @@ from labstair.base import (
     Hint,
     Notice,
     Setting,
+    Text,
     _,
     gravest_first,
     no_effect,
@@ -33,8 +37,9 @@ from labstair.base import (
     sentences,
 )
 from labstair.campaign import NextLevel
-from labstair.plan import Target
+from labstair.plan import Loaded, Target, unlike_earlier
 from labstair.stats.strength import (
+    CALIBRATED,
     Counted,
     Earlier,
     Trials,
@@ -43,6 +48,10 @@ from labstair.stats.strength import (
     working_step,
 )
 
+_OF_THE_ASSUMPTION = (
+    *(Code.STD_ABOVE_RANGE, Code.STD_BELOW_RANGE, Code.NARROW_RANGE, Code.LIVES_SCATTER_MORE, Code.NO_LIVES),
+    *(Code.MIXED_ORIGINS, Code.UNLIKE_CONDITIONS, Code.EARLIER_SERIES_DISAGREE, Code.EARLIER_SERIES_WIDEN),
+)
 RELIABILITIES = (0.90, 0.95, 0.977, 0.99, 0.999)
 
 
@@ -63,11 +72,38 @@ class StrengthAnalysis(Basis):
     @property
     def assured(self) -> float | None:
         """The calibrated bound, once the tests can carry a design figure."""
-        return self.bound.stress if self.design.stress or not too_few(self.trials) else None
+        return self.bound.stress if self.design.stress or not too_few(self.trials, CALIBRATED) else None
+
+    @property
+    def borne_out(self) -> float | None:
+        """The assured strength; or that for a wider range, if the results speak against its assumption."""
+        if self.assured and self.bound.outside == "above":
+            return self.bound.wider.stress if self.bound.wider else None
+        return self.assured
+
+    @property
+    def above_design(self) -> Text:
+        """Why the assured strength is above the design strength; empty if it is not."""
+        if not (self.assured and self.design.stress and self.assured > self.design.stress):
+            return ""
+        return _(
+            "The assured strength is above the design strength, because it rests on what is assumed of the standard "
+            "deviation, and {method} on these few outcomes alone.",
+            method=str(self.design.evaluation.title),  # a proper name
+        )
+
+    @cached_property
+    def requirement(self) -> Requirement | None:
+        return requirement(self, self.borne_out)
 
     @cached_property
     def forecast(self) -> Forecast:
-        return forecast(self)
+        return forecast(self, self.requirement)
+
+    @cached_property
+    def last_specimens(self) -> Notice | None:
+        """What to do with a campaign's last specimens, if its evaluation may otherwise end invalid."""
+        return last_specimens_notice(self, self.design)
 
     @cached_property
     def gains(self) -> Gains | None:
@@ -91,10 +127,28 @@ class StrengthAnalysis(Basis):
             found.add(Code.NOT_ABOVE_ZERO, left_out)
         if not self.design.stress:
             found.add(Code.NO_DESIGN_STRENGTH, sentences(_("There is no design strength."), self.design.reason))
-        found += [*self.bound.notices, *self.limits.notices]
+        found += [*self.bound.notices, *self._of_the_assured_strength(), *self.limits.notices]
         if self.next_level.stress is None:
             found.add(Code.NO_NEXT_LEVEL, sentences(_("There is no next level."), self.next_level.reason))
         return tuple(gravest_first(found))
+
+    @property
+    def against_the_assumption(self) -> list[Notice]:
+        """The notices that bear on what the assured strength assumes, for any result that uses that figure."""
+        found = [*self.bound.notices, *self._of_the_assured_strength()]
+        return gravest_first(each for each in found if each.code in _OF_THE_ASSUMPTION)
+
+    def _of_the_assured_strength(self) -> Iterator[Notice]:
+        series = self.series
+        yield from mixed_origins(series)
+        own = Loaded(series.loading, series.stress_ratio, series.mean_stress, series.unit)
+        yield from unlike_earlier(self.target.like, own)
+        if self.assured and self.scaled:
+            yield from against_other_assumptions(self.trials, self.scaled, self.target, self.assured, series.unit)
+        if self.above_design:
+            yield Notice(Code.ABOVE_DESIGN_STRENGTH, self.above_design)
+        if self.requirement:
+            yield from self.requirement.notices
 
 
 def analyse_strength(
@@ -115,6 +169,7 @@ def analyse_strength(
     if options.batch_difference is not None and not target.like:
         series = series.noting(no_effect(["batch_difference"], _("No earlier series is named.")))
     count = count_specimens(trials, options.count_all)
+    trials = replace(trials, lives=lives_in(series, count))
     return StrengthAnalysis(
         series=series,
         target=target,

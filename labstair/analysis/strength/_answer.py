@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from labstair.analysis.strength._basis import Basis
-from labstair.analysis.strength._limits import NOT_ABOVE_ZERO
+from labstair.analysis.strength._limits import NOT_ABOVE_ZERO, hueck_explodes
 from labstair.analysis.strength._validity import FEWEST_RETESTED
 from labstair.base import Text, _, sentences
 from labstair.stats import strength as stats
@@ -34,9 +34,9 @@ def measured(basis: Basis) -> Measured | None:
     scaled, estimate = basis.scaled, basis.dixon_mood
     if len(set(basis.trials.failed)) < 2 or basis.lives_only:
         return None
-    if basis.finite_life or not scaled:
-        if fit := basis.limits.fits.get("normal"):
-            return Measured("likelihood", fit.fit.mean, fit.fit.std, fit.median_interval)
+    if (basis.finite_life or not scaled) and (fit := basis.limits.fits.get("normal")):
+        return Measured("likelihood", fit.fit.mean, fit.fit.std, fit.median_interval)
+    if not scaled or (basis.finite_life and not scaled.lives):
         return Measured("dixon-mood", estimate.mean, estimate.std, (None, None)) if estimate else None
     ends = stats.mean_intervals(scaled.data, scaled.prior, scaled.scatter, basis.target.confidence)[:, 0]
     low, high = (scaled.stress(float(end)) for end in ends)
@@ -51,13 +51,20 @@ def measured(basis: Basis) -> Measured | None:
     return None
 
 
-def too_few(trials: stats.Trials) -> Text:
-    """Why the tests cannot carry a design figure yet; empty if they can."""
+def too_few(trials: stats.Trials, method: stats.Evaluation) -> Text:
+    """Why the tests cannot carry a design figure by that method yet; empty if they can."""
     failures = sum(trials.failed)
     runouts = len(trials.failed) - failures
     if trials.retested:
         enough = failures >= FEWEST_RETESTED
         needs = _("It takes at least {pieces} broken pieces.", pieces=FEWEST_RETESTED)
+    elif method is stats.CALIBRATED:  # with one failure it takes the threshold that holds for any rule
+        enough = failures + runouts >= _FEWEST and failures >= 1 and runouts >= _FEWEST_OF_EACH
+        needs = _(
+            "It takes at least {specimens} specimens, with a failure and {fewest} run-outs among them.",
+            specimens=_FEWEST,
+            fewest=_FEWEST_OF_EACH,
+        )
     else:
         enough = failures + runouts >= _FEWEST and min(failures, runouts) >= _FEWEST_OF_EACH
         needs = _(
@@ -65,14 +72,8 @@ def too_few(trials: stats.Trials) -> Text:
             specimens=_FEWEST,
             fewest=_FEWEST_OF_EACH,
         )
-    return (
-        ""
-        if enough
-        else sentences(
-            needs,
-            _("The failures so far number {failures}, and the run-outs {runouts}.", failures=failures, runouts=runouts),
-        )
-    )
+    so_far = _("The failures so far number {failures}, and the run-outs {runouts}.", failures=failures, runouts=runouts)
+    return "" if enough else sentences(needs, so_far)
 
 
 def design(basis: Basis) -> Design:
@@ -84,7 +85,7 @@ def design(basis: Basis) -> Design:
         return Design(method, None, False, _("These are finite lives, and show no fatigue strength."))
     # A figure that specimens are tested at has to be shown, however few tests it rests on.
     being_verified = basis.verification or (record and record.phase == "verification")
-    few = too_few(trials)
+    few = too_few(trials, method)
     if few and not (being_verified and len(set(trials.failed)) > 1):
         return Design(method, None, False, few)
     stress = method.stress(trials, basis.count, target.reliability, target.confidence)
@@ -107,12 +108,16 @@ def _missing(basis: Basis, method: stats.Evaluation) -> Design:
 
 def _fault(basis: Basis, method: stats.Evaluation) -> Text:
     """Why a design strength is not valid; empty if it is."""
-    estimate = basis.dixon_mood
-    if method is stats.CALIBRATED or not estimate:
+    if method is stats.CALIBRATED or not basis.dixon_mood:
         return _("The standard deviation seems larger than assumed.") if basis.bound.outside == "above" else ""
-    if not estimate.balanced:
+    return staircase_fault(basis.count, method)
+
+
+def staircase_fault(count: stats.Counted, method: stats.Evaluation) -> Text:
+    """Why a method that builds on Dixon-Mood's counting is not valid for that count; empty if it is."""
+    if not (estimate := count.estimate) or not estimate.balanced:
         return _("No staircase gives these counts of failures and run-outs.")
-    by_hueck = stats.hueck(basis.count) if method is stats.HUECK else None
+    by_hueck = stats.hueck(count) if method is stats.HUECK else None
     spread, least = (by_hueck.d, stats.HUECK_MIN_D) if by_hueck else (estimate.d, stats.MIN_D)
     if spread < least:
         return _(
@@ -121,6 +126,8 @@ def _fault(basis: Basis, method: stats.Evaluation) -> Text:
             spread=spread,
             least=least,
         )
+    if by_hueck and by_hueck.explodes:
+        return hueck_explodes(by_hueck)
     if method is stats.IACS_M53 and not stats.iacs_m53(estimate).valid:
         return _("The step is not 0.5 to 1.5 times the standard deviation.")
     return ""

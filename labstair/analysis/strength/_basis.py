@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from labstair.analysis import Observation, SeriesData, bearing, in_phase
-from labstair.analysis.strength._bound import Bound, bound_of
+from labstair.analysis.strength._bound import Bound, Shown, bound_of, shown_by
 from labstair.analysis.strength._limits import MethodResults, limits
 from labstair.analysis.strength._selection import is_finite_life
 from labstair.analysis.strength._validity import why_missing
 from labstair.base import Code, Notice, Text, _
 from labstair.campaign import NextLevel
 from labstair.plan import Target
-from labstair.stats.strength import Counted, DixonMood, Scaled, Step, Trials, working_step
+from labstair.stats.strength import Counted, DixonMood, NoMaximum, Scaled, Step, Trials, fit_strength, working_step
 
 _SAME_STRESS = 1.005  # an applied stress misses its level by a little
 
@@ -65,9 +65,19 @@ class Basis:
 
     @property
     def lives_only(self) -> bool:
-        """Whether the tests are finite lives with no run-out above a failure, and so show no fatigue strength."""
+        """Whether the tests are finite lives with no run-out above a failure, and so show no fatigue strength.
+
+        Where the lives give the scatter, run-outs below the failures are enough to place it.
+        """
         data = self.trials.in_stress
+        if self.target.scatter_from_lives and self.trials.lives and data.mixed[0]:
+            return False
         return self.finite_life and bool(data.low.max() <= data.high.min())
+
+    @property
+    def as_asked(self) -> SeriesData:
+        """The series with this analysis' own terms, so that another analysis of it agrees with this one."""
+        return replace(self.series, target=self.target, step=self.trials.step)
 
     @cached_property
     def scaled(self) -> Scaled | None:
@@ -76,11 +86,22 @@ class Basis:
 
     @cached_property
     def bound(self) -> Bound:
-        found = bound_of(self.trials, self.step, self.target)
+        found = bound_of(self.trials, self.step, self.target, self._shown())
         if not self.lives_only:
             return found
         missing = _("There is no calibrated bound: these are finite lives, and show no fatigue strength.")
-        return replace(found, stress=None, outside="", missing=missing, notices=(Notice(Code.NO_BOUND, missing),))
+        return replace(
+            found, stress=None, outside="", wider=None, missing=missing, notices=(Notice(Code.NO_BOUND, missing),)
+        )
+
+    def _shown(self) -> Shown | None:
+        """The mean and the standard deviation that the tests measure without any assumption."""
+        if not self.finite_life:
+            return shown_by(self.dixon_mood)
+        try:
+            return fit_strength(self.trials.in_stress)
+        except NoMaximum:
+            return None
 
     @cached_property
     def limits(self) -> MethodResults:

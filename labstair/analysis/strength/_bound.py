@@ -1,13 +1,33 @@
 """The assured strength: the calibrated lower bound, with what it rests on and what speaks against it."""
 
-from dataclasses import dataclass
-from typing import Literal
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol
 
-from labstair.base import Code, Hint, Message, Notice, NoticeList, Setting, Text, _, figure, listed, percent, sentences
-from labstair.plan import Target
+from labstair.analysis.strength._assumption import family_notices, no_lives, outside_notice
+from labstair.base import Code, Hint, Notice, NoticeList, Setting, Text, _, ngettext, percent, sentences
+from labstair.plan import LIVES, PERCENT_ENDS, SCATTER_ENDS, ScatterRange, Target, too_narrow
 from labstair.stats import strength as stats
 
 _FAR_TAIL = 0.99
+
+
+class Shown(Protocol):
+    """A mean and a standard deviation that were measured."""
+
+    @property
+    def mean(self) -> float: ...
+    @property
+    def std(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Wider:
+    """The bound for a wider range than was assumed, where the results point beyond the assumption."""
+
+    scatter: ScatterRange
+    scaled: stats.Scaled
+    stress: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +39,7 @@ class Bound:
     rule: stats.Rule | None = None  # whose threshold it has
     scaled: stats.Scaled | None = None
     outside: Literal["above", "below", ""] = ""  # where the data put the standard deviation, against what is assumed
+    wider: Wider | None = None
     missing: Text = ""  # why there is no bound
     notices: tuple[Notice, ...] = ()
 
@@ -28,7 +49,13 @@ class Bound:
         return 100 * (1 - self.stress / self.best) if self.best and self.stress else None
 
 
-def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target) -> Bound:
+def shown_by(estimate: stats.DixonMood | None) -> Shown | None:
+    """Dixon-Mood's estimate, if its standard deviation comes from the material."""
+    return estimate if estimate and estimate.valid else None
+
+
+def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target, shown: Shown | None) -> Bound:
+    """The bound, with its doubts. `shown` is what the same tests measured without any assumption."""
     pieces, working = trials.in_stress.pieces, stats.working_step(trials, step)
     if all(trials.failed) or not working:
         obstacle = _obstacle(trials, step)
@@ -36,31 +63,19 @@ def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target) -> B
     found = stats.assured(trials, working, target.reliability, target.confidence)
     scaled = found.scaled
     best = scaled.best_estimate(target.reliability)
-    notices = NoticeList()
-    if not best and any(trials.failed):
-        notices.add(
-            Code.NO_BEST_ESTIMATE, _("There is no best estimate: at this reliability it would be zero or less.")
-        )
-    elif not best:
-        notices.add(Code.NO_BEST_ESTIMATE, _("There is no best estimate until a specimen has failed."))
-    missing = "" if found.stress else _why_not_above_zero(scaled)
+    notices = NoticeList(_no_best_estimate(trials) if not best else ())
+    missing = "" if found.stress else _why_missing(scaled)
     if missing:
         notices.add(Code.NO_BOUND, missing)
-    if found.outside:
-        notices.append(_above_the_range(scaled.known) if found.outside == "above" else _below_the_range(scaled.known))
-    if found.stress and not found.rule and not target.like:
-        notices.add(
-            Code.ANY_RULE, _("Fewer than two specimens have failed, so the bound is the one that holds for any rule.")
-        )
-    if found.stress and target.reliability >= _FAR_TAIL:
-        notices.add(
-            Code.FAR_TAIL,
-            _(
-                "At {reliability} the bound rests on the normal curve's far tail, which these specimens cannot check. "
-                "A longer tail, such as a Weibull's, can make it too high.",
-                reliability=percent(target.reliability),
-            ),
-        )
+
+    exceeding = shown if shown and target.assumes_a_range and _exceeds_the_range(shown, scaled) else None
+    outside = "above" if exceeding else found.outside
+    wider = _wider(trials, found, target, shown) if outside == "above" and found.stress else None
+    if outside:
+        variation = exceeding.std / exceeding.mean if exceeding else None
+        notices.append(outside_notice(scaled, outside, variation, wider.scatter.typed if wider else None))
+    if found.stress:
+        notices += _limits_of_the_figure(found, target)
     if trials.retested:
         notices.add(
             Code.RETESTED,
@@ -73,13 +88,80 @@ def bound_of(trials: stats.Trials, step: stats.Step | None, target: Target) -> B
         stress=found.stress,
         rule=found.rule,
         scaled=scaled,
-        outside=found.outside,
+        outside=outside,
+        wider=wider,
         missing=missing,
         notices=(*notices, *family_notices(scaled)),
     )
 
 
-def _why_not_above_zero(scaled: stats.Scaled) -> Message:
+def _no_best_estimate(trials: stats.Trials) -> list[Notice]:
+    if any(trials.failed):
+        why = _("There is no best estimate: at this reliability it would be zero or less.")
+    else:
+        why = _("There is no best estimate until a specimen has failed.")
+    return [Notice(Code.NO_BEST_ESTIMATE, why)]
+
+
+def _limits_of_the_figure(found: stats.Assured, target: Target) -> NoticeList:
+    notices = NoticeList(too_narrow(target, found.scaled.per_step))
+    if target.scatter_from_lives and not found.scaled.lives:
+        notices.add(Code.NO_LIVES, sentences(_("The scatter comes from the earlier series alone."), no_lives()))
+    if found.scaled.lives and not found.scaled.lives.slope_is_clear:
+        notices.add(
+            Code.SLOPE_UNCLEAR,
+            _("The slope of the lives is unclear, so they say little of the standard deviation."),
+            Hint(_("Test at levels further apart.")),
+        )
+    if not found.rule and not found.scaled.informed:
+        notices.add(
+            Code.ANY_RULE, _("Fewer than two specimens have failed, so the bound is the one that holds for any rule.")
+        )
+    if target.reliability >= _FAR_TAIL:
+        notices.add(
+            Code.FAR_TAIL,
+            _(
+                "At {reliability} the bound rests on the normal curve's far tail, which these specimens cannot check. "
+                "A longer tail, such as a Weibull's, can make it too high.",
+                reliability=percent(target.reliability),
+            ),
+        )
+    return notices
+
+
+def _in_the_range_s_unit(shown: Shown, scaled: stats.Scaled, in_percent: bool) -> float:
+    """A measured standard deviation, in % of the mean or in steps."""
+    variation = shown.std / shown.mean
+    return 100 * variation if in_percent else variation / scaled.step.fraction(shown.mean)
+
+
+def _exceeds_the_range(shown: Shown, scaled: stats.Scaled) -> bool:
+    return _in_the_range_s_unit(shown, scaled, scaled.known.percent) > scaled.known.scatter[1]
+
+
+def _wider(trials: stats.Trials, found: stats.Assured, target: Target, shown: Shown | None) -> Wider | None:
+    """The bound for a range whose top is doubled until it takes in what was measured. None if none can be wider."""
+    scaled, known = found.scaled, found.scaled.known
+    in_percent = known.percent or scaled.informed
+    low, assumed = known.scatter
+    if scaled.informed:
+        assumed = math.ceil(100 * scaled.sigma * scaled.per_step)
+        low = assumed / 2
+    top = 2 * assumed
+    while shown and top < _in_the_range_s_unit(shown, scaled, in_percent):
+        top *= 2
+    top = min(top, (PERCENT_ENDS if in_percent else SCATTER_ENDS).most)
+    if top <= assumed:
+        return None
+    ranged = replace(trials, known=stats.Known((low, top), in_percent))
+    then = stats.assured(ranged, scaled.step, target.reliability, target.confidence)
+    stress = then.stress and min(then.stress, found.stress or math.inf)
+    return Wider(ScatterRange((low, top), in_percent), then.scaled, stress)
+
+
+def _why_missing(scaled: stats.Scaled) -> Text:
+    if scaled.known.from_lives and not scaled.informed:
+        return no_lives()
     if not scaled.data.mixed[0]:
         return _("There is no lower bound until a specimen has failed.")
     return _("There is no lower bound above zero: the specimens are too few for the assumed standard deviation.")
@@ -94,61 +176,14 @@ def _obstacle(trials: stats.Trials, step: stats.Step | None) -> Text:
             "There is no calibrated bound for more than {most} tests. With so many, use the likelihood interval.",
             most=stats.MOST_PIECES,
         )
-    if not step:
-        guess = Hint(
-            _("Give your guess at it as the step, or give its range."), Setting("step"), Setting("scatter", "3-5%")
-        )
-        return sentences(_("There is no calibrated bound without an assumed standard deviation."), guess)
-    too_wide = _("There is no calibrated bound: the levels span more than {most:,} steps.", most=stats.WIDEST_SPAN)
-    return sentences(too_wide, Hint(_("Check the step and its unit."), Setting("step")))
-
-
-def _above_the_range(known: stats.Known) -> Notice:
-    top = known.scatter[1]
-    if known.like:
-        above = _(
-            "The results point to a standard deviation above that of the earlier series, where the bound does not hold."
-        )
-        return Notice(Code.STD_ABOVE_RANGE, above, Hint(_("Check that they are of like material.")))
-    if known.percent:
-        above = _(
-            "The results point to a standard deviation above {top} % of the mean, where the bound does not hold.",
-            top=figure(top),
-        )
-        wider = f"{figure(min(30, 2 * top))}%"
+    if step:
+        too_wide = _("There is no calibrated bound: the levels span more than {most:,} steps.", most=stats.WIDEST_SPAN)
+        return sentences(too_wide, Hint(_("Check the step and its unit."), Setting("step")))
+    if trials.lives:
+        count = trials.lives.count
+        offer = ngettext("Take it from the {count} finite life.", "Take it from the {count} finite lives.", count)
+        way = Hint(offer, Setting("scatter", LIVES))
     else:
-        above = _(
-            "The results point to a standard deviation above {top} steps, where the bound does not hold.",
-            top=figure(top),
-        )
-        wider = figure(min(10, 2 * top))
-    return Notice(Code.STD_ABOVE_RANGE, above, Hint(_("Widen its assumed range."), Setting("scatter", wider)))
-
-
-def _below_the_range(known: stats.Known) -> Notice:
-    bottom = figure(known.scatter[0])
-    if known.like:
-        below = _("The results point to a standard deviation below that of the earlier series.")
-    elif known.percent:
-        below = _("The results point to a standard deviation below {bottom} % of the mean.", bottom=bottom)
-    else:
-        below = _("The results point to a standard deviation below {bottom} steps.", bottom=bottom)
-    return Notice(Code.STD_BELOW_RANGE, sentences(below, _("The bound is then likely to be needlessly low.")))
-
-
-def family_notices(scaled: stats.Scaled) -> list[Notice]:
-    like, family, found = scaled.known.like, scaled.family, NoticeList()
-    if family and family.odd:
-        least, most = (like[each].name for each in family.odd)
-        disagree = _("The earlier series disagree: {most} scatters far more than {least}.", most=most, least=least)
-        advice = Hint(
-            _("Leave out any that is not of like material, or allow more difference between batches."),
-            Setting("batch_difference"),
-        )
-        found.add(Code.EARLIER_SERIES_DISAGREE, disagree, advice)
-    if mute := [each.name for each in like if not each.informs]:
-        found.add(
-            Code.EARLIER_SERIES_UNUSED,
-            _("With only one outcome, these say nothing of the scatter: {names}.", names=listed(mute)),
-        )
-    return found
+        guess = _("Give your guess at it as the step, or give its range.")
+        way = Hint(guess, Setting("step"), Setting("scatter", "5-10%"))
+    return sentences(_("There is no calibrated bound without an assumed standard deviation."), way)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from labstair.base import Code, Message, Notice, NoticeList, Text, _, joined, labelled, sentences
+from labstair.base import Code, Message, Notice, NoticeList, Text, _, figure, joined, labelled, sentences
 from labstair.stats import strength as stats
 
 NOT_ABOVE_ZERO = _("It would be zero or less.")
+_REACH = 10
 SVENSSON_LOREN = "Svensson-Loren"
 LIKELIHOOD_TITLES: dict[stats.StrengthFamily, Message] = {
     "normal": _("ML normal"),
@@ -48,9 +49,7 @@ def limits(trials: stats.Trials, count: stats.Counted, reliability: float, confi
         notices.add(Code.NO_MAXIMUM, labelled(title, sentences(_("The likelihood has no maximum."), reason)))
         missing[title or _("Maximum likelihood")] = reason
     if any(None in (*each.strength_interval, *each.median_interval, *each.scale_interval) for each in fits.values()):
-        notices.add(
-            Code.OPEN_INTERVAL, _("Some likelihood intervals are open: the data set no limit above zero there.")
-        )
+        notices.add(Code.OPEN_INTERVAL, _("Some likelihood intervals are open: the data set no limit there."))
     return replace(found, fits=fits, missing=missing, notices=tuple(notices))
 
 
@@ -72,11 +71,22 @@ def _from_dixon_mood(
         notices.add(Code.IACS_NOT_VALID, _("IACS M53 is not valid: it needs D above 0.3, and a step of 0.5 to 1.5 s."))
     if not (hueck := stats.hueck(count)):
         missing[stats.HUECK.title] = _("It needs a classic staircase in test order.")
+    elif hueck.explodes:
+        notices.add(
+            Code.HUECK_NOT_VALID, labelled(stats.HUECK.title, sentences(_("Not valid."), hueck_explodes(hueck)))
+        )
     if not (svensson_loren := stats.svensson_loren(estimate)):
         missing[SVENSSON_LOREN] = _("It needs more than three specimens.")
     for title, reason in missing.items():
         notices.add(Code.METHOD_MISSING, labelled(title, sentences(_("There is no figure."), reason)))
     return MethodResults(iso, iacs, hueck, svensson_loren, {}, missing, tuple(notices))
+
+
+def hueck_explodes(found: stats.Hueck) -> Message:
+    return _(
+        "Its formula gives a standard deviation of {std}, which is more than these levels can show.",
+        std=figure(found.std, 3),
+    )
 
 
 def _without_dixon_mood() -> MethodResults:
@@ -101,11 +111,13 @@ def _fits(
             lacking.setdefault(refusal.reason, []).append(family)
             continue
         stress = fit.strength(reliability)
-        tail, median = (_above_zero(fit.strength_interval(each, confidence)) for each in (reliability, 0.5))
+        tail, median = (_within_reach(fit.strength_interval(each, confidence), trials) for each in (reliability, 0.5))
         fits[family] = LikelihoodFit(fit, stress if stress > 0 else None, tail, median, fit.scale_interval(confidence))
     return fits, lacking
 
 
-def _above_zero(interval: stats.Interval) -> stats.Interval:
-    low, high = (end if end and end > 0 else None for end in interval)
+def _within_reach(interval: stats.Interval, trials: stats.Trials) -> stats.Interval:
+    """An interval without the ends that lie so far from every level that they are no limit."""
+    least, most = min(trials.stress) / _REACH, max(trials.stress) * _REACH
+    low, high = (end if end and least < end < most else None for end in interval)
     return low, high

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from labstair.analysis import Observation, SeriesData, bearing, pieces_of
+from labstair.analysis import Observation, SeriesData, bearing, in_phase, pieces_of
 from labstair.base import LabstairError, _, printable
 from labstair.plan import Target
-from labstair.stats.strength import MOST_PIECES, Counted, Earlier, Step, Trials
+from labstair.stats.strength import MOST_PIECES, Counted, Earlier, LifeScatter, Step, TimedTest, Trials, lives_among
 
 _A_STAIRCASE = 6  # counted specimens
 
@@ -36,6 +36,21 @@ def trials_of(series: SeriesData, step: Step | None, target: Target) -> Trials:
         aimed_at=series.aimed_at or target.reliability,
         known=target.known,
     )
+
+
+def lives_in(series: SeriesData, count: Counted) -> LifeScatter | None:
+    """What a series' finite lives, and the run-outs that were tested again, show of the scatter."""
+    staircase = count.estimate and not is_finite_life(series, count)
+    return lives_among(
+        _timed(in_phase(series, "life")),
+        _timed(in_phase(series, "strength")),
+        _timed([*series.broken_runouts, *in_phase(series, "retest")]),
+        series.step or (count.step if staircase else None),
+    )
+
+
+def _timed(tests: Sequence[Observation]) -> list[TimedTest]:
+    return [TimedTest(each.stress, each.cycles, each.failed) for each in tests if each.stress]
 
 
 def is_finite_life(series: SeriesData, count: Counted) -> bool:
@@ -82,5 +97,6 @@ def borrowed(others: Sequence[SeriesData], simulated: bool) -> tuple[Earlier, ..
         ):
             raise LabstairError(_("{name} is named twice. Name each series once.", name=twin.name))
         pieces = trials.pieces if trials.retested else ()
-        found.append(Earlier(name, trials.stress, trials.failed, pieces, series.unit, series.simulated))
+        loaded = series.loading, series.stress_ratio, series.mean_stress
+        found.append(Earlier(name, trials.stress, trials.failed, pieces, series.unit, series.simulated, *loaded))
     return tuple(found)

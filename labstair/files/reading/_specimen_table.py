@@ -35,7 +35,6 @@ from labstair.files.reading._outcomes import Outcomes, read_outcomes
 from labstair.files.reading._table import UserTable, column_setting
 from labstair.files.reading._units import Unit
 from labstair.files.reading._vocabulary import logarithm_in, meaning, measure_of
-from labstair.plan import cycle_text
 
 _VOID = re.compile("(?i)invalid|ungültig|무효")
 
@@ -83,10 +82,15 @@ class SpecimenTable:
         return quantity_name(self.measure, "load" if self.unit else "stress")
 
     @property
-    def cycle(self) -> Text:
-        """The load cycle that an export states; empty in any other table."""
-        ratio, mean = (self._exported_figure(heading) for heading in ("stress_ratio", "mean_stress"))
-        return cycle_text(ratio, mean, self.unit)
+    def stress_ratio(self) -> float | None:
+        """The ratio R, if a column gives the same one for all the specimens."""
+        found = {each for column in self.table.having("ratio")[:1] for each in rough_figures(self.table, column)}
+        return self._exported_figure("stress_ratio") if self.is_export else found.pop() if len(found) == 1 else None
+
+    @property
+    def mean_stress(self) -> float | None:
+        """The fixed mean that an export states."""
+        return self._exported_figure("mean_stress")
 
     def _exported_figure(self, heading: str) -> float | None:
         """The one figure in a column that an export adds; None if it has none, or several."""

@@ -50,6 +50,7 @@ from ._sn_lines import (
     RegressionLine as RegressionLine,
     SemiLogCurve as SemiLogCurve,
     Woehler as Woehler,
+    WoehlerLimit as WoehlerLimit,
     basquin as basquin,
     curvature as curvature,
     lack_of_fit as lack_of_fit,

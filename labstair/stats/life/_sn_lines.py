@@ -4,7 +4,8 @@ Every S-N curve gives `life` and `stress` for a probability of failure; nan wher
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -21,6 +22,7 @@ RISING = sentences(_("The lives do not fall as the stress rises."), Hint(_("Test
 _NO_SCATTER = 1e-7
 _MET = 1e-8
 _MANY = 1000
+_PART_OF_THE_RISK = 0.15
 Ends = tuple[float, float]
 
 
@@ -51,6 +53,10 @@ class RegressionLine:
         (own, both), (__, slope) = self.covariance
         return np.asarray(np.maximum(own + 2 * x * both + x * x * slope, 0))
 
+    def error(self, x: float) -> float:
+        """The standard error of the median line at x."""
+        return math.sqrt(float(self._variance(np.array(x))))
+
     def band(self, x: Floats, confidence: float) -> tuple[Floats, Floats]:
         """Working and Hotelling's band, which holds the whole median line."""
         constants = 2 if self.covariance[1, 1] else 1
@@ -71,6 +77,24 @@ class RegressionLine:
         return float(stdtr(self.freedom, self.slope / error)) if error else 0.0
 
     def at(self, x: Floats, probability: float) -> Floats:
+        """The line for a probability of failure, or its lower limit. That never falls as x falls."""
+        return self._pointwise(np.maximum(x, self._peak(probability)), probability)
+
+    def _peak(self, probability: float) -> float:
+        """Where the lower limit is highest, if the slope is too unsure for it to go on rising as x falls."""
+        (__, both), (__, of_slope) = self.covariance
+        if not (self.confidence and self.sigma and of_slope) or self.slope_p_value < 1 - self.confidence:
+            return -math.inf
+        centre = -both / of_slope
+        spread = self.error(centre) / math.sqrt(of_slope)
+        low, high = centre - 40 * spread, centre + 4 * spread
+        for __ in range(4):
+            tried = np.linspace(low, high, 23)
+            best = int(np.argmax(np.nan_to_num(self._pointwise(tried, probability), nan=-math.inf)))
+            low, high = tried[max(best - 1, 0)], tried[min(best + 1, 22)]
+        return float(high)
+
+    def _pointwise(self, x: Floats, probability: float) -> Floats:
         median, z = self.intercept + self.slope * x, float(ndtri(probability))
         if not self.confidence:
             return median + self.sigma * z
@@ -88,15 +112,17 @@ class RegressionLine:
         x = (y - self.intercept - self.sigma * float(ndtri(probability))) / self.slope
         if not self.confidence:
             return x
-        # By secants. A limit that does not fall where it is met, as with an unclear slope, has no answer.
-        slope, miss = np.full_like(x, self.slope), self.at(x, probability) - y
+        # By secants, beginning with the limit's steepest slope so as not to leap past its peak. A limit that does not
+        # fall where it is met, as with an unclear slope, has no answer.
+        steepest = self.slope - float(stdtrit(self.freedom, self.confidence)) * math.sqrt(self.covariance[1, 1])
+        slope, miss = np.full_like(x, steepest), self._pointwise(x, probability) - y
         with np.errstate(all="ignore"):
-            for __ in range(12):
+            for __ in range(20):
                 step = np.where(np.abs(miss) > _MET, -miss / slope, 0)
                 if not step.any():
                     break
                 x = np.where(np.abs(step) < 1e6 * (1 + np.abs(x)), x + step, math.nan)
-                before, miss = miss, self.at(x, probability) - y
+                before, miss = miss, self._pointwise(x, probability) - y
                 slope = np.where(step != 0, (miss - before) / step, slope)
         return np.where((np.abs(miss) <= _MET) & (slope < 0), x, math.nan)
 
@@ -147,15 +173,49 @@ class Woehler:
     finite: Basquin
     strength: float  # the median; 0 if there is none
     scatter: float  # of its common logarithm
+    floor: Callable[[float], float | None]  # the strength's lower limit, for a probability of failure
 
     def limit(self, probability: float) -> float:
-        return self.strength * float(exp(LN10 * self.scatter * ndtri(probability)))
+        # An unclear slope can make the scatter far wider than the outcomes allow.
+        return max(self.strength * float(exp(LN10 * self.scatter * ndtri(probability))), self.floor(probability) or 0)
 
     def life(self, stress: Floats, probability: float) -> Floats:
         return np.where(stress > self.limit(probability), self.finite.life(stress, probability), math.inf)
 
     def stress(self, life: Floats, probability: float) -> Floats:
         return np.maximum(self.finite.stress(life, probability), self.limit(probability))
+
+
+@dataclass(frozen=True)
+class WoehlerLimit:
+    """The lower limit of a Woehler curve: that of its line, down to a lower limit of the fatigue strength.
+
+    Near the knee either of the two can be too high. So below the `lowest` finite-life level, where the line is only
+    extrapolated, it is given a smaller part of the risk.
+    """
+
+    line: RegressionLine  # with its confidence
+    lowest: float
+    floor: Callable[[float], float | None]  # the strength's lower limit, for a probability of failure
+    runout: float  # the count that the strength is for
+
+    @property
+    def _extrapolated(self) -> Basquin:
+        return Basquin(replace(self.line, confidence=1 - _PART_OF_THE_RISK * (1 - (self.line.confidence or 0))))
+
+    def life(self, stress: Floats, probability: float) -> Floats:
+        if not (floor := self.floor(probability)):
+            return Basquin(self.line).life(stress, probability)
+        tested = Basquin(self.line).life(np.maximum(stress, self.lowest), probability)
+        life = np.fmax(tested, self._extrapolated.life(stress, probability))
+        return np.where(stress <= floor, np.fmax(life, self.runout), life)
+
+    def stress(self, life: Floats, probability: float) -> Floats:
+        tested = Basquin(self.line).stress(life, probability)
+        if not (floor := self.floor(probability)):
+            return tested
+        below = np.minimum(self.lowest, self._extrapolated.stress(life, probability))
+        return np.fmax(np.where(tested >= self.lowest, tested, below), floor)
 
 
 def basquin(stress: Floats, life: Floats, failed: Flags) -> Basquin:

@@ -1,8 +1,13 @@
 from ._assured import (
+    FEWEST_FAILURES as FEWEST_FAILURES,
     MOST_PIECES as MOST_PIECES,
     WIDEST_SPAN as WIDEST_SPAN,
+    Assured as Assured,
     assured as assured,
+    bounds_for_any_stopping as bounds_for_any_stopping,
+    bounds_under_the_prior as bounds_under_the_prior,
     mean_intervals as mean_intervals,
+    upper_bounds as upper_bounds,
     working_step as working_step,
 )
 from ._bound import Claim as Claim, calibrate as calibrate, lower_bounds as lower_bounds
@@ -29,11 +34,16 @@ from ._evaluations import (
     ISO_12107 as ISO_12107,
     Evaluation as Evaluation,
 )
-from ._family import informed_bounds as informed_bounds
 from ._groups import (
     groups_differ as groups_differ,
     mean_difference as mean_difference,
     scatters_differ as scatters_differ,
+)
+from ._informed import (
+    bounds_from_lives as bounds_from_lives,
+    informed_bounds as informed_bounds,
+    prior_leaning as prior_leaning,
+    typical_sigma as typical_sigma,
 )
 from ._known import BATCH_DIFFERENCE as BATCH_DIFFERENCE, Earlier as Earlier, Known as Known
 from ._ladder import INFERRED_TOLERANCE as INFERRED_TOLERANCE, find_ladder as find_ladder
@@ -44,6 +54,16 @@ from ._likelihood import (
     StrengthFamily as StrengthFamily,
     StrengthFit as StrengthFit,
     fit_strength as fit_strength,
+)
+from ._lives import (
+    CLEAR_OF_RUNOUTS as CLEAR_OF_RUNOUTS,
+    FEWEST_LIVES as FEWEST_LIVES,
+    MISMATCH as MISMATCH,
+    LifeScatter as LifeScatter,
+    TimedTest as TimedTest,
+    life_scatter as life_scatter,
+    lives_among as lives_among,
+    prior_from_lives as prior_from_lives,
 )
 from ._next import level_after as level_after
 from ._posterior import SIGMAS as SIGMAS, posterior as posterior

@@ -21,17 +21,13 @@ from labstair.stats.strength._posterior import fineness
 from labstair.stats.strength._rules import Rule
 from labstair.stats.strength._step import MOST_CALIBRATED, SCATTER
 
-# What the simulation gives for the usual claim, so that nobody waits for it. tests/stats/thresholds.py writes it.
+# What the simulation gives for the usual claims, so that nobody waits for it. tests/stats/thresholds.py writes it.
 THRESHOLDS = Path(__file__).with_name("_thresholds.npz")
 _CELLS_AT_ONCE = 600_000
 _SAFETY = 1.3  # standard errors of the calibration's own simulation
 _BINS = 400
+_ON_THE_WIDEST = 0.4
 _SHARP = 3.0  # a fall in log evidence from one value to the next
-# A value also stands if a scatter beyond the range explains the results better than any within it. That can only
-# lower the bound, and makes it fail more gently where the range is wrong. Likelihood favours too narrow a scatter,
-# in about inverse proportion, so the wider ones get that back.
-_BEYOND = np.array([1.2, 1.45, 1.75, 2.1])
-_CREDIT = np.log(_BEYOND, dtype=np.float32)[:, None] - 0.1
 
 
 @dataclass(frozen=True)
@@ -56,7 +52,7 @@ class Claim:
     def sigmas(self, pieces: int) -> Floats:
         """Closer where the likelihood is sharper, so that the best of them is near the best of all."""
         low, high = self.scatter
-        gap = min(0.24, 1.3 / (max(self.z, 1) * math.sqrt(pieces)))
+        gap = min(0.24, 1.3 / (max(abs(self.z), 1) * math.sqrt(pieces)))
         # Far below the widest the bound has more to spare, so fewer will do.
         middle = max(low, high / 4)
         rest = np.geomspace(low, middle, 1 + min(20, math.ceil(math.log(middle / low) / (1.6 * gap))))[:-1]
@@ -64,6 +60,10 @@ class Claim:
 
     def values(self, lowest: float, highest: float) -> Floats:
         return np.arange(math.floor(lowest / self.spacing), math.ceil(highest / self.spacing) + 1) * self.spacing
+
+
+# The usual claim, the same for twice the range, and those that an S-N curve asks for.
+STORED_CLAIMS = (Claim(), Claim(scatter=(0.5, 4.0)), Claim(0.5), Claim(0.95), Claim(0.99))
 
 
 @dataclass(frozen=True)
@@ -77,42 +77,33 @@ class Calibration:
 def lower_bounds(data: Brackets, claim: Claim, calibration: Calibration | None) -> Floats:
     """Each campaign's lower bound; nan where no value is rejected. Without a calibration it holds under any rule."""
     widest, below, most = claim.scatter[1], data.divide()[0], claim.enough_for_any_rule
-    reach = _BEYOND[-1] * claim.z + 2 + math.sqrt(2 * most)
-    values = claim.values(below.min() - reach * widest, below.max() + 3 * widest)
+    reach = abs(claim.z) + 3 + math.sqrt(2 * most)
+    values = claim.values(below.min() - reach * widest, below.max() + (3 + max(0, -claim.z)) * widest)
     enough = np.interp(values, calibration.values, calibration.enough, most, most) if calibration else most
-    tally = data.tally()
-    wider = _table(tally, claim, values, widest * _BEYOND)
     found = []
-    for counts, log_likelihood, evidence in _weighed(tally, claim, values, data.pieces):
+    for _, evidence in _weighed(data.tally(), claim, values, data.pieces):
         excess = evidence - enough
         excess[:, -1] = np.minimum(excess[:, -1], -1e-9)
         stands, row = np.argmax(excess < 0, axis=1), np.arange(len(excess))
         over, under = np.maximum(excess[row, stands - 1], 0), excess[row, stands]
         # Where the likelihood is sharp against the spacing, a straight line between two values would claim too much.
         back = np.where(over - under > _SHARP, 1, under / (under - over))
-        bound = np.where(stands > 0, values[stands] - claim.spacing * back, np.nan)
-        outside = ((counts @ wider).reshape(len(counts), len(_BEYOND), -1) + _CREDIT).max(axis=1)
-        better = outside > log_likelihood.max(axis=(1, 2))[:, None]
-        found.append(np.minimum(bound, np.where(better, values, np.inf).min(axis=1)))
+        found.append(np.where(stands > 0, values[stands] - claim.spacing * back, np.nan))
     return np.where(np.isfinite(data.low).any(axis=1), np.concatenate(found), np.nan)
 
 
-def _table(tally: BracketCounts, claim: Claim, values: Floats, sigmas: Floats) -> Floats:
-    return tally.log_chances((values + claim.z * sigmas[:, None]).ravel(), np.repeat(sigmas, len(values)))
-
-
-def _weighed(
-    tally: BracketCounts, claim: Claim, values: Floats, pieces: int
-) -> Iterator[tuple[Floats, Floats, Floats]]:
-    """Some campaigns at a time: their counts, their log likelihood by scatter and value, and their log evidence."""
+def _weighed(tally: BracketCounts, claim: Claim, values: Floats, pieces: int) -> Iterator[tuple[Floats, Floats]]:
+    """Some campaigns at a time: their log likelihood by scatter and value, and their log evidence."""
     sigmas = claim.sigmas(pieces)
-    table = _table(tally, claim, values, sigmas)
+    table = tally.log_chances((values + claim.z * sigmas[:, None]).ravel(), np.repeat(sigmas, len(values)))
     # Higher values share the weight in a falling geometric series; the last stands for all beyond it.
-    fall = claim.spacing / (0.8 * claim.scatter[1] * (1 + claim.z))
+    fall = claim.spacing / (0.8 * claim.scatter[1] * (1 + abs(claim.z)))
     tilt = fall * np.arange(len(values))
     log_weight = np.r_[np.full(len(values) - 1, math.log(-math.expm1(-fall))), 0] - tilt
     # The test is sharpest for a scatter of about half the widest.
     prior = np.exp(-4 * np.log(2 * sigmas / claim.scatter[1]) ** 2).astype(np.float32) + np.float32(0.01)
+    # Without this weight on the widest, a survivor that makes the scatter look wide would often lower the bound.
+    prior[-1] += _ON_THE_WIDEST * prior.sum()
     prior /= prior.sum()
     for counts in np.array_split(tally.counts, 1 + len(tally.counts) * table.shape[1] // _CELLS_AT_ONCE):
         log_likelihood = (counts @ table).reshape(-1, len(sigmas), len(values))
@@ -120,22 +111,26 @@ def _weighed(
         averaged = best + np.log(prior @ relative(log_likelihood.copy())) + log_weight
         peak = averaged.max(axis=1, keepdims=True)
         above = np.cumsum(np.exp(np.maximum(averaged - peak, -600))[:, ::-1], axis=1)[:, ::-1]
-        yield counts, log_likelihood, np.log(above) + peak + tilt - best
+        yield log_likelihood, np.log(above) + peak + tilt - best
 
 
 def calibrate(rule: Rule, pieces: int, claim: Claim, aimed_at: float) -> Calibration:
     """The threshold for campaigns of so many pieces. `aimed_at` is the reliability that an adaptive rule aims at."""
-    if claim == Claim() and (rule.even or aimed_at == claim.reliability):
-        stored = _stored(rule.name)
+    if claim in STORED_CLAIMS and (rule.even or aimed_at == Claim().reliability):
+        stored = _stored(stored_name(rule, claim))
         if pieces <= len(stored):
             return Calibration(_calibrated_values(claim), stored[pieces - 1])
     return simulated_calibration(rule, min(pieces, MOST_CALIBRATED), claim, 0.5 if rule.even else aimed_at)
 
 
+def stored_name(rule: Rule, claim: Claim) -> str:
+    return f"{rule.name}-{STORED_CLAIMS.index(claim)}"
+
+
 @cache
-def _stored(rule: str) -> Floats:
+def _stored(name: str) -> Floats:
     with np.load(THRESHOLDS) as stored:
-        return np.asarray(stored[rule])
+        return np.asarray(stored[name])
 
 
 def _calibrated_values(claim: Claim) -> Floats:
@@ -167,7 +162,7 @@ def simulated_calibration(rule: Rule, pieces: int, claim: Claim, aimed_at: float
     most = claim.enough_for_any_rule
     edges = np.linspace(most - 7, most, _BINS)
     misses, squares = np.zeros((2, len(sigmas), len(values) * _BINS))
-    for _, log_likelihood, evidence in _weighed(data.tally(), claim, values, pieces):
+    for log_likelihood, evidence in _weighed(data.tally(), claim, values, pieces):
         likelihood = relative(log_likelihood.reshape(len(evidence), -1))
         total = (likelihood @ mixture.ravel().astype(np.float32)) * campaigns
         likelihood = likelihood.reshape(log_likelihood.shape)

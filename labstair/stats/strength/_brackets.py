@@ -52,6 +52,10 @@ class Brackets:
     def less(self, origin: Floats) -> "Brackets":
         return Brackets(self.low - origin[:, None], self.high - origin[:, None])
 
+    def mirrored(self) -> "Brackets":
+        """The brackets of minus each strength, in which a lower bound is an upper one."""
+        return Brackets(-self.high, -self.low)
+
     def divide(self) -> tuple[Floats, Floats]:
         """The two levels between which the run-outs would end and the failures begin, if they did not overlap."""
         ends = np.sort(np.hstack([np.where(np.isfinite(self.low), self.low, np.inf), self.high]), axis=1)

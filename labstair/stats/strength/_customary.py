@@ -15,6 +15,7 @@ from labstair.stats.strength._rules import Rule
 
 IACS_CONFIDENCE = 0.9
 HUECK_MIN_D = 0.5
+_HUECK_MOST_VARIATION = 0.25
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,17 @@ def iacs_m53(estimate: DixonMood) -> IacsLimits:
 @dataclass(frozen=True)
 class Hueck(NormalStrength):
     d: float
+    span: int  # steps, from the lowest level that it counts to the highest
+
+    @property
+    def explodes(self) -> bool:
+        """Whether the formula, a high power of D, gives a standard deviation that the staircase cannot have shown."""
+        too_wide = self.spread > self.span * self.step.width or self.std > _HUECK_MOST_VARIATION * self.mean
+        return self.d >= HUECK_MIN_D and too_wide
+
+    @property
+    def valid(self) -> bool:
+        return self.d >= HUECK_MIN_D and not self.explodes
 
 
 def hueck(count: Counted) -> Hueck | None:
@@ -66,7 +78,8 @@ def hueck(count: Counted) -> Hueck | None:
     rungs, step = [*count.ladder.rungs, *count.following], count.ladder.step
     f, d = len(rungs), float(statistics.pvariance(rungs))
     spread = 0.5 if d < HUECK_MIN_D else 10 ** (4.579494 * f**-0.889521) * d ** (7.235548 * f**-0.405229)
-    return Hueck(step, step.scaled(count.ladder.lowest) + statistics.fmean(rungs) * step.width, spread * step.width, d)
+    centre = step.scaled(count.ladder.lowest) + statistics.fmean(rungs) * step.width
+    return Hueck(step, centre, spread * step.width, d, max(count.ladder.rungs) - min(count.ladder.rungs))
 
 
 def svensson_loren(estimate: DixonMood) -> float | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from labstair.stats.strength._brackets import Brackets, Floats
 from labstair.stats.strength._known import Earlier
-from labstair.stats.strength._posterior import SIGMAS, log_t, posterior, prior_within
+from labstair.stats.strength._posterior import SIGMAS, log_t
 
 # How far a series' first level lies from its mean. It is learnt: to take good starts for blind ones inflates sigma.
 _START_ERRORS = np.array([0.8, 1.2, 1.8, 3, 5, 10])
@@ -20,8 +20,6 @@ _FAMILY = np.minimum(1, np.minimum((SIGMAS / 0.5) ** 2, (3.5 / SIGMAS) ** 5))
 _BATCH_TAIL = 8.0
 _UNLIKE = 0.8  # the difference between series that are no family
 _ODDS = 1.5  # log evidence that they are none, for a warning
-_ANOTHER = 10  # points of SIGMAS: a scatter 2.4 times as large or small
-_ABOVE, _BELOW = 1.3, 1.9  # too much scatter is the danger, so less evidence of it is enough
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +80,3 @@ def _weights(logs: Floats) -> Floats:
 
 def _evidence(logs: Floats) -> float:
     return float(logs.max() + np.log((np.exp(logs - logs.max()) * _FAMILY).sum()))
-
-
-def informed_bounds(data: Brackets, prior: Floats, reliability: float, confidence: float) -> Floats:
-    """A lower bound for each campaign; nan for one that has only one outcome."""
-    belief = posterior(data, prior, for_limits=True)
-    found = belief.pivot + belief.below(belief.grid.quantile(reliability), 1 - confidence)
-    return np.where(data.mixed, found, np.nan)
-
-
-def family_leaning(data: Brackets, prior: Floats) -> Floats:
-    """For each campaign: 1 if its own scatter seems above the family's, -1 if below, and otherwise 0."""
-    belief = posterior(data, prior_within(SIGMAS[0], SIGMAS[-1]), for_limits=True)
-    # Over sigma to the half, since a mean that may lie anywhere favours a wide scatter.
-    weights, log_sigma = belief.weights / np.sqrt(belief.grid.sigma), np.log(belief.grid.sigma)
-    stride = _ANOTHER * math.log(SIGMAS[1] / SIGMAS[0])
-    shifted = (np.exp(np.interp(log_sigma - side * stride, np.log(SIGMAS), prior)) for side in (-1, 0, 1))
-    below, same, above = (np.log(weights @ each / each.sum()) for each in shifted)
-    return np.where(data.mixed, np.where(above - same > _ABOVE, 1, np.where(below - same > _BELOW, -1, 0)), 0)

@@ -18,6 +18,9 @@ class Earlier:
     pieces: tuple[int, ...] = ()
     unit: str = ""
     simulated: bool = False
+    loading: str = ""  # these three are empty where the series does not say
+    stress_ratio: float | None = None
+    mean_stress: float | None = None
 
     @property
     def title(self) -> Text:
@@ -36,6 +39,7 @@ class Known:
     percent: bool = False  # or in % of the mean
     like: tuple[Earlier, ...] = ()  # they replace the usual range, and any other limits them
     difference: float = BATCH_DIFFERENCE
+    from_lives: bool = False  # the series' own finite lives replace the range
 
     @property
     def stated(self) -> bool:

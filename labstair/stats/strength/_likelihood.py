@@ -137,8 +137,6 @@ class StrengthFit:
         return low, high
 
     def _end(self, profile: Callable[[float], float], best: float, stride: float, confidence: float) -> float | None:
-        from scipy.optimize import brentq
-
         fall, inner = float(chdtri(1, 1 - confidence)) / 2, best
 
         def beyond(x: float) -> float:
@@ -148,9 +146,22 @@ class StrengthFit:
         for doubling in range(_FURTHEST):
             outer = best + stride * 2**doubling
             if beyond(outer) > 0:
-                return float(brentq(beyond, inner, outer, xtol=1e-6 * abs(stride)))
+                return _root(beyond, inner, outer, 1e-6 * abs(stride))
             inner = outer
         return None
+
+
+def _root(function: Callable[[float], float], one: float, other: float, tolerance: float) -> float:
+    """The zero between two points, by the Illinois method. scipy.optimize takes longer to load than an analysis."""
+    at_one, at_other = function(one), function(other)
+    for __ in range(100):
+        if abs(other - one) < tolerance or abs(at_other) < 1e-9:
+            break
+        new = other - at_other * (other - one) / (at_other - at_one)
+        at_new = function(new)
+        one, at_one = (other, at_other) if at_new * at_other < 0 else (one, at_one / 2)
+        other, at_other = new, at_new
+    return other
 
 
 def fit_strength(data: Brackets, family: StrengthFamily = "normal") -> StrengthFit:

@@ -80,7 +80,10 @@ class Posterior:
 
 
 def posterior(data: Brackets, prior: Floats | None = None, *, for_limits: bool = False) -> Posterior:
-    """The posterior of mean and scatter. `prior` is the scatter's. One `for_limits` is finer, and doubts the start."""
+    """The posterior of mean and scatter. One `for_limits` is finer, and doubts the start.
+
+    `prior` is the scatter's: one for all campaigns, or a row for each.
+    """
     cells = grid(fineness(data.pieces) + (2 if for_limits else prior is not None))
     log_weights: Floats = np.zeros((data.campaigns, len(cells.mean)), np.float32)
     pivot: Floats = np.zeros(data.campaigns)
@@ -91,12 +94,21 @@ def posterior(data: Brackets, prior: Floats | None = None, *, for_limits: bool =
         pivot[np.isinf(pivot)] = 0  # where no piece has a result yet
         tally = data.less(pivot).tally()
         log_weights = tally.counts @ tally.log_chances(cells.mean, cells.sigma)
-    log_sigma = np.log(cells.sigma)
-    of_scatter = cells.log_prior if prior is None else np.interp(log_sigma, np.log(SIGMAS), prior) + log_sigma
+    of_scatter = cells.log_prior if prior is None else prior_at(prior, cells.sigma) + np.log(cells.sigma)
     pivots, at = np.unique(pivot, return_inverse=True)
     of_mean = log_t((pivots[:, None] + cells.mean) / _MEAN_SPREAD, _MEAN_TAIL) * (not for_limits)
-    log_weights += (of_scatter + of_mean).astype(np.float32)[at]
+    if of_scatter.ndim == 1:
+        log_weights += (of_scatter + of_mean).astype(np.float32)[at]
+    else:
+        log_weights += of_scatter + of_mean[at]
     return Posterior(cells, pivot, relative(log_weights))
+
+
+def prior_at(prior: Floats, sigmas: Floats) -> Floats:
+    """A prior of the scatter, or a row of them, at other standard deviations than the SIGMAS."""
+    place = np.interp(np.log(sigmas), np.log(SIGMAS), np.arange(len(SIGMAS)))
+    below = np.minimum(place.astype(int), len(SIGMAS) - 2)
+    return np.asarray(prior[..., below] * (below + 1 - place) + prior[..., below + 1] * (place - below))
 
 
 def prior_within(low: float, high: float) -> Floats:

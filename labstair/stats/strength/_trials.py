@@ -10,6 +10,7 @@ from labstair.base import significant
 from labstair.stats.strength._brackets import Brackets, Floats
 from labstair.stats.strength._family import Family, family
 from labstair.stats.strength._known import Known
+from labstair.stats.strength._lives import LifeScatter, prior_from_lives
 from labstair.stats.strength._posterior import SIGMAS, Posterior, posterior, prior_within
 from labstair.stats.strength._rules import IACS, STAIRCASE, Rule
 from labstair.stats.strength._step import Step
@@ -31,6 +32,7 @@ class Trials:
     start: float | None = None
     aimed_at: float = 0.9
     known: Known = field(default_factory=Known)
+    lives: LifeScatter | None = None  # they inform the scatter only if `known` says so
 
     @property
     def retested(self) -> bool:
@@ -50,7 +52,8 @@ class Trials:
         start = self.start or (float(np.median(self.stress)) if self.stress else 1.0)
         # Rounded, so that equal levels stay equal in any unit.
         levels = [round(step.between(start, stress), 7) for stress in self.stress]
-        return Scaled(step, start, Brackets.of(levels, self.failed, self.pieces), self.known)
+        lives = self.lives if self.known.from_lives else None
+        return Scaled(step, start, Brackets.of(levels, self.failed, self.pieces), self.known, lives)
 
 
 @dataclass(frozen=True)
@@ -61,9 +64,19 @@ class Scaled:
     start: float
     data: Brackets
     known: Known
+    lives: LifeScatter | None = None  # that inform the scatter
+
+    @property
+    def informed(self) -> bool:
+        """Whether earlier series or lives give the scatter, in place of an assumed range."""
+        return bool(self.known.like or self.lives)
 
     def stress(self, steps: float) -> float:
         return self.step.moved(self.start, steps)
+
+    def above_zero(self, steps: float) -> float | None:
+        """The stress at so many steps; None if there is no such number, or the stress would be zero or less."""
+        return stress if np.isfinite(steps) and (stress := self.stress(float(steps))) > 0 else None
 
     def steps(self, stress: float) -> float:
         return self.step.between(self.start, stress)
@@ -91,10 +104,13 @@ class Scaled:
     @cached_property
     def prior(self) -> Floats | None:
         """The prior of the scatter; None where only the step stands for it."""
+        of_lives = prior_from_lives(self.lives, self.per_step) if self.lives else None
         if not (found := self.family):
-            return prior_within(*self.scatter) if self.known.percent else None
+            return prior_within(*self.scatter) if self.known.percent else of_lives
         log_sigmas, shift = np.log(SIGMAS), math.log(self.step.fraction(self.start) / self.per_step)
         prior = np.interp(log_sigmas - shift, log_sigmas, found.prior)
+        if of_lives is not None:
+            return prior + of_lives
         return prior + prior_within(*self.scatter) if self.known.stated else prior
 
     @cached_property

@@ -1,6 +1,7 @@
 """The panels that show the analysis of the fatigue strength."""
 
 from rich.console import RenderableType
+from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import Static
@@ -10,7 +11,7 @@ from labstair.base import _
 from labstair.present import Facts, Paragraph
 from labstair.tui.panels._panel import WORKING, Panel, Scene
 from labstair.tui.panels._plot import Plot
-from labstair.tui.panels._words import drawn, words
+from labstair.tui.panels._words import drawn, flagged, words
 
 
 class _Words(Panel):
@@ -34,9 +35,11 @@ class _ScrolledWords(_Words):
 
 
 class Headline(_Words):
-    """The odds of the specimen."""
+    """The odds of the specimen, unless there is something to decide first."""
 
     def shown(self, scene: Scene) -> RenderableType | None:
+        if scene.guidance and (urgent := present.urgent_line(scene.guidance)):
+            return Styled(words(flagged(urgent)), "bold yellow")
         if scene.guidance and (odds := present.odds_line(scene.guidance)):
             return words(odds)
         return words(_("The plan is complete. Page 3 has the whole result.")) if scene.view.record.complete else " "
@@ -75,7 +78,7 @@ class MethodsCompared(_Words):
             return None
         shown = present.strength_document(scene.analysis)
         methods = shown.blocks("methods") or [Paragraph(_("The tests are too few to compare methods."))]
-        return drawn([*methods, *shown.only("earlier", "estimates")])
+        return drawn([*methods, *shown.only("from_lives", "earlier", "estimates")])
 
 
 class Ahead(_ScrolledWords):

@@ -8,8 +8,19 @@ from labstair import present
 from labstair.base import Command, Setting, Text, _, as_option, joined, render, sentences
 
 _KEYS = {
-    "a": ("step", "runout", "frequency", "diameter", "width", "thickness", "machine", "mistake"),
-    "b": ("like", "scatter", "batch_difference", "evaluation", "reliability", "confidence"),
+    "a": (
+        "step",
+        "runout",
+        "frequency",
+        "diameter",
+        "width",
+        "thickness",
+        "machine",
+        "mistake",
+        "specimens",
+        "break_runouts",
+    ),
+    "b": ("like", "scatter", "batch_difference", "evaluation", "reliability", "confidence", "require"),
     "l": ("level",),
     "m": ("model", "method"),
     "s": ("station", "add_station", "retire", "port", "loading"),

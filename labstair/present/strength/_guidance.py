@@ -1,10 +1,24 @@
 """What to expect of the tests to come, worded."""
 
-from labstair.analysis.strength import Forecast, Guidance, StrengthAnalysis, guide
-from labstair.base import Message, Text, _, chance_text, duration, figure, joined, labelled, ngettext, sentences
+from labstair.analysis.strength import Forecast, Guidance, StrengthAnalysis, guide, runouts_left
+from labstair.base import (
+    Command,
+    Hint,
+    Message,
+    Text,
+    _,
+    chance_text,
+    duration,
+    figure,
+    joined,
+    labelled,
+    ngettext,
+    sentences,
+    wording,
+)
 from labstair.campaign import NextLevel, Record
 from labstair.plan import PHASE_NAMES, Phase, Target
-from labstair.present._document import Paragraph, Part
+from labstair.present import Paragraph, Part
 
 
 def outlook_parts(analysis: StrengthAnalysis) -> list[Part]:
@@ -18,11 +32,68 @@ def outlook_parts(analysis: StrengthAnalysis) -> list[Part]:
         else _("The next specimen's chance of a failure is {chance}.", chance=chance_text(found.chance))
     )
     precision = "" if found.gap is None else _precision(found, analysis.target)
-    return [Part("outlook", _("What to expect"), Paragraph(chance), Paragraph(precision))]
+    required = _to_meet(analysis)
+    return [Part("outlook", _("What to expect"), Paragraph(chance), Paragraph(required), Paragraph(precision))]
+
+
+def advice_lines(analysis: StrengthAnalysis) -> list[Text]:
+    """What a campaign's operator has to decide now: whether to stop, and what to do with the last specimens."""
+    record, lines = analysis.series.record, []
+    if record and not record.closed:
+        lines.append(_to_meet(analysis))
+    if analysis.last_specimens:
+        lines.append(wording(analysis.last_specimens))
+    return [each for each in lines if each]
+
+
+def urgent_line(guidance: Guidance) -> Text:
+    """A short pointer to advice that should be read before the next specimen; empty if there is none."""
+    required = guidance.analysis.requirement
+    if guidance.record.final:
+        return ""
+    if required and required.early and required.decided:
+        return _("The requirement is decided, and the campaign could stop now. See page 5.")
+    if guidance.last_specimens:
+        return _("The last specimens may not give a valid result. Page 5 says what to test.")
+    return ""
+
+
+def _to_meet(analysis: StrengthAnalysis) -> Text:
+    """Whether the requirement lets the campaign stop, or else what it would take."""
+    if not (required := analysis.requirement):
+        return ""
+    if not required.decided:
+        return _still_needed(analysis)
+    if not required.early:
+        return ""
+    if required.verdict == "met":
+        decided = _("The requirement is met already, by the limit that allows for stopping early.")
+    else:
+        decided = _("The requirement is shown not to be met, by the limit that allows for stopping early.")
+    return sentences(decided, Hint(_("The campaign could stop now."), Command("close", "FILE")))
+
+
+def _still_needed(analysis: StrengthAnalysis) -> Message:
+    if left := runouts_left(analysis):
+        return ngettext(
+            "The requirement is not shown yet, with {count} run-out still to be broken.",
+            "The requirement is not shown yet, with {count} run-outs still to be broken.",
+            left,
+        )
+    found = analysis.forecast
+    if found.to_meet:
+        return ngettext(
+            "The requirement is likely to be met after about {count} more specimen.",
+            "The requirement is likely to be met after about {count} more specimens.",
+            found.to_meet,
+        )
+    if found.gap is None:
+        return _("How many more specimens the requirement takes cannot be told before there is a lower limit.")
+    return _("The requirement is unlikely to be met with {most} more specimens or fewer.", most=found.most)
 
 
 def guidance_parts(guidance: Guidance) -> list[Part]:
-    record, parts = guidance.record, []
+    record, parts = guidance.record, [Part("advice", _("To decide"), *map(Paragraph, advice_lines(guidance.analysis)))]
     if prospect := guidance.prospect:
         failure = (
             _("If it fails, after about {time}", time=duration(prospect.failure_seconds))
@@ -42,7 +113,7 @@ def guidance_parts(guidance: Guidance) -> list[Part]:
         precision = sentences(_precision(found, record.target), _rest_of_the_plan(record, found))
         parts.append(Part("precision", _("Precision"), Paragraph(precision)))
     phases = (Paragraph(_phase_line(record, phase, tests)) for phase, tests in record.phases.items())
-    return [*parts, Part("phases", _("Phases"), *phases)]
+    return [*filter(None, parts), Part("phases", _("Phases"), *phases)]
 
 
 def _rest_of_the_plan(record: Record, found: Forecast) -> Message | None:
@@ -70,7 +141,7 @@ def odds_line(guidance: Guidance) -> Text:
         return ""
     record = guidance.record
     if prospect.chance is None:
-        odds = _("It is meant to fail.") if record.phase == "life" else _("The results give no odds.")
+        odds = _("It is meant to fail.") if record.phase in ("life", "scatter") else _("The results give no odds.")
     elif record.phase == "verification":
         odds = _("Chance of a failure {chance} or more.", chance=chance_text(prospect.chance))
     else:
@@ -78,7 +149,8 @@ def odds_line(guidance: Guidance) -> Text:
     if prospect.seconds is None:
         time = _("It takes at most {time}.", time=duration(prospect.runout_seconds))
     else:
-        time = _("Expected time: {hours} h.", hours=figure(prospect.seconds / 3600, 2))
+        hours = prospect.seconds / 3600
+        time = _("Expected time: {time}.", time=f"{figure(hours, 2)} h" if hours >= 1 else duration(prospect.seconds))
     specimen = record.current.mounting.name if record.current else _("Next specimen")
     return labelled(joined(", ", (specimen, record.plan.text(prospect.stress))), sentences(odds, time))
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from labstair.analysis.strength import LIKELIHOOD_TITLES, SVENSSON_LOREN, StrengthAnalysis, too_few
 from labstair.base import Text, _, figure, joined, labelled, level_text, percent, sentences, strength_text
-from labstair.present._answer import interval_text
-from labstair.present._document import Block, Paragraph, Part, Table, with_unit
-from labstair.stats.strength import DIXON_MOOD, HUECK, HUECK_MIN_D, IACS_M53, ISO_12107
+from labstair.present import Block, Facts, Paragraph, Part, Table, with_unit
+from labstair.present.strength._answer import interval_text
+from labstair.stats.strength import DIXON_MOOD, HUECK, IACS_M53, ISO_12107
 
 _NOT_VALID = _("not valid")
 
@@ -37,7 +37,11 @@ class _Row:
 
 def methods_compared(analysis: StrengthAnalysis) -> list[Block]:
     """A table of the methods' figures. Those that do not apply are left out, with the reason."""
-    if not (analysis.design.stress or analysis.assured or (analysis.limits.fits and not too_few(analysis.trials))):
+    if not (
+        analysis.design.stress
+        or analysis.assured
+        or (analysis.limits.fits and not too_few(analysis.trials, DIXON_MOOD))
+    ):
         return []
     figures = (with_unit(each, analysis.series.unit) for each in (_("Mean"), "s", _("Estimate"), _("Limit")))
     rows = [row.cells for row in _rows(analysis) if row]
@@ -84,7 +88,7 @@ def _staircase_rows(analysis: StrengthAnalysis) -> Iterator[_Row]:
             remark="" if iacs.valid else _NOT_VALID,
         )
     if hueck := found.hueck:
-        remark = _NOT_VALID if hueck.d < HUECK_MIN_D else ""
+        remark = "" if hueck.valid else _NOT_VALID
         yield _Row(
             method=HUECK.title,
             mean=hueck.mean,
@@ -124,8 +128,32 @@ def _notes(analysis: StrengthAnalysis) -> Iterator[Text]:
         )
     if normal := found.fits.get("normal"):
         mean = sentences(_("mean"), interval_text(normal.median_interval))
-        std = sentences("s", interval_text(normal.scale_interval, digits=3))
+        std = sentences("s", interval_text(normal.scale_interval, digits=2))
         yield labelled(LIKELIHOOD_TITLES["normal"], joined(", ", (mean, std)))
+
+
+def lives_part(analysis: StrengthAnalysis) -> Part:
+    """The working of the standard deviation from finite lives, where it comes from them."""
+    title, lives = _("Standard deviation from the lives"), analysis.scaled and analysis.scaled.lives
+    if not lives:
+        return Part("from_lives", title)
+    pairs = [
+        (_("Lives of new specimens"), str(lives.new) if lives.new else ""),
+        (_("Lives of run-outs, broken afterwards"), str(lives.broken) if lives.broken else ""),
+        (_("Slope k"), figure(lives.slope, 3)),
+        (_("Standard deviation of ln life"), figure(lives.sigma, 2)),
+        (_("That over k, as a part of the mean strength"), percent(lives.variation, 2)),
+    ]
+    stronger = _(
+        "Run-outs are the stronger pieces. Their scatter is raised by a ninth for that, and their lives are in no S-N "
+        "curve."
+    )
+    return Part(
+        "from_lives",
+        title,
+        Facts([each for each in pairs if each[1]], "wide"),
+        Paragraph(stronger if lives.broken else "", "note"),
+    )
 
 
 def earlier_part(analysis: StrengthAnalysis) -> Part:

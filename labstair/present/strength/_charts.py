@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 from labstair.analysis.strength import StrengthAnalysis
 from labstair.base import _
-from labstair.present._chart import FAILURE, PERCENT_FAILED, RUNOUT, Chart, filled, trace
+from labstair.present import FAILURE, PERCENT_FAILED, RUNOUT, Chart, filled, trace
 
 _MOST_DRAWN = 300
 _DESIGN, _ASSURED = _("design strength"), _("assured strength")

@@ -4,28 +4,31 @@ import math
 from collections.abc import Sequence
 
 from labstair.analysis.strength import Outlook, PlanComparison, assumptions
-from labstair.base import Text, _, figure, joined, labelled, ngettext, percent
-from labstair.present._chart import Chart, Mark, Trace, filled, trace
-from labstair.present._document import Document, Paragraph, Part, Table, document
+from labstair.base import Hint, Setting, Text, _, figure, joined, labelled, ngettext, percent
+from labstair.plan import LIVES
+from labstair.present import Chart, Document, Mark, Paragraph, Part, Table, Trace, document, filled, trace
 from labstair.stats.strength import RULES
 
+_STATIONS = _("st.")
 _HEADING = (
     _("rule"),
     _("step"),
     "n",
-    _("st."),
+    _STATIONS,
     _("days"),
     _("cal."),
     _("error"),
     _("gap"),
+    _("lives"),
     _("holds"),
     "ISO",
     _("invalid"),
 )
 _KEY = _(
     "n: specimens. st.: stations. days: machine days in all. cal.: calendar days. error: typical, of the best "
-    "estimate, in MPa. gap: from it down to its bound. holds: how often the bound is not too high, over all the "
-    "materials. ISO: the same of the ISO 12107 limit. invalid: Dixon-Mood missing or D below 0.3."
+    "estimate, in MPa. gap: from it down to its bound. lives: that gap if the run-outs are broken to measure the "
+    "scatter. holds: how often the bound is not too high, over all the materials. ISO: the same of the ISO 12107 "
+    "limit. invalid: Dixon-Mood missing or D below 0.3."
 )
 
 
@@ -33,9 +36,11 @@ def planner_document(found: PlanComparison) -> Document:
     table, best = plans_table(found), found.recommended
     rows = [[*row, "<" if each is best else ""] for row, each in zip(table.rows, found.outlooks, strict=True)]
     parts = [
-        Part("plans", _("Plans compared"), Table([*_HEADING, ""], rows)),
+        Part("plans", _("Plans compared"), Table([*table.heading, ""], rows)),
         Part("key", _("How to read it"), Paragraph(_KEY), Paragraph(assumptions(found.study))),
-        Part("answer", _("Recommendation"), Paragraph(_recommendation(found), "verdict")),
+        Part(
+            "answer", _("Recommendation"), Paragraph(_recommendation(found), "verdict"), Paragraph(_with_lives(found))
+        ),
     ]
     return document(found.series, ngettext("campaigns of {count} plan", "campaigns of {count} plans", len(rows)), parts)
 
@@ -50,13 +55,35 @@ def plans_table(found: PlanComparison) -> Table:
             figure(each.days, 3),
             figure(each.calendar_days, 3),
             figure(each.error, 3),
-            _("none") if each.gap is None else f"{each.gap:.1f} %",
+            _gap(each.gap),
+            _gap(each.with_lives.gap) if each.with_lives else "-",
             f"{100 * each.coverage:.1f} %",
             *("-" if part is None else percent(round(part, 2)) for part in (each.iso_coverage, each.invalid)),
         )
         for each in found.outlooks
     ]
-    return Table(_HEADING, rows)
+    several = any(each.plan.stations > 1 for each in found.outlooks)
+    kept = [place for place, title in enumerate(_HEADING) if several or title is not _STATIONS]
+    return Table([_HEADING[place] for place in kept], [[row[place] for place in kept] for row in rows])
+
+
+def _gap(gap: float | None) -> Text:
+    return _("none") if gap is None else f"{figure(gap, 2)} %"
+
+
+def _with_lives(found: PlanComparison) -> Text:
+    """The offer to take the scatter from lives, where that gives a better plan."""
+    better = found.better_with_lives
+    if not (better and better.with_lives and better.with_lives.gap is not None):
+        return ""
+    offer = _(
+        "Breaking the run-outs gives a better plan: {specimens} specimens then come within {gap} %, in about {days} "
+        "machine days.",
+        specimens=better.plan.specimens,
+        gap=figure(better.with_lives.gap, 2),
+        days=figure(better.with_lives.days, 2),
+    )
+    return Hint(offer, Setting("scatter", LIVES))
 
 
 def plans_chart(found: PlanComparison, picked: Outlook) -> Chart:

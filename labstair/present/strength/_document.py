@@ -1,7 +1,5 @@
 """The fatigue strength, worded."""
 
-from collections.abc import Iterator
-
 from labstair import present
 from labstair.analysis import life
 from labstair.analysis.strength import StrengthAnalysis
@@ -10,12 +8,10 @@ from labstair.base import (
     Command,
     Gravity,
     Hint,
-    Message,
     Notice,
     Text,
     _,
     chance_text,
-    figure,
     joined,
     labelled,
     level_text,
@@ -24,14 +20,14 @@ from labstair.base import (
     sentences,
 )
 from labstair.campaign import NextLevel, Record, next_level
-from labstair.present._answer import answer_blocks, stress_text
-from labstair.present._document import Block, Document, Facts, Notices, Paragraph, Part, Table, document, warnings_part
-from labstair.present._methods import earlier_part, methods_compared
-from labstair.present._strength_charts import density_chart, distribution_chart, staircase_chart
-from labstair.stats.strength import MIN_D, DixonMood
+from labstair.present import Block, Document, Facts, Notices, Paragraph, Part, document, warnings_part
+from labstair.present.strength._answer import answer_blocks
+from labstair.present.strength._assured import stress_text
+from labstair.present.strength._charts import density_chart, distribution_chart, staircase_chart
+from labstair.present.strength._methods import earlier_part, lives_part, methods_compared
+from labstair.present.strength._working import working_blocks
 
 _MOST_WARNINGS = 3
-_ABOUT_THE_RANGE = (Code.STD_ABOVE_RANGE, Code.STD_BELOW_RANGE)
 
 
 def strength_document(analysis: StrengthAnalysis) -> Document:
@@ -39,11 +35,11 @@ def strength_document(analysis: StrengthAnalysis) -> Document:
     answer, notices = answer_blocks(analysis), strength_warnings(analysis)
     charts = [staircase_chart(analysis), distribution_chart(analysis), density_chart(analysis)]
     if analysis.finite_life:
-        lives = life.analyse_sn(series)
+        lives = life.analyse_sn(analysis.as_asked)
         curve = present.sn_document(lives)
         answer = [*curve.only("answer"), *_of_finite_lives(analysis, answer)]
         charts = [*curve.charts, *charts[1:]]
-        notices = [each for each in lives.notices if each not in series.cautions] + notices
+        notices = [each for each in lives.fit_notices if each not in series.cautions] + notices
     parts = [
         Part("answer", _("Result"), *answer),
         warnings_part(notices[:_MOST_WARNINGS]),
@@ -52,9 +48,10 @@ def strength_document(analysis: StrengthAnalysis) -> Document:
         Part("notes", _("Further warnings"), Notices(notices[_MOST_WARNINGS:])),
     ]
     if not analysis.lives_only:
-        parts += [earlier_part(analysis), Part("methods", _("Methods compared"), *methods_compared(analysis))]
+        parts += [lives_part(analysis), earlier_part(analysis)]
+        parts += [Part("methods", _("Methods compared"), *methods_compared(analysis))]
     if not analysis.finite_life:
-        parts.append(Part("working", "Dixon-Mood working", *_working(analysis)))
+        parts.append(Part("working", _("Dixon-Mood working"), *working_blocks(analysis)))
         parts += [_estimates(analysis), Part("next", _("Next level"), _next_levels(analysis))]
     return document(series, _counts(analysis), parts)
 
@@ -62,9 +59,10 @@ def strength_document(analysis: StrengthAnalysis) -> Document:
 def _counts(analysis: StrengthAnalysis) -> Text:
     specimens, bearing = len(analysis.series.observations), len(analysis.trials.stress)
     counts = labelled(ngettext("{count} specimen", "{count} specimens", specimens), analysis.series.counts)
-    return joined(
-        "; ", (counts, _("{bearing} in the strength phase", bearing=bearing) if bearing < specimens else None)
-    )
+    broken = sum(each.failed for each in analysis.series.broken_runouts)
+    later = ngettext("{count} run-out broken afterwards", "{count} run-outs broken afterwards", broken)
+    of_strength = _("{bearing} in the strength phase", bearing=bearing)
+    return joined("; ", (counts, of_strength if bearing < specimens else None, later if broken else None))
 
 
 def _of_finite_lives(analysis: StrengthAnalysis, strength: list[Block]) -> list[Block]:
@@ -109,8 +107,8 @@ def strength_warnings(analysis: StrengthAnalysis) -> list[Notice]:
     if not analysis.finite_life:
         return found
     # What is doubtful about a staircase does not matter where there is none.
-    about_the_data = analysis.series.cautions
-    return [each for each in found if each in about_the_data or each.code in _ABOUT_THE_RANGE]
+    kept = [*analysis.series.cautions, *analysis.against_the_assumption]
+    return [each for each in found if each in kept]
 
 
 def _estimates(analysis: StrengthAnalysis) -> Part:
@@ -173,52 +171,3 @@ def _verification(analysis: StrengthAnalysis) -> list[Text]:
         needed=found.needed,
     )
     return [survived, sentences(shows, too_few if found.specimens < found.needed else None)]
-
-
-def _working(analysis: StrengthAnalysis) -> list[Block]:
-    """Dixon-Mood's sums, as they are done by hand."""
-    if not (estimate := analysis.dixon_mood):
-        return []
-    rows, unit, lead_in = [], analysis.series.unit, analysis.count.lead_in
-    for tally in reversed(estimate.tallies):
-        j, n = tally.j, tally.failures if estimate.from_failures else tally.runouts
-        sums = (j, n, j * n, j * j * n) if j >= 0 else ("", "", "", "")
-        rows.append([figure(tally.level), *map(str, (tally.failures, tally.runouts, *sums))])
-    rows.append(["", "", "", "", f"F = {estimate.f}", f"A = {estimate.a}", f"B = {estimate.b}"])
-    return [
-        Paragraph(_what_is_counted(estimate)),
-        Paragraph(
-            ngettext(
-                "Not counted: {count} specimen before the first reversal.",
-                "Not counted: {count} specimens before the first reversal.",
-                lead_in,
-            )
-            if lead_in
-            else ""
-        ),
-        Table([joined(", ", (_("Level"), unit)), _("Failures"), _("Run-outs"), "j", "n", "j n", "j² n"], rows, ()),
-        *(Paragraph(each, "formula") for each in _formulas(estimate, unit)),
-    ]
-
-
-def _what_is_counted(estimate: DixonMood) -> Message:
-    if 2 * estimate.f == estimate.counted:
-        return _("n counts the run-outs (a tie).")
-    if estimate.from_failures:
-        return _("n counts the failures, the rarer outcome.")
-    return _("n counts the run-outs, the rarer outcome.")
-
-
-def _formulas(estimate: DixonMood, unit: str) -> Iterator[Text]:
-    step, lowest, mean = figure(estimate.step.size), figure(estimate.s0), level_text(estimate.mean, unit)
-    steps = f"({estimate.a}/{estimate.f} {'-' if estimate.from_failures else '+'} 1/2)"
-    width = f"ln {step}" if estimate.step.ratio else step
-    rule = f"1.62 x {width} x (D + 0.029)" if estimate.d >= MIN_D else f"0.53 x {width}"
-    std = f"s = {rule} = {figure(estimate.spread, 4)}"
-    yield f"D = (F B - A²) / F² = {estimate.d:.3f}"
-    if estimate.step.ratio:
-        yield joined(" = ", (_("median"), f"{lowest} x {step}^{steps}", mean))
-        yield _("{std} in ln stress", std=std)
-    else:
-        yield joined(" = ", (_("mean"), f"{lowest} + {step} x {steps}", mean))
-        yield f"{std} {unit}".strip()

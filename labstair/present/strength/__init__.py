@@ -1,0 +1,5 @@
+"""The fatigue strength and the planner, worded and plotted."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
