@@ -4,7 +4,9 @@ import numpy as np
 
 from labstair.analysis import Observation, SeriesData
 from labstair.analysis.comparison import compare
+from labstair.analysis.life import lower_limits
 from labstair.machine import load_material
+from labstair.stats.life import NoFit, two_series
 from labstair_drivers._simulator._specimen import SimulatedSpecimen
 from tests.published_lives import series_with
 from tests.support import sn_of
@@ -58,12 +60,49 @@ def limits_held(sought, stress, runout, count):
     return held
 
 
+def b_limits_held(truth, size, stopped, confidence, count):
+    """How often the lower limits of B1, B10 and B50 hold, and how often they are missing, among the samples that have
+    a fit. A missing limit claims nothing, and so is no miss."""
+    random, probabilities, found = np.random.default_rng(5), np.array([0.01, 0.1, 0.5]), []
+    runout = truth.quantile(1 - stopped) if stopped else np.inf
+    for drawn in truth.quantile(random.random((count, size))):
+        if limits := lower_limits(np.minimum(drawn, runout), drawn < runout, probabilities, confidence):
+            found.append([each.life or 0 for each in limits])
+    return np.mean(found <= truth.quantile(probabilities), axis=0), np.mean(np.equal(found, 0), axis=0)
+
+
 def ratios_held(runout, count):
     random, held = np.random.default_rng(2), []
     for _ in range(count):
         pair = compare([lives(random, [420, 380, 340, 300] * 2, runout, times) for times in (1, 2)]).pairs[0]
         held += [bool(pair.life_ratio) and pair.life_ratio[1] <= 2 <= pair.life_ratio[2]]
     return held
+
+
+def unequal_held(sizes, scatters, levels, stopped, count):
+    """For each pair of series, whether the intervals hold the ratio of lives and that of stresses, and whether one
+    scatter was assumed for both; nan where there is no such figure. The second series lasts twice as long, and about
+    `stopped` of all specimens run out."""
+    random, found = np.random.default_rng(4), []
+    stresses = [np.resize(np.array(own, dtype=float), size) for own, size in zip(levels, sizes, strict=True)]
+
+    def drawn(rows):
+        return [
+            times * median_life(stress) * 10 ** random.normal(0, scatter, (rows, len(stress)))
+            for times, stress, scatter in zip((1, 2), stresses, scatters, strict=True)
+        ]
+
+    runout = np.quantile(np.hstack(drawn(1000)), 1 - stopped) if stopped else np.inf
+    for pair in zip(*drawn(count), strict=True):
+        samples = [(stress, np.minimum(n, runout), n < runout) for stress, n in zip(stresses, pair, strict=True)]
+        try:
+            both = two_series(*samples, 0.95, one_level=len({*levels[0], *levels[1]}) == 1)
+        except NoFit:
+            continue
+        life = both.life[1] <= np.log10(2) <= both.life[2]
+        stress = both.stress[1] <= np.log10(2) / 10 <= both.stress[2] if both.stress else np.nan
+        found.append((life, stress, bool(both.no_scatter)))
+    return np.array(found, dtype=float).T
 
 
 def differences_held(sigma, count):

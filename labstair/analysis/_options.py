@@ -59,6 +59,9 @@ STRENGTH_OPTIONS: Fields = (
 )
 
 INTERVAL_CONFIDENCE = replace(plan.CONFIDENCE, help=_("The confidence of the two-sided intervals."))
+_LIMIT_CONFIDENCE = replace(
+    INTERVAL_CONFIDENCE, help=_("The confidence of the intervals, and of the one-sided lower limits.")
+)
 _PROBABILITY = Field(
     "probability",
     _("Probability"),
@@ -74,7 +77,7 @@ _METHODS = {"likelihood": _("Maximum likelihood."), "correlation": _("The straig
 LIFE_OPTIONS: Fields = (
     Field("method", _("Method"), OneOf(_METHODS), default="likelihood"),
     _PROBABILITY,
-    INTERVAL_CONFIDENCE,
+    _LIMIT_CONFIDENCE,
 )
 
 MODEL = Field(
@@ -103,12 +106,7 @@ SN_OPTIONS: Fields = (
     Field("stress", _("Stress"), ListOf(POSITIVE, 1000), _("Give the life at it."), repeated=True),
     Field("life", _("Life"), ListOf(POSITIVE, 1000), _("Give the stress at it."), _("cycles"), repeated=True),
     _PROBABILITY,
-    replace(
-        INTERVAL_CONFIDENCE,
-        help=_("The confidence of the intervals, and of the one-sided lower limits."),
-        default="",
-        otherwise=_("Default: 0.95."),
-    ),
+    replace(_LIMIT_CONFIDENCE, default="", otherwise=_("Default: 0.95.")),
     _or_planned(replace(plan.RELIABILITY, help=_("The probability of surviving the design curve."))),
     replace(
         plan.SCATTER_RANGE,

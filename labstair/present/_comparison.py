@@ -9,7 +9,19 @@ from scipy.special import ndtr
 
 from labstair.analysis.comparison import Comparison, Member, Pair
 from labstair.analysis.life import Lives, analyse_sn
-from labstair.base import Text, _, estimate_text, joined, level_text, listed, number, percent, sentences, significant
+from labstair.base import (
+    Text,
+    _,
+    estimate_text,
+    joined,
+    level_text,
+    listed,
+    number,
+    percent,
+    sentences,
+    significant,
+    wording,
+)
 from labstair.present._chart import CYCLES, PERCENT_FAILED, Chart, Trace, filled, trace
 from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, warnings_part
 from labstair.present._life import paper_plot
@@ -20,8 +32,8 @@ _TOO_MANY = 300
 _MOST_DRAWN = 300
 _METHOD = (
     _(
-        "The ratio of lives comes from two parallel lines of log N, with run-outs censored. Where a series shows a "
-        "fatigue limit, only its finite-life levels count."
+        "The ratio of lives comes from two parallel lines of log N, each with its own scatter and run-outs censored. "
+        "Where a series shows a fatigue limit, only its finite-life levels count."
     ),
     _(
         "The difference of fatigue strengths is that of the means. Its interval allows for each series' assumed "
@@ -36,28 +48,27 @@ _METHOD = (
 
 def sentence(pair: Pair, found: Comparison) -> Text:
     """What the data show of the second series against the first."""
-    first, second = pair.first.name, pair.second.name
     if shown := sentences(_of_the_lives(pair, found.confidence), _of_the_strength(pair, found)):
         return shown
     if not pair.needed:
-        return _(
-            "These data cannot tell {second} from {first}: they share no figure to compare.", second=second, first=first
-        )
+        return sentences(*map(wording, pair.missing))
     if pair.needed > _TOO_MANY:
+        needed = _("The difference seen would take over {needed} specimens of each.", needed=_TOO_MANY)
+    else:
+        needed = _("The difference seen would take about {needed} specimens of each.", needed=pair.needed)
+    return sentences(_cannot_tell(pair), needed)
+
+
+def _cannot_tell(pair: Pair) -> Text:
+    """That no difference is shown, said only of what could be calculated."""
+    first, second = pair.first.name, pair.second.name
+    if not pair.strength:
+        return _("These data cannot tell the lives of {second} from those of {first}.", second=second, first=first)
+    if not pair.lives:
         return _(
-            "These data cannot tell {second} from {first}: the difference seen would take over {needed} specimens of "
-            "each.",
-            second=second,
-            first=first,
-            needed=_TOO_MANY,
+            "These data cannot tell the fatigue strength of {second} from that of {first}.", second=second, first=first
         )
-    return _(
-        "These data cannot tell {second} from {first}: the difference seen would take about {needed} specimens of "
-        "each.",
-        second=second,
-        first=first,
-        needed=pair.needed,
-    )
+    return _("These data cannot tell {second} from {first}.", second=second, first=first)
 
 
 def _of_the_lives(pair: Pair, level: float) -> Text:
@@ -92,7 +103,11 @@ def _of_the_lives(pair: Pair, level: float) -> Text:
     else:
         return ""
     doubtful = pair.lives.apart or (pair.lives.slopes_p or 1) < 0.05
-    return sentences(said, _("That holds if their lines are parallel.") if doubtful else None)
+    return sentences(
+        said,
+        _("That holds if their lines are parallel.") if doubtful else None,
+        _("That holds if they scatter alike.") if pair.lives.no_scatter else None,
+    )
 
 
 def _of_the_strength(pair: Pair, found: Comparison) -> Text:

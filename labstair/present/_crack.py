@@ -7,7 +7,7 @@ from labstair.analysis.crack import CrackAnalysis, CrackLevel, Predicted
 from labstair.base import Message, Text, _, estimate_text, figure, joined, ngettext, number, printable
 from labstair.present._crack_charts import WAY_NAMES, at_level, crack_charts
 from labstair.present._document import Block, Document, Paragraph, Part, Table, document, warnings_part
-from labstair.present._life import HOW_TO_READ, level_blocks, marked
+from labstair.present._life import HOW_TO_READ, level_blocks, limit_blocks, marked
 from labstair.stats.crack import Constants, Geometry
 from labstair.stats.life import exp
 
@@ -60,7 +60,8 @@ def _level_parts(analysis: CrackAnalysis, level: CrackLevel, length: float) -> I
     yield part(_("Monte Carlo predictions"), *_predictions(level.predicted))
     yield part(_("Scatter at each length"), *_scatter(level))
     yield part(_("Initiation life"), _initiation(level))
-    yield part(_("Life to {length} mm", length=figure(length)), *level_blocks(level.lives, 0.95))
+    lives = *limit_blocks(level.lives, 0.95), *level_blocks(level.lives, 0.95)
+    yield part(_("Life to {length} mm", length=figure(length)), *lives)
     yield part(_("Specimens"), _specimens(level, length))
 
 

@@ -185,7 +185,12 @@ def _level(level: LevelLives) -> Json:
             and fit.tests
             and asdict(fit.tests) | {"fails": fit.tests.fails, "false_alarms": fit.false_alarms},
         }
-    cautious = [vars(each) | {"distribution": family} for family, each in level.cautious]
+    cautious = [
+        _pick(each, "probability", "life")
+        | _pick(level.fits[each.family].b_lives[index] if each.family in level.fits else None, "lower", "upper")
+        | _pick(each, "extrapolated", distribution="family")
+        for index, each in enumerate(level.limits)
+    ]
     return _pick(level, "stress", "failures", "runouts", "best", "plausible", cv="variation") | {
         "fits": fits,
         "cautious": cautious,

@@ -21,6 +21,7 @@ from labstair.base import (
     number,
     percent,
     sentences,
+    significant,
 )
 from labstair.present._chart import CYCLES, FAILURE, PERCENT_FAILED, RUNOUT, Chart, Ticks, Trace, filled, trace
 from labstair.present._document import Block, Document, Paragraph, Part, Table, document, warnings_part
@@ -83,26 +84,39 @@ def _level_name(level: LevelLives, unit: str) -> Text:
 
 
 def _summary(analysis: LifeAnalysis) -> list[Block]:
-    """A row for each level, with the shortest B-lives that a plausible law gives."""
-    fitted = next((level for level in analysis.levels if level.fits), None)
-    probabilities = [each.probability for _family, each in fitted.cautious][:_MOST_LED] if fitted else []
+    """A row for each level, with the lower limits of its B-lives."""
+    led = next((level.limits[:_MOST_LED] for level in analysis.levels if level.limits), ())
     rows = []
     for level in analysis.levels:
-        lives = [marked(each.life, each.extrapolated) for _family, each in level.cautious][:_MOST_LED]
+        lives = _limits(level) or [estimate_text(None) for _each in led]
         counts = str(level.failures), str(level.runouts)
-        rows.append(
-            [
-                _level_name(level, analysis.series.unit),
-                *counts,
-                _law(level),
-                *(lives or [estimate_text(None) for _each in probabilities]),
-            ]
-        )
-    heading: list[Text] = [_("stress"), _("failures"), _("run-outs"), _("law"), *map(_b_name, probabilities)]
-    caution = _(
-        "B10 is the life by which 10 % fail. Where the law is not known, each is the shortest that a likely law gives."
-    )
-    return [Table(heading, rows), Paragraph(caution if probabilities else "", "note")]
+        rows.append([_level_name(level, analysis.series.unit), *counts, _law(level), *lives])
+    heading: list[Text] = [_("stress"), _("failures"), _("run-outs"), _("law")]
+    heading += [_b_name(each.probability) for each in led]
+    return [
+        Paragraph(_at_least(analysis.confidence) if led else ""),
+        Table(heading, rows),
+        Paragraph(_("B10 is the life by which 10 % fail. * marks a life outside those seen.") if led else "", "note"),
+    ]
+
+
+def limit_blocks(level: LevelLives, confidence: float) -> list[Block]:
+    """The lower limits of one level's B-lives."""
+    if not level.limits:
+        return []
+    heading = [_b_name(each.probability) for each in level.limits[:_MOST_LED]]
+    return [Paragraph(_at_least(confidence)), Table(heading, [_limits(level)], left=())]
+
+
+def _at_least(confidence: float) -> Message:
+    return _("Lower limits: with {confidence} confidence, each life is at least this.", confidence=percent(confidence))
+
+
+def _limits(level: LevelLives) -> list[Text]:
+    return [
+        estimate_text(None) if each.life is None else marked(significant(each.life, 3), each.extrapolated)
+        for each in level.limits[:_MOST_LED]
+    ]
 
 
 def _law(level: LevelLives) -> Message:
@@ -124,9 +138,14 @@ def level_blocks(level: LevelLives, confidence: float) -> list[Block]:
         variation = sentences(_("CV"), estimate_text(fit.distribution.variation, 3))
         blocks.append(Paragraph(labelled(_SHORT[family], joined("; ", (joined(", ", values), variation)))))
         for index, each in enumerate(fit.b_lives):
-            ends = _("{lower} to {upper}", lower=number(each.lower, 3), upper=number(each.upper, 3))
+            ends = estimate_text(each.lower, 3), estimate_text(each.upper, 3)
             b_lives.append(
-                ["" if index else _SHORT[family], _b_name(each.probability), marked(each.life, each.extrapolated), ends]
+                [
+                    "" if index else _SHORT[family],
+                    _b_name(each.probability),
+                    marked(each.life, each.extrapolated),
+                    *ends,
+                ]
             )
     if level.variation is not None:
         blocks.append(
@@ -135,7 +154,10 @@ def level_blocks(level: LevelLives, confidence: float) -> list[Block]:
     return [
         *blocks,
         *_tests(level),
-        Table(["", "", CYCLES, _("{confidence} interval", confidence=percent(confidence))], b_lives),
+        Table(
+            ["", "", _("best estimate"), _("{confidence} interval from", confidence=percent(confidence)), _("to")],
+            b_lives,
+        ),
     ]
 
 

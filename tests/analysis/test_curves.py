@@ -1,10 +1,12 @@
 """The Woehler curve, design limits, comparisons, and verdicts that must not mislead."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
+from scipy import stats
 
 import labstair as python
 from labstair import LabstairError, present
@@ -69,12 +71,41 @@ def test_by_simulation_the_slope_is_found_and_the_limits_and_intervals_hold():
 
 
 @pytest.mark.parametrize(
-    ("name", "ratio", "slopes_p"), [("hbsc1", (2.76, 1.45, 5.24), 0.73), ("aibc3", (4.15, 2.10, 8.18), 0.07)]
+    ("name", "ratio", "slopes_p"), [("hbsc1", (2.76, 1.42, 5.37), 0.73), ("aibc3", (4.15, 2.08, 8.26), 0.08)]
 )
 def test_peening_multiplies_the_life(name, ratio, slopes_p):
     plain, peened = (np.array(PROPELLERS[each][:2]) for each in (name, f"{name}-peened"))
     (pair,) = compare([series_with(*each[:, each[1] < 1e7]) for each in (plain, peened)]).pairs
     assert (*pair.life_ratio, pair.lives.slopes_p) == pytest.approx((*ratio, slopes_p), abs=0.006)
+
+
+def test_at_one_level_the_interval_is_welch_s():
+    logs = [np.random.default_rng(size).normal(5, scatter, size) for size, scatter in ((6, 0.4), (16, 0.1))]
+    (pair,) = compare([series_with([300] * len(each), 10**each) for each in logs]).pairs
+    welch = stats.ttest_ind(logs[1], logs[0], equal_var=False).confidence_interval()
+    assert pair.lives.life[1:] == pytest.approx(welch)
+
+
+def test_the_intervals_hold_for_six_wide_lives_against_sixteen_narrow_ones():
+    lives, stresses, __ = curves.unequal_held((6, 16), (0.4, 0.1), ([420, 360, 300], [420, 380, 340, 300]), 0, 300)
+    assert min(lives.mean(), np.nanmean(stresses)) > 0.9
+
+
+def test_a_series_too_small_for_its_own_scatter_is_named():
+    two, five = series_with([300] * 2, [1e5, 1.2e5]), series_with([300] * 5, [5e5, 6e5, 7e5, 8e5, 9e5])
+    found = present.as_json(compare([replace(two, name="two"), replace(five, name="five")]))
+    assert any("failures of two are too few" in each for each in found["warnings"])
+    assert "if they scatter alike" in found["pairs"][0]["sentence"]
+
+
+def test_a_comparison_says_nothing_of_what_it_could_not_calculate():
+    def verdict(*both):
+        return present.as_json(compare(both))["pairs"][0]["sentence"]
+
+    lives, staircase = series_with([300] * 3, [1e5, 2e5, 4e5]), series(published.S34MNV)
+    assert "cannot tell the lives" in verdict(lives, lives)
+    assert "cannot tell the fatigue strength" in verdict(staircase, staircase)
+    assert verdict(lives, staircase).count("cannot be calculated") == 2
 
 
 def test_two_staircases_that_cannot_be_told_apart_say_what_would(tmp_path):
@@ -139,7 +170,7 @@ def test_six_lives_cannot_tell_the_laws_apart_and_many_can():
     random = np.random.default_rng(1)
     few, many = (lives_of(series_with(None, 1e5 * random.lognormal(0, 0.4, n))).levels[0] for n in (6, 300))
     assert {"lognormal", "weibull2"} <= set(few.plausible)
-    assert few.cautious[0][1].life == min(each.b_lives[0].life for each in few.fits.values())
+    assert few.limits[1].life < min(each.b_lives[1].life for each in few.fits.values())
     assert 0.65 < few.fits["lognormal"].false_alarms["any"] < 0.85
     assert "weibull2" not in many.plausible
     bunched = series_with(None, [220_900, 222_000, 224_000, 249_000, 286_000, 350_000])

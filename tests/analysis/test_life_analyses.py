@@ -1,6 +1,7 @@
 """Awkward lives give a right answer or a plain reason."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from labstair.analysis.life import MODELS, analyse_lives, analyse_sn
 from labstair.analysis.strength import life_if_it_fails
 from labstair.present import as_json, json_text, life_document, sn_document
 from labstair.present._sn import sn_chart
+from labstair.stats.life import Weibull, b_life_intervals, b_life_limits
+from tests.curves import b_limits_held
 from tests.published import PROPELLERS
 from tests.published_lives import series_with
 from tests.support import drawn, lives_of, said, sn_of, warnings_of
@@ -49,7 +52,7 @@ def test_an_awkward_sample_gets_a_true_maximum_or_a_reason(name):
             for factor in (0.9999, 1.0001):
                 nudged = samples.frozen(replace(fit.distribution, **{key: value * factor}))
                 assert samples.log_likelihood(nudged, level.lives, level.failed) <= fit.log_likelihood + 1e-9
-        assert all(each.lower < each.life < each.upper for each in fit.b_lives[1:])
+        assert all((each.lower or 0) < each.life < (each.upper or np.inf) for each in fit.b_lives[1:])
     if "weibull3" not in level.fits:
         assert set(result["levels"][0]["fits"]["weibull3"].values()) == {None}
         assert any("no maximum" in line for line in result["warnings"])
@@ -85,6 +88,35 @@ def test_run_outs_lengthen_the_lives():
     dropped, censored = of_lives([1e5, 2e5, 3e5], "XXX"), of_lives([1e5, 2e5, 3e5, 4e5, 4e5], "XXXOO")
     medians = [each.levels[0].fits["lognormal"].b_lives[-1].life for each in (dropped, censored)]
     assert medians[1] > 1.5 * medians[0]
+
+
+def test_the_lower_limits_of_six_lives_hold():
+    held, missing = b_limits_held(Weibull(2.5, 1e5, 0.0), 6, 0.2, 0.9, 20)
+    assert held.min() >= 0.85
+    assert missing[1] < 0.2
+
+
+@pytest.mark.parametrize(("family", "within"), [("lognormal", 0.002), ("weibull2", 0.05)])
+def test_without_run_outs_a_lower_limit_is_the_exact_one(family, within):
+    sample = np.random.default_rng(0).lognormal(12, 0.4, 6), np.ones(6, dtype=bool), family, np.array([0.1, 0.5])
+    assert b_life_limits(*sample, 0.95) == pytest.approx(b_life_intervals(*sample, 0.9)[0], rel=within)
+
+
+def test_the_result_leads_with_the_lower_limit_and_only_that_is_called_cautious():
+    cycles = [68e3, 234e3, 396e3, 500e3, 600e3, 709e3]
+    usual, lower = (of_lives(cycles, "X" * 6, confidence=each) for each in (0.95, 0.75))
+    assert "*20,000" in drawn(life_document(usual)).partition("Warnings")[0]
+    limits = [as_json(each)["levels"][0]["cautious"][1]["life"] for each in (usual, lower)]
+    assert limits[0] < limits[1] < min(fit.b_lives[1].life for fit in usual.levels[0].fits.values())
+
+
+def test_a_limit_far_from_the_lives_is_missing_with_its_reason():
+    analysis = of_lives([675e3, 751e3, *[1e7] * 8], "XX" + "O" * 8)
+    (level,), text = as_json(analysis)["levels"], drawn(life_document(analysis))
+    assert (level["fits"]["weibull2"]["b_lives"][0]["lower"], level["cautious"][0]["life"]) == (None, None)
+    assert level["cautious"][2]["life"] < 2e7  # two failures in ten hardly show that half outlast the run-outs
+    assert not re.search(r"\de[-+]\d", text)
+    assert "within a factor of 100" in " ".join(text.split())
 
 
 def test_too_many_levels_are_refused():

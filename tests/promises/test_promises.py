@@ -35,8 +35,20 @@ def test_every_released_name_option_and_key_is_kept(offered):
     assert sorted(released - offered) == []
 
 
-def still_promised(release, case):
+def withdrawn(key, released, found):
+    """Whether a figure is the end of a B-life's interval that lay far from its estimate, and is now missing."""
+    b_life, __, end = key.rpartition(".")
+    if ".b_lives[" not in b_life or end not in ("lower", "upper") or found.get(key, "absent") is not None:
+        return False
+    return released[key] is not None and not 0.1 < released[key] / released[f"{b_life}.life"] < 10
+
+
+def still_promised(release, case, found):
     released = STORED[release][case]
+    # `cautious` held best estimates, which are too long in half of all samples. It holds lower limits now.
+    released = {
+        key: value for key, value in released.items() if ".cautious[" not in key and not withdrawn(key, released, found)
+    }
     if release == "d2e7068":
         corrected = {f".analyze.{key}" for key in CORRECTED.get(case, ())}
         # Those two printed another model's test as their own.
@@ -51,5 +63,5 @@ def still_promised(release, case):
 def test_the_figures_of_the_reference_tables_are_as_released(tmp_path, case):
     found = figures(case, tmp_path)
     for release in STORED:
-        released = still_promised(release, case)
+        released = still_promised(release, case, found)
         assert {key: found.get(key, "absent") for key in released} == released, release

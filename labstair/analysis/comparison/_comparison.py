@@ -83,6 +83,7 @@ class Pair:
     strength: Figure | None  # the difference
     strength_scatter_p: float | None
     needed: int | None  # specimens of each, to show a difference of the size seen; None if these data show one
+    missing: tuple[Notice, ...]  # why a figure cannot be calculated
 
     @property
     def life_ratio(self) -> Figure | None:
@@ -160,13 +161,14 @@ def _pair(first: Member, second: Member, confidence: float, notices: NoticeList)
     """Compare two series. What is missing or doubtful is added to the notices."""
     lives = difference = scatter_p = None
     needed = []
+    missing = NoticeList()
     try:
         lives, specimens = _two_lines(first, second, confidence)
     except NoFit as refusal:
         no_ratio = _(
             "The ratio of lives of {first} and {second} cannot be calculated.", first=first.name, second=second.name
         )
-        notices.add(Code.NO_LIFE_RATIO, sentences(no_ratio, refusal.reason))
+        missing.add(Code.NO_LIFE_RATIO, sentences(no_ratio, refusal.reason))
     else:
         needed.append(_needed(lives.life, specimens / 2, confidence))
         notices += _doubts(first.name, second.name, lives)
@@ -179,7 +181,7 @@ def _pair(first: Member, second: Member, confidence: float, notices: NoticeList)
         needed.append(_needed(difference, (first.scaled.data.pieces + second.scaled.data.pieces) / 2, confidence))
     else:
         names = listed(each.name for each in (first, second) if not each.scaled)
-        notices.add(
+        missing.add(
             Code.NO_STRENGTH_DIFFERENCE,
             _(
                 "The difference of fatigue strengths cannot be calculated, because the failures and run-outs of "
@@ -187,6 +189,7 @@ def _pair(first: Member, second: Member, confidence: float, notices: NoticeList)
                 names=names,
             ),
         )
+    notices += missing
     return Pair(
         first=first,
         second=second,
@@ -194,6 +197,7 @@ def _pair(first: Member, second: Member, confidence: float, notices: NoticeList)
         strength=difference,
         strength_scatter_p=scatter_p,
         needed=min(needed, default=0) or None,
+        missing=tuple(missing),
     )
 
 
@@ -214,6 +218,17 @@ def _doubts(first: str, second: str, lives: TwoSeries) -> Iterator[Notice]:
             _(
                 "{first} and {second} share no level, so the ratio of lives is extrapolated. The stress for the same "
                 "life says more.",
+                first=first,
+                second=second,
+            ),
+        )
+    if lives.no_scatter:
+        yield Notice(
+            Code.FEW_SPECIMENS,
+            _(
+                "The failures of {names} are too few or too alike to show their own scatter, so the intervals assume "
+                "that {first} and {second} scatter alike.",
+                names=listed((first, second)[index] for index in lives.no_scatter),
                 first=first,
                 second=second,
             ),

@@ -5,6 +5,7 @@ from ._distributions import (
     analyse_lives as analyse_lives,
     level_lives as level_lives,
     level_notices as level_notices,
+    lower_limits as lower_limits,
 )
 from ._lives import (
     Lives as Lives,

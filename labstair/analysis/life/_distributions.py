@@ -1,5 +1,6 @@
 """Life distributions, level by level, computed once for every face."""
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -41,14 +42,26 @@ _NO_FIT = {
 _FEW = 6
 _FOR_A_LOCATION = 20
 _LIKELIER = 3.0  # in the logarithm: twenty times as likely
+# A limit that lies more than this factor outside the lives seen comes from the law's formula, and not from the data.
+_FARTHEST = 100
 
 
 @dataclass(frozen=True)
 class BLife:
     probability: float  # of failure
     life: float
-    lower: float
-    upper: float
+    lower: float | None  # the ends of its two-sided interval; None where the data set no limit
+    upper: float | None
+    extrapolated: bool  # outside the lives seen
+
+
+@dataclass(frozen=True)
+class LowerLimit:
+    """The one-sided lower confidence limit of a B-life."""
+
+    probability: float  # of failure
+    life: float | None  # None where the data set no limit
+    family: stats.Family  # the law that gives it
     extrapolated: bool  # outside the lives seen
 
 
@@ -73,6 +86,7 @@ class LevelLives:
     fits: dict[stats.Family, LifeFit]
     missing: dict[stats.Family, Text]  # why each of the others has no fit
     best: stats.Family | None
+    limits: tuple[LowerLimit, ...]  # one for each B-life
 
     @property
     def plausible(self) -> list[stats.Family]:
@@ -81,12 +95,6 @@ class LevelLives:
         # With few lives, a location just below the shortest gives a high likelihood whatever the law.
         rivals = [height for name, height in heights.items() if name != "weibull3" or self.failures >= _FOR_A_LOCATION]
         return [name for name, height in heights.items() if not height < max(rivals, default=height) - _LIKELIER]
-
-    @property
-    def cautious(self) -> list[tuple[stats.Family, BLife]]:
-        """For each probability, the shortest life that a plausible law gives."""
-        rows = zip(*([(name, each) for each in self.fits[name].b_lives] for name in self.plausible), strict=True)
-        return [min(row, key=lambda each: each[1].life) for row in rows]
 
     @property
     def variation(self) -> float | None:
@@ -152,7 +160,42 @@ def level_lives(
         fits=fits,
         missing=missing,
         best=stats.choose({family: fit.tests for family, fit in fits.items() if fit.tests}),
+        limits=lower_limits(lives, failed, np.unique(probabilities), confidence) if fits else (),
     )
+
+
+def lower_limits(
+    lives: stats.Floats, failed: stats.Flags, probabilities: stats.Floats, confidence: float
+) -> tuple[LowerLimit, ...]:
+    """For each probability, the shortest lower limit of the laws that the lives do not rule out."""
+    heights: dict[stats.Family, float] = {}
+    for family in stats.FAMILIES:
+        with contextlib.suppress(stats.NoFit):
+            if family != "weibull3" or failed.sum() >= _FOR_A_LOCATION:
+                fit = stats.fit_distribution(lives, failed, family)
+                heights[family] = fit.log_likelihood(lives, failed) - (family == "weibull3")
+    # The 3-parameter limit alone holds too seldom, so that law rules out no other.
+    likeliest = max((height for family, height in heights.items() if family != "weibull3"), default=np.inf)
+    by_law = {
+        family: stats.b_life_limits(lives, failed, family, probabilities, confidence)
+        for family, height in heights.items()
+        if height >= likeliest - _LIKELIER
+    }
+    found = []
+    for index, probability in enumerate(probabilities.tolist() if by_law else ()):
+        life, family = min((float(limits[index]), family) for family, limits in by_law.items())
+        found.append(LowerLimit(probability, _if_near(life, lives, failed), family, _outside(life, lives, failed)))
+    return tuple(found)
+
+
+def _outside(life: float, lives: stats.Floats, failed: stats.Flags, factor: float = 1) -> bool:
+    """Whether a life lies before the first failure or after the longest test, by more than that factor."""
+    return not lives[failed].min() / factor <= life <= lives.max() * factor
+
+
+def _if_near(limit: float, lives: stats.Floats, failed: stats.Flags) -> float | None:
+    """A confidence limit of life, or None if it is too far from the lives seen to rest on them."""
+    return None if _outside(limit, lives, failed, _FARTHEST) else limit
 
 
 def _fit(
@@ -171,7 +214,10 @@ def _fit(
         simulated = None
     ends = stats.b_life_intervals(lives, failed, family, probabilities, confidence)
     rows = np.transpose([probabilities, found.quantile(probabilities), *ends]).tolist()
-    shortest, longest = lives[failed][0], lives[-1]
+    b_lives = (
+        BLife(p, life, _if_near(low, lives, failed), _if_near(high, lives, failed), _outside(life, lives, failed))
+        for p, life, low, high in rows
+    )
     return LifeFit(
         distribution=found,
         log_likelihood=found.log_likelihood(lives, failed),
@@ -179,7 +225,7 @@ def _fit(
         ks_distance=float(stats.ks_distance(found, lives, failed)),
         ks_p_value=simulated.ks_p_value if simulated else None,
         false_alarms=simulated.false_alarms if simulated else None,
-        b_lives=tuple(BLife(p, life, low, high, not shortest <= life <= longest) for p, life, low, high in rows),
+        b_lives=tuple(b_lives),
     )
 
 
@@ -221,15 +267,23 @@ def _doubts(level: LevelLives) -> Iterator[Notice]:
             Code.MANY_RUNOUTS,
             _("Half or more ran out. The fits assume that all would fail in the end, but some may not."),
         )
-    if any(not np.isfinite(each.upper) for fit in level.fits.values() for each in fit.b_lives):
-        yield Notice(Code.OPEN_INTERVAL, _("The data set no upper limit to some B-lives."))
+    ends = [end for fit in level.fits.values() for each in fit.b_lives for end in (each.lower, each.upper)]
+    if None in [*ends, *(each.life for each in level.limits)]:
+        yield Notice(
+            Code.OPEN_INTERVAL,
+            _(
+                "Some limits of B-lives are missing, because the data do not set them within a factor of {factor} of "
+                "the lives seen.",
+                factor=_FARTHEST,
+            ),
+        )
 
 
 def _doubts_of_the_choice(level: LevelLives, best: LifeFit, failures: int) -> Iterator[Notice]:
     if len(level.plausible) > 1:
         yield Notice(
             Code.LAWS_ALIKE,
-            _("The lives cannot tell the distributions apart, so the shortest B-life is the one to use."),
+            _("The lives cannot tell the distributions apart, so use the lower limits and not one fit."),
         )
     if best.ks_p_value is not None and best.ks_p_value < 0.05:
         yield Notice(

@@ -27,6 +27,7 @@ from ._goodness import (
 )
 from ._levels import level_numbers as level_numbers
 from ._life_fit import fit_distribution as fit_distribution
+from ._lower_limit import b_life_limits as b_life_limits
 from ._monte_carlo import (
     VARIABLES as VARIABLES,
     LifeModel as LifeModel,
