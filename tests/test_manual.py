@@ -170,15 +170,24 @@ def test_the_page_on_stations():
 
 def test_the_papers_are_repeated():
     page = "how-to/repeat-the-papers.md"
-    Path("bronze.csv").write_text(blocks(page, "csv")[0])
-    fewer = {"new": ["--life-specimens", 3]}  # a hold for each crack reading takes real time
-    lines = [line + fewer.get(line[0], []) * (line[-1] in ("scm415", "ss41")) for line in commands(page)]
+    for name, table in zip(("s34.csv", "bronze.csv"), blocks(page, "csv"), strict=True):
+        Path(name).write_text(table)
+    # A hold for each crack reading takes real time.
+    fewer = {
+        "scm415": ["--life-specimens", 3, "--crack-every", 80_000],
+        "scm415-nc": ["--life-specimens", 4, "--crack-every", 10_000],
+        "ss41": ["--life-specimens", 3],
+    }
+    lines = [line + fewer.get(line[-1], []) for line in commands(page)]
     said = " ".join(" ".join(succeeds(*line) for line in lines).split())
     wanted = (
-        "Verification",
-        "lasts 2.74 times",
+        "275.2 MPa by Dixon-Mood",
+        "lasts 2.66 times",
+        "lasts 3.95 times",
         "S = 316.13 - 42.12",
         "S = 329.21 - 41.17",
+        "S = 367.92 - 48.05",
+        "S = 378.57 - 45.3",
         "share no level",
         "C tied 5.2",
     )

@@ -24,7 +24,7 @@ class Crack(TomlTable, frozen=True, kw_only=True):
     units: Units = "mpa-m"
     m: Annotated[float, Meta(ge=0.5, le=20)]
     m_scatter: Annotated[float, Meta(ge=0, le=5)] = 0.0
-    a: Positive
+    a: Positive | None = None  # without it, C is such that the specimen breaks at its life on the S-N line
     b: Positive = 1.0
     critical: Positive  # the dK at which it breaks
 
@@ -51,7 +51,7 @@ class Material(TomlTable, frozen=True, kw_only=True):
     slope: Positive = 10.0  # Basquin exponent
     life_scatter: Annotated[float, Meta(ge=0, le=3)] = 0.12  # standard deviation of log10 life
     semilog: SemiLog | None = None  # takes the place of knee and slope
-    crack: Crack | None = None  # takes the place of knee, slope and life_scatter
+    crack: Crack | None = None  # with its `a`, takes the place of knee, slope and life_scatter
     description: str = ""
     sources: tuple[str, ...] = ()
 

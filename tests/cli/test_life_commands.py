@@ -1,10 +1,14 @@
 import json
 import math
 
+import numpy as np
 import pytest
+from msgspec import structs
 
 from labstair.campaign import cracks_of
+from labstair.machine import load_material
 from labstair.store import CampaignFile, read_record
+from labstair_drivers._simulator._specimen import SimulatedSpecimen
 from tests.published import E739, PROPELLERS
 from tests.published_lives import table_with
 from tests.reference_tables import reference_table
@@ -137,12 +141,25 @@ def test_a_campaign_with_no_result_says_so(tmp_path, command):
 
 @pytest.mark.parametrize(("example", "model"), [("12cr", "weibull"), ("scm415-nc", "quantile"), ("hbsc1", "semilog")])
 def test_each_papers_campaign_is_rehearsed_and_analysed_by_its_method(tmp_path, example, model):
-    campaign = rehearsed(tmp_path / "x.db", example)
+    no_holds = ["--crack-every", "5e6"] if example == "scm415-nc" else []
+    campaign = rehearsed(tmp_path / "x.db", example, *no_holds)
     result = answer("sn", campaign, "--model", model)
     assert None not in result["parameters"].values()
     levels = answer("life", campaign)["levels"]
     assert [each["stress"] for each in levels] == list(read_record(campaign).plan.life.levels)
     assert all("SIMULATED" in labstair(command, campaign).stdout for command in ("life", "sn", "predict"))
+
+
+@pytest.mark.parametrize("example", ["scm415", "scm415-nc"])
+def test_the_scm415_cracks_are_read_from_1_to_8_mm_and_leave_the_lives_as_they_are(tmp_path, example):
+    assert labstair("new", tmp_path / "x.db", "--example", example).exit_code == 0
+    plan = read_record(tmp_path / "x.db").plan
+    material = load_material(plan.material)
+    for number, stress in enumerate(plan.life.levels * 7):
+        drawn = SimulatedSpecimen.draw(material, 1, number, stress, 0)
+        readings = np.interp(np.arange(plan.crack.every, drawn.life, plan.crack.every), *drawn.growth)
+        assert readings[0] < 1 < 8 < readings[-1]
+        assert drawn.life == SimulatedSpecimen.draw(structs.replace(material, crack=None), 1, number, stress, 0).life
 
 
 def test_a_crack_campaign_is_rehearsed_and_gives_back_the_materials_constants(tmp_path):

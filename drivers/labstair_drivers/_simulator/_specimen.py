@@ -30,15 +30,18 @@ class SimulatedSpecimen:
         if stress <= strength:
             at_rest = ([0.0], [material.crack.notch]) if material.crack else None
             return cls(number, stress, math.inf, cycles, growth=at_rest)
-        if material.crack:
+        if material.crack and material.crack.a:
             growth = _grown(material.crack, stress, chance)
             return cls(number, stress, max(cycles + 1, round(growth[0][-1])), cycles, growth=growth)
         median = material.knee * (strength / stress) ** material.slope
         if line := material.semilog:
             median = 10 ** min((stress - line.intercept) / line.slope, 30)
-        return cls(
-            number, stress, max(cycles + 1, round(median * 10 ** chance.gauss(0, material.life_scatter))), cycles
-        )
+        life = median * 10 ** chance.gauss(0, material.life_scatter)
+        specimen = cls(number, stress, max(cycles + 1, round(life)), cycles)
+        if material.crack:
+            counts, lengths = _grown(material.crack, stress, chance)
+            specimen.growth = [life * each / (counts[-1] or 1) for each in counts], lengths
+        return specimen
 
     @property
     def broken(self) -> bool:
@@ -61,5 +64,5 @@ def _grown(crack: Crack, amplitude: float, chance: random.Random) -> tuple[list[
     stress = opening_range(amplitude, crack.stress_ratio)
     last = crack.body.length_at(crack.critical, stress, crack.units, crack.notch, crack.longest)
     lengths = np.geomspace(crack.notch, last, 200)
-    cycles = crack.body.histories(lengths, stress, crack.units, m, math.log(crack.a) + m * math.log(crack.b))
+    cycles = crack.body.histories(lengths, stress, crack.units, m, math.log(crack.a or 1) + m * math.log(crack.b))
     return cycles[0].tolist(), lengths.tolist()
