@@ -21,9 +21,9 @@ def limit_is_held(chance):
     found = sn_of(
         SeriesData(observations=tuple(Observation(s, n < 5e6, n) for s, n in zip(stress, life, strict=True))),
         model="rfl",
-    ).fitted
-    low, high = (found and found.parameters[f"median_limit_{end}"] for end in ("lower", "upper"))
-    return found and bool(low and high and low <= 290 <= high)
+    )
+    low, high = (found.parameters[f"median_limit_{end}"] for end in ("lower", "upper"))
+    return found.fitted and bool(low and high and low <= 290 <= high)
 
 
 def main():
