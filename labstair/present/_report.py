@@ -268,7 +268,7 @@ def _lives(series: SeriesData, options: ReportOptions) -> _Findings:
         drawn = predict(series, PredictOptions(stress=options.predict_at))
         found.parts.append(Part("predict", _("Monte Carlo life"), *_in_report(prediction_document(drawn), drawn)))
     if found.result:
-        caveat = _("The fits to the lives are best estimates. Read them with the warnings in their sections below.")
+        caveat = _("Read the figures of the lives with the warnings in their sections below.")
         found.result.append(Paragraph(caveat, "note"))
     return found
 

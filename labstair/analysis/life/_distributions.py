@@ -43,7 +43,7 @@ _FEW = 6
 _FOR_A_LOCATION = 20
 _LIKELIER = 3.0  # in the logarithm: twenty times as likely
 # A limit that lies more than this factor outside the lives seen comes from the law's formula, and not from the data.
-_FARTHEST = 100
+FARTHEST = 100
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ def _outside(life: float, lives: stats.Floats, failed: stats.Flags, factor: floa
 
 def _if_near(limit: float, lives: stats.Floats, failed: stats.Flags) -> float | None:
     """A confidence limit of life, or None if it is too far from the lives seen to rest on them."""
-    return None if _outside(limit, lives, failed, _FARTHEST) else limit
+    return None if _outside(limit, lives, failed, FARTHEST) else limit
 
 
 def _fit(
@@ -274,7 +274,7 @@ def _doubts(level: LevelLives) -> Iterator[Notice]:
             _(
                 "Some limits of B-lives are missing, because the data do not set them within a factor of {factor} of "
                 "the lives seen.",
-                factor=_FARTHEST,
+                factor=FARTHEST,
             ),
         )
 

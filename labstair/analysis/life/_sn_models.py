@@ -19,6 +19,7 @@ from labstair.base import (
     Setting,
     Text,
     _,
+    joined,
     labelled,
     listed,
     ngettext,
@@ -32,6 +33,7 @@ from labstair.stats import life
 # Half of chi-square's 95 % point for the limit's two constants.
 _CLEAR_GAIN = 3.0
 _ENOUGH_FAILURES = 20
+_REACH = 10  # an interval of the limit that ends so many times outside the levels does not rest on the data
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,8 @@ def _rfl(task: Task) -> Fitted:
     fit = life.random_limit(lives.stress, lives.cycles, lives.failed)
     reach = stdtrit(lives.failed.sum() - 5, (1 + task.confidence) / 2) * fit.limit_mu_error
     low, limit, high = life.exp([fit.limit_mu - reach, fit.limit_mu, fit.limit_mu + reach]).tolist()
+    if not lives.stress.min() / _REACH < low <= high < lives.stress.max() * _REACH:
+        low = high = math.nan
     doubts = NoticeList()
     if fit.gain < _CLEAR_GAIN:
         doubts.add(Code.LIMIT_UNCLEAR, _("The data do not prove a fatigue limit: a straight line fits almost as well."))
@@ -168,8 +172,14 @@ def _rfl(task: Task) -> Fitted:
         doubts.add(
             Code.FEW_SPECIMENS, _("Few failures: the limit's interval is too narrow, and its scatter is uncertain.")
         )
-    if math.isnan(reach):
+    if math.isnan(low):
         doubts.add(Code.OPEN_INTERVAL, _("The likelihood is too flat to give an interval for the limit."))
+    interval = _(
+        "approximate {confidence} interval {low} to {high}",
+        confidence=percent(task.confidence),
+        low=number(low, 3),
+        high=number(high, 3),
+    )
     return Fitted(
         curve=fit,
         parameters=(fit.b0, fit.b1, fit.sigma, fit.limit_mu, fit.limit_sigma, fit.log_likelihood, limit, low, high),
@@ -185,12 +195,12 @@ def _rfl(task: Task) -> Fitted:
                 limit_mu=number(fit.limit_mu),
                 limit_sigma=number(fit.limit_sigma, 3),
             ),
-            _(
-                "Median limit for infinite life {limit}; approximate {confidence} interval {low} to {high}",
-                limit=number(limit),
-                confidence=percent(task.confidence),
-                low=number(low, 3),
-                high=number(high, 3),
+            joined(
+                "; ",
+                (
+                    _("Median limit for infinite life {limit}", limit=number(limit)),
+                    None if math.isnan(low) else interval,
+                ),
             ),
             _("Log-likelihood {log_likelihood:.3f}", log_likelihood=fit.log_likelihood),
         ],

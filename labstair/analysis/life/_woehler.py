@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.special import stdtrit
 
+from labstair.analysis.life._distributions import FARTHEST
 from labstair.analysis.life._fitted import Fitted, Task, through
 from labstair.analysis.life._zones import Strength, median_strength
 from labstair.base import Hint, Setting, Text, _, figure, joined, ngettext, number
@@ -104,7 +105,15 @@ def _intervals(task: Task, line: life.RegressionLine, strength: Strength) -> dic
     t_n = life.exp(math.log(10) * _TEN_TO_NINETY * np.array(ends["sigma"])).tolist()
     s_d = _interval_of_the_strength(task, strength)
     n_d = _interval_of_the_knee(line, strength.median, s_d, task.confidence) if strength.median else (None, None)
-    return {"k": (-ends["slope"][1], -ends["slope"][0]), "s_d": s_d, "n_d": n_d, "t_n": (t_n[0], t_n[1]), **ends}
+    shortest, longest = task.lives.cycles.min() / FARTHEST, task.lives.cycles.max() * FARTHEST
+    low, high = (end if end and shortest <= end <= longest else None for end in n_d)
+    return {
+        "k": (-ends["slope"][1], -ends["slope"][0]),
+        "s_d": s_d,
+        "n_d": (low, high),
+        "t_n": (t_n[0], t_n[1]),
+        **ends,
+    }
 
 
 def _interval_of_the_strength(task: Task, strength: Strength) -> Interval:

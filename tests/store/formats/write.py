@@ -29,6 +29,7 @@ from labstair.campaign.events import Commissioned, Held, Pictured, Readied, Rele
 from labstair.control import Stage
 from labstair.machine import State
 from labstair.machine.logs import FileHash
+from labstair.stats.strength import Earlier
 from labstair.store._schema import FORMAT_VERSION
 from tests.support import Bench
 
@@ -44,10 +45,16 @@ with Bench(
     enter(lambda record: actions.note(record, {"text": "파단면 <b>[red] =1+1"}))
     enter(lambda record: correct(record, 2, {"name": "시편 1", "why": "mistyped"}))
     enter(lambda record: actions.target(record, {"scatter": "0.5 to 3", "why": "a casting"}))
+    like = (Earlier("old.db", (300, 320), (False, True), loading="axial", stress_ratio=-1),)
+    enter(lambda record: actions.target(record, {"scatter": "lives", "require": "240", "why": "the order"}, like))
     enter(lambda record: actions.describe(record, ["Customer=울산"]))
     enter(lambda __: Pictured(None, "logo.png", b"\x89PNG"))
     enter(lambda record: actions.observe(record, 2, {"origin": "inclusion", "temperature": "23"}))
-    enter(lambda record: amend(record, Change(values={"frequency": 25, "stations": 2}, reason="time")).events)
+    enter(
+        lambda record: (
+            amend(record, Change(values={"frequency": 25, "stations": 2, "break_runouts": "yes"}, reason="time")).events
+        )
+    )
     enter(lambda record: actions.close(record, {"why": "no bars"}, {}))
     enter(lambda record: actions.reopen(record, {"why": "more bars"}))
     enter(lambda __: Doubted(2, Cause.OVERLOAD.of(fraction=0.5, cycles=1000), of_load=True))
@@ -70,6 +77,8 @@ with Bench(
     enter(lambda __: Readied(4))
     enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "slipped in the grip"}))
     enter(actions.unloaded_by_hand)
+    again = Mounting("old 1", bench.record.plan.section, 45.239, 400.0)
+    enter(lambda __: Imported(5, 400.0, again, SpecimenResult("failure", 60_000), "old.xlsx", "scatter", 1))
     enter(lambda __: Commissioned("sim-servo-2026-12-20-1", bench.clock.now(), "tester", (stored(_("Preset")),)))
     bench.tap.inward = lambda __: b""
     bench.step()
