@@ -15,9 +15,9 @@ from tests import published
 from tests.support import (
     ROTATING,
     blank_record,
-    drawn,
     labstair,
     new_campaign,
+    result_text,
     said,
     series,
     stored,
@@ -43,14 +43,16 @@ def text_of(tests):
     return " ".join(f"{stress}{'OX'[failed]}" for stress, failed in zip(*tests, strict=True))
 
 
-def page(analysis):
-    return " ".join(drawn(strength_document(analysis)).split())
-
-
 def test_the_published_staircase_leads_with_what_was_measured():
-    text = page(strength_of(series(published.S34MNV, unit="MPa")))
-    in_order = ["296.33 MPa (95 % interval", "10.6 MPa", "282.7 MPa by Dixon-Mood", "NOT VALID", "231.2 MPa: at least"]
-    in_order += ["at most 13 % of the mean", "Knowing the standard deviation", "12 more specimens", "are left out"]
+    text = result_text(strength_of(series(published.S34MNV, unit="MPa")))
+    in_order = [
+        "296.3 MPa (95 % interval 267 to 325",
+        "10.6 MPa",
+        "282.7 MPa by Dixon-Mood",
+        "NOT VALID",
+        "227.3 MPa: at least",
+    ]
+    in_order += ["at most 13 % of the mean", "Earlier series would", "12 more specimens", "are left out"]
     assert re.search(".*".join(map(re.escape, in_order)), text)
     assert not re.search(r"\bUse\b|missing|% survive", text)
 
@@ -58,7 +60,7 @@ def test_the_published_staircase_leads_with_what_was_measured():
 def test_there_is_no_design_figure_before_the_data_can_carry_one():
     analysis = strength_of(series("283O 303X 283O", unit="MPa"))
     assert (analysis.measured.mean, analysis.design.stress, analysis.assured) == (293, None, None)
-    assert "279.4" not in page(analysis)
+    assert "279.4" not in result_text(analysis)
 
 
 def test_at_most_three_warnings_come_first_and_the_gravest_leads():
@@ -119,7 +121,7 @@ def test_a_specimen_off_its_level_is_named_and_dixon_mood_goes_on(number, diamet
     assert analysis.dixon_mood.counted == table.dixon_mood.counted == 11 + counts
     assert analysis.dixon_mood.mean == pytest.approx(296.33, abs=0.01 if counts else 1.5)
     assert analysis.trials.stress[number - 1] not in (283, 303)
-    assert f"S0{number}:" in page(analysis)
+    assert f"S0{number}:" in result_text(analysis)
     assert [said(line).split(":")[0] for line in effect_lines(record, fixed)] == ["Now", "Then"]
 
 
@@ -136,7 +138,7 @@ def test_a_percentage_is_the_same_range_as_its_steps():
     by_percent = strength_of(series(published.S34MNV), scatter="3-5 %")
     by_steps = strength_of(series(published.S34MNV), scatter=(0.445, 0.742))
     assert 262 < by_percent.assured == pytest.approx(by_steps.assured, abs=0.1)
-    assert "at most 5 % of the mean" in page(by_percent)
+    assert "at most 5 % of the mean" in result_text(by_percent)
 
 
 @pytest.mark.parametrize(("sigma", "furthest"), [(0.5, 1.35), (1, 1.5), (3, 1.5)])

@@ -163,7 +163,7 @@ def test_what_is_foretold_happens_and_an_export_gives_the_same_analysis(outcomes
         Observation(each.stress, each.failed, each.cycles, each.level) for each in analysis.series.observations
     )
     rows = [specimen_row(record, each) | plan_columns(record) | {"earlier_plan": 0} for each in record.valid]
-    columns = {key: [row[key] for row in rows] for key in ANALYSIS_COLUMNS}
+    columns = {key: [row[key] for row in rows] for key in (*ANALYSIS_COLUMNS, "origin")}
     exported = as_json(analyse_strength(with_analysis_columns(SeriesData(observations=plain), columns)))
     original = as_json(analysis)
     assert all(exported[key] == original[key] for key in ("bounds", "mle", "calibrated", "design_strength"))

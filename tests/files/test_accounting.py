@@ -124,7 +124,7 @@ def test_a_doubt_heads_the_warnings_and_options_choose_the_series(tmp_path):
     assert [(found["value"], found["specimens"]) for found in each] == [("A 7", 6), ("B 7", 5)]
     assert each[0]["dixon_mood"] == analysed(path, "--rows", "2-7")["dixon_mood"]
     assert python.read(path).by("D")["B 7"].stress == python.read(path, where={"heat": "b 7"}).stress
-    assert "B 7 from A 7" in labstair("compare", path, "--by", "heat").stdout
+    assert "A 7 and B 7" in labstair("compare", path, "--by", "heat").stdout
     assert "--where 'heat=A 7'" in labstair("export", path, "--by", "heat", "-o", tmp_path / "x.csv").stderr.replace(
         '"', "'"
     )

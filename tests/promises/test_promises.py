@@ -9,6 +9,9 @@ from tests.promises.surface import HERE, OTHERS, figures, surface
 from tests.support import ROOT, needs_shared
 
 STORED = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(HERE.glob("*.json"))}
+# Figures that those releases had wrong, as they are now: the bound allowed for a wider range than it stated, the random
+# fatigue limit had intervals that the data did not set, and S_D had none without a probit.
+PUT_RIGHT = json.loads((HERE / "put-right" / "figures.json").read_text(encoding="utf-8"))
 
 # At d2e7068, rows out of staircase order had a needlessly low bound, and finite lives had one that meant nothing.
 _BOUND = ("bounds.calibrated", "calibrated.rule", "forecast.gap")
@@ -44,7 +47,7 @@ def withdrawn(key, released, found):
 
 
 def still_promised(release, case, found):
-    released = STORED[release][case]
+    released = {key: PUT_RIGHT.get(case, {}).get(key, value) for key, value in STORED[release][case].items()}
     # `cautious` held best estimates, which are too long in half of all samples. It holds lower limits now.
     released = {
         key: value for key, value in released.items() if ".cautious[" not in key and not withdrawn(key, released, found)

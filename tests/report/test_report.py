@@ -91,7 +91,7 @@ def test_lives_and_cracks(tmp_path):
 
 def test_what_was_not_observed_is_not_shown_as_measured(tmp_path):
     table = written(tmp_path, table_of(published.S34MNV))
-    assert "296.33" in Page(table).text
+    assert "296.3" in Page(table).text
     labstair("import", table, tmp_path / "c.db", "--example", "s34mnv", "--machine", "manual-servo")
     text = Page(tmp_path / "c.db").text
     assert "1 S01 283 283 – – run-out – – imported" in text

@@ -49,7 +49,11 @@ def test_every_released_format_opens_whole_and_runs_on(tmp_path, version):
     assert progress_of(record).stage.name == ("RUNNING" if version == "1-killed" else "PAUSED")
     assert labstair("run", path, "--headless", "--auto-mount", "--port", "sim://?speed=1e6").exit_code == 0
     assert rows(path, "SELECT kind, data FROM events")[: len(trail)] == trail
-    assert json.loads(labstair("analyze", path, "--json").stdout)["specimens"] == record.planned
+    ended = read_record(path)
+    assert ended.complete
+    assert json.loads(labstair("analyze", path, "--json").stdout)["specimens"] == record.planned - record.phases.get(
+        "scatter", 0
+    )
 
 
 def test_the_newest_fixture_holds_every_kind_of_event(path):

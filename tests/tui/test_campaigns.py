@@ -66,7 +66,7 @@ async def test_on_a_machine_worked_by_hand(tmp_path):
             await operator.press("enter")
             await operator.fill(*result)
             await operator.back_at_the_campaign()
-        await operator.sees("COMPLETE", "293.06 MPa")
+        await operator.sees("COMPLETE", "293.1 MPa")
         assert "SIMULATED" not in operator.text
     record = read_record(path)
     assert [(each.level, each.result.outcome) for each in record.specimens] == [
@@ -123,7 +123,7 @@ async def test_phases_and_a_re_test_by_keys_alone(tmp_path):
             await operator.fill(*result)
             await operator.back_at_the_campaign()
         await operator.press("b")
-        await operator.fill("", "", "0.5 to 1", "", "", "", "", "known steel")
+        await operator.fill("", "", "", "0.5 to 1", "", "", "", "", "known steel")
         await operator.back_at_the_campaign()
         await operator.press("4")
         await operator.sees("COMPLETE", "assured strength")

@@ -45,7 +45,7 @@ async def test_amending_observing_testing_again_and_closing(tmp_path):
     async with operating(stored(tmp_path / "c.db", with_results(blank_record(**plan), "XOXO"), **plan)) as operator:
         await operator.sees("WAITING")
         await operator.press("a")
-        await operator.fill("30", "", "", "", "9", "", "", "", "", "a faster frame")
+        await operator.fill("30", "", "", "", "9", "", "", "", "", "", "a faster frame")
         await operator.sees("Frequency 20 -> 30", "keep their stresses")
         await operator.answer("y")
         for key, answers in (("o", ("surface", "21", "", "", "")), ("t", ("340", "a life")), ("x", ("no bars",))):

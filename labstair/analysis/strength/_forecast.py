@@ -123,8 +123,8 @@ def runouts_left(analysis: Basis) -> int:
 
 
 def gains(analysis: Basis) -> Gains | None:
-    scaled, record = analysis.scaled, analysis.series.record
-    whole = len(record.whole_runouts) if record else 0
+    scaled, series = analysis.scaled, analysis.series
+    whole = int(np.isinf(analysis.trials.in_stress.high).sum()) - sum(each.failed for each in series.broken_runouts)
     return _gains(analysis.trials, scaled.step, analysis.target, whole) if scaled else None
 
 

@@ -158,7 +158,7 @@ def _ways(analysis: StrengthAnalysis, gains: Gains) -> Iterator[tuple[float, Hin
     def about(stress: float) -> str:
         return stress_text(analysis, stress, 3)
 
-    lives, now = analysis.trials.lives, analysis.assured or 0
+    lives, now, record = analysis.trials.lives, analysis.assured or 0, analysis.series.record
     if lives and gains.with_lives and gains.with_lives > WORTH * now:
         offer = _(
             "Taking the standard deviation from the {lives} finite lives would raise it to {stress}.",
@@ -166,14 +166,14 @@ def _ways(analysis: StrengthAnalysis, gains: Gains) -> Iterator[tuple[float, Hin
             stress=about(gains.with_lives),
         )
         yield gains.with_lives, Hint(offer, Setting("scatter", LIVES))
-    elif gains.with_broken and gains.with_broken > WORTH * now:
+    elif gains.with_broken and record and len(record.whole_runouts) == gains.whole:
         offer = _(
             "Breaking the {runouts} run-outs, to take the standard deviation from their lives, would raise it to "
             "about {stress}.",
             runouts=gains.whole,
             stress=about(gains.with_broken),
         )
-        also = [Setting("break_runouts", "yes")] if analysis.series.record and analysis.series.record.plan.life else []
+        also = [Setting("break_runouts", "yes")] if record.plan.life or record.plan.break_runouts else []
         yield gains.with_broken, Hint(offer, Setting("scatter", LIVES), *also, together=True)
     if gains.with_scatter:
         known = _(
