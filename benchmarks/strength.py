@@ -71,7 +71,8 @@ def error(rule, n, method="best estimate", reliability=0.9, **material):
 
 def warned(rule, n, sigma):
     data = RULES[rule].simulate(materials(n, sigma)[0], 0.9)
-    return f"{100 * np.mean(scatter_leaning(data, USUAL.scatter) > 0):.0f}"
+    measured = RULES[rule].even and customary(RULES[rule], data).std > USUAL.scatter[1]
+    return f"{100 * np.mean((scatter_leaning(data, USUAL.scatter) > 0) | measured):.0f}"
 
 
 def run_outs(rule, n):

@@ -115,10 +115,10 @@ def informed(family, earlier, off=0, earlier_off=0, times=1, rule="staircase", w
 
 
 def stated(sigma, rule):
-    """For a range of 3 to 5 % of the mean."""
-    known = Known(scatter=(3, 5), percent=True)
+    """For a range of 5 to 10 % of the mean."""
+    known = Known(scatter=(5, 10), percent=True)
     prior = trials_of((), (), known=known).scaled(Step(STEP)).prior
-    claim, means = Claim(scatter=(0.9, 1.5)), random.uniform(-2, 2, 5 * CAMPAIGNS)
+    claim, means = Claim(scatter=(1.5, 3)), random.uniform(-2, 2, 5 * CAMPAIGNS)
     data = RULES[rule].simulate(means[:, None] + sigma * random.standard_normal((len(means), N)), 0.9, prior)
     found = lower_bounds(data, claim, calibrate(RULES[rule], N, claim, 0.9))
     return held(means - Z * sigma, found, sigma)
@@ -139,7 +139,7 @@ def ordinary_events():
     rows = {rule: lambda sigma, rule=rule: mean_interval(sigma, rule) for rule in ("staircase", "adaptive")}
     table("The mean's interval: coverage / half width in steps", "sigma in steps", sigmas, rows)
     rows = {rule: lambda sigma, rule=rule: stated(0.3 * sigma, rule) for rule in ("staircase", "adaptive")}
-    table("A stated range of 3 to 5 %", "sigma in %", (3, 4, 5), rows)
+    table("A stated range of 5 to 10 %", "sigma in %", (5, 8, 10), rows)
 
 
 def earlier_series():

@@ -19,8 +19,8 @@ from labstair.campaign import actions
 from labstair.stats.strength import fit_strength
 from labstair.stats.strength._bound import simulated_calibration
 from labstair.stats.strength._brackets import Brackets
-from tests import published
-from tests.support import command, new_campaign, table_of
+from tests.published_lives import WOEHLER
+from tests.support import command, new_campaign
 from tests.tui.piloting import operating
 
 random = np.random.default_rng(1)
@@ -89,16 +89,15 @@ print(woehler.MaxLikeInf(table.fatigue_data).analyze().SD)
 
 
 def whole_process():
-    """pyLife refuses the S34MnV table, which has one mixed level and no lives, so it gets one that it can fit."""
+    """On pyLife's own 40 specimens."""
     with tempfile.TemporaryDirectory() as folder:
-        ours, theirs = Path(folder, "s34mnv.csv"), Path(folder, "lives.csv")
-        ours.write_text(table_of(published.S34MNV))
-        rows = (f"{s},{'failure' if f else 'runout'},{n}\n" for s, f, n in zip(*lives(), strict=True))
-        theirs.write_text("stress,outcome,cycles\n" + "".join(rows))
-        commands = [command("analyze", ours), [sys.executable, "-c", _PEER, theirs]]
-        times = [[wall(each) for each in commands] for _ in range(9)]
-    mine, peer = np.median(times, axis=0)
-    print(f"\nA whole process: labstair analyze {mine:.2f} s, pyLife {peer:.2f} s, {mine / peer:.2f} times as long")
+        path = Path(folder, "woehler.csv")
+        rows = (f"{s},{'failure' if n < 1e7 else 'runout'},{n}\n" for s, n in zip(*WOEHLER, strict=True))
+        path.write_text("stress,outcome,cycles\n" + "".join(rows))
+        commands = [command("analyze", path), command("sn", path), [sys.executable, "-c", _PEER, path]]
+        times = [[wall(each) for each in commands] for _ in range(15)]
+    analyze, sn, peer = np.median(times, axis=0)
+    print(f"\nA whole process: pyLife {peer:.2f} s; analyze {analyze / peer:.2f} times as long, sn {sn / peer:.2f}")
 
 
 def wall(words):

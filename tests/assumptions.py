@@ -18,9 +18,9 @@ from labstair.stats.strength import (
     Trials,
     Week,
     assured,
-    bounds_for_any_stopping,
     calibrate,
-    lives_among,
+    early_bounds,
+    life_scatter,
     lower_bounds,
     on_stations,
     upper_bounds,
@@ -73,14 +73,14 @@ def campaigns_with_lives(rule, n, new, sigma, count, step=15, rho=1.0, stations=
     for row, mean in enumerate(START + step * means):
         of_lives = sigma * step / mean / rho * np.exp(random.normal(0, 0.3))
         first = lives(random, mean, of_lives, random.standard_normal(new))
-        trials = trials_in(data, row, step, rule, known=FROM_LIVES, lives=lives_among(first, [], [], None))
+        trials = trials_in(data, row, step, rule, known=FROM_LIVES, lives=life_scatter(first, []))
         if new and not RULES[rule].even:  # the lives guide the rule
             prior = replace(trials, stress=(), failed=()).scaled(Step(step)).prior
             own = RULES[rule].simulate(strengths[[row]], 0.9, prior)
             trials = trials_in(own, 0, step, rule, known=FROM_LIVES, lives=trials.lives)
         elif not new:
             again = lives(random, mean, of_lives, deviates[row][~np.array(trials.failed)])
-            trials = replace(trials, lives=lives_among([], [], again, None))
+            trials = replace(trials, lives=life_scatter([], again))
         yield trials, mean - Z * sigma * step
 
 
@@ -96,7 +96,7 @@ def verdicts_at_the_requirement(rule, n, sigma, count, seed=3):
     means = random.uniform(-2, 2, count)
     data, required = RULES[rule].simulate(means[:, None] + random.normal(0, sigma, (count, n)), 0.9), means - Z * sigma
     scaled = Trials(stress=(), failed=()).scaled(Step(1))
-    early = np.any([bounds_for_any_stopping(scaled, data.first(k), 0.9, 0.95) >= required for k in range(6, n)], axis=0)
+    early = np.any([early_bounds(scaled, data.first(k), 0.9, 0.95) >= required for k in range(6, n)], axis=0)
     refused = np.any([upper_bounds(scaled, data.first(k), 0.9, 0.95) < required for k in range(1, n + 1)], axis=0)
     final = lower_bounds(data, Claim(), calibrate(RULES[rule], n, Claim(), 0.9)) >= required
     return early.mean(), (early | final).mean(), refused.mean()
@@ -110,7 +110,7 @@ def verdicts_with_lives(rule, n, new, sigma, count):
         for done in range(6 if new else n, n + 1):
             so_far = replace(trials, stress=trials.stress[:done], failed=trials.failed[:done]).scaled(trials.step)
             if so_far.informed:
-                early |= bounds_for_any_stopping(so_far, so_far.data, 0.9, 0.95)[0] >= so_far.steps(truth)
+                early |= early_bounds(so_far, so_far.data, 0.9, 0.95)[0] >= so_far.steps(truth)
                 refused |= upper_bounds(so_far, so_far.data, 0.9, 0.95)[0] < so_far.steps(truth)
         found.append((early, early or bound(trials) >= truth, refused))
     return np.mean(found, axis=0)
@@ -125,7 +125,7 @@ def margins_with_inclusions(known, count, step=15, seed=4):
     data, margins = RULES["staircase"].simulate(strengths, 0.9), []
     for row, mean in enumerate(START + step * means):
         first = lives(random, mean, step / mean * np.exp(random.normal(0, 0.3)), random.standard_normal(8))
-        trials = trials_in(data, row, step, "staircase", known=known, lives=lives_among(first, [], [], None))
+        trials = trials_in(data, row, step, "staircase", known=known, lives=life_scatter(first, []))
         margins.append((mean + step * quantile - bound(trials)) / step)
     return np.nan_to_num(margins, nan=np.inf)
 

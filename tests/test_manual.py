@@ -100,11 +100,20 @@ def test_the_readme_s_result(tmp_path):
 
 
 def test_the_tutorial(tmp_path):
-    new, run, analyze, report = commands("tutorial.md")
+    new, run, analyze, report, *closer = commands("tutorial.md")
     succeeds(*new)
-    succeeds(*run, "--headless", "--auto-mount")
-    assert "12 specimens" in succeeds(*analyze)
+    succeeds(*run, "--headless", "--auto-mount", "--speed", 1e8)
+    assert re.search(r"(?s)12 specimens.*NOT VALID.*Assured strength\s+2[12]\d\.", succeeds(*analyze))
     assert "steel.html" in succeeds(*report)
+    printed = [succeeds(*line, *(["--speed", 1e8] if line[0] == "run" else [])) for line in closer][-1]
+    assert " ".join(blocks("README.md", "text")[1].split()) in " ".join(printed.split())
+    assert "assures 260.9 MPa" in PAGES["tutorial.md"]
+
+
+def test_the_page_on_requirements():
+    __, run, analyze = (succeeds(*line) for line in commands("how-to/meet-a-requirement.md"))
+    assert "Required 180 MPa: MET" in run
+    assert "NOT MET: 300 MPa" in analyze
 
 
 def test_every_key_and_machine_is_documented():

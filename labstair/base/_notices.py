@@ -79,7 +79,7 @@ class Code(StrEnum):
     NOT_A_STAIRCASE = "not_a_staircase", Gravity.CAUTION
     STAIRCASE_FOUND = "staircase_found", Gravity.CAUTION
     PLAN_CHANGED = "plan_changed", Gravity.CAUTION
-    PLAN_EXTENDED = "plan_extended", Gravity.CAUTION
+    VERDICT_AFTER_CHANGE = "verdict_after_change", Gravity.CAUTION
     FAR_TAIL = "far_tail", Gravity.CAUTION
     STD_FROM_STEP = "std_from_step", Gravity.CAUTION
     OFF_LEVEL = "off_level", Gravity.CAUTION

@@ -80,18 +80,21 @@ def _replanned(record: Record, station: Station, change: Change, chosen: bool) -
     like = record.target.like if change.like is None else change.like
     values, dropped = overridden(values_at(record, station), given, profile)
     plan, notices = make_plan(values | {"like": [each.name for each in like] or None}, profile, like)
-    # Doubts about the loads and the frequency were given when those were chosen.
-    chosen_anew = chosen and (change.profile or given.keys() & {*_OWN_TO_A_STATION, "step", "start"})
-    assumed_anew = change.like is not None or given.keys() & {"scatter", "break_runouts"}
-    notices = [
-        each
-        for each in dropped + notices
-        if each.code is Code.NO_EFFECT or (assumed_anew if each.code in _OF_THE_ASSUMPTION else chosen_anew)
-    ]
     station = structs.replace(
         station, profile=profile, frequency=plan.frequency, loading=plan.loading_name, arm=plan.arm
     )
-    return station, plan, notices
+    return station, plan, [each for each in dropped + notices if _is_news(each, record, change, chosen)]
+
+
+def _is_news(notice: Notice, record: Record, change: Change, chosen: bool) -> bool:
+    """Whether a notice of the new plan bears on the change. The others were given when their values were chosen."""
+    if notice.code is Code.NO_EFFECT:
+        return True
+    if notice.code is Code.NO_LIVES and any(each.retest_of and each.failed for each in record.valid):
+        return False  # there are lives, whatever the plan says now
+    if notice.code in _OF_THE_ASSUMPTION:
+        return change.like is not None or bool(change.values.keys() & {"scatter", "break_runouts"})
+    return chosen and bool(change.profile or change.values.keys() & {*_OWN_TO_A_STATION, "step", "start"})
 
 
 def _commanded_stations(record: Record) -> tuple[int, ...]:

@@ -5,12 +5,15 @@ from typing import Literal
 from labstair.campaign import events
 from labstair.campaign._record import Record
 
-Course = Literal["planned", "unfinished", "extended"]
+Course = Literal["planned", "unfinished", "changed"]
 _UNSEEN = 3  # results: with fewer there is no figure to steer by
 
 
 def course_of(record: Record) -> Course:
-    """A campaign is unfinished while it runs, and stays so if it is closed or shortened before its planned end."""
+    """A campaign is unfinished while it runs, and stays so if it is closed or shortened before its planned end.
+
+    It is changed if it was extended, or if it stopped breaking its run-outs part of the way.
+    """
     first, now = _planned_unseen(record), record.plan.specimens + record.added
     lacking = any(len(record.valid_in(phase)) < record.phases.get(phase, 0) for phase in ("strength", "scatter"))
     imported_as_finished = record.closed and not record.firmly_closed
@@ -18,7 +21,8 @@ def course_of(record: Record) -> Course:
         return "planned"
     if lacking or now < first:
         return "unfinished"
-    return "extended" if now > first else "planned"
+    left_whole = record.valid_in("scatter") and record.whole_runouts
+    return "changed" if now > first or left_whole else "planned"
 
 
 def _planned_unseen(record: Record) -> int:

@@ -11,7 +11,7 @@ from labstair.campaign._causes import as_sentence
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
 from labstair.campaign.events import SpecimenResult
-from labstair.plan import Phase
+from labstair.plan import PHASE_NAMES, Phase
 from labstair.stats import strength
 from labstair.stats.strength import Step, Trials
 
@@ -136,7 +136,7 @@ def _in_scatter(record: Record) -> NextLevel:
     no_room = _("The machine or the material leaves no room for two finite-life levels above {name}.", name=name)
     by_hand = Hint(_("Set the next level by hand."), Setting("level"))
     return NextLevel(
-        None, sentences(no_room, by_hand, Hint(_("Or leave the run-outs whole."), Setting("break_runouts", "no")))
+        None, sentences(no_room, by_hand, Hint(_("Or assume a range instead."), Setting("scatter", "5-10%")))
     )
 
 
@@ -171,12 +171,7 @@ def _trials(record: Record) -> Trials:
         early=tuple(map(record.by_earlier_rule, valid)),
         pending=tuple(each.mounting.stress for each in _elsewhere(record, "strength")),
         known=record.target.known,
-        lives=strength.lives_among(
-            _timed(record.valid_in("life")),
-            _timed(valid),
-            _timed([each for each in record.valid if each.phase in ("scatter", "retest")]),
-            plan.step,
-        ),
+        lives=strength.lives_among({phase: _timed(record.valid_in(phase)) for phase in PHASE_NAMES}, plan.step),
     )
 
 

@@ -185,8 +185,7 @@ class Record:
         """The last test of each piece that ran out in the strength phase, is still whole, and waits for no test."""
         last = {each.piece: each for each in self.specimens}
         queued = {each.retest_of for each in self.overrides.values()}
-        # A piece from an old table may be long gone.
-        whole = (each for each in last.values() if each.valid and not (each.failed or each.imported))
+        whole = (each for each in last.values() if each.valid and not each.failed)
         return [e for e in whole if self.specimens[e.piece - 1].phase == "strength" and e.number not in queued]
 
     @property

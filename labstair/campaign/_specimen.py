@@ -113,7 +113,7 @@ class Specimen:
         found = (
             self.result.reason if self.result else None,
             self.observed.findings if self.observed else None,
-            None if self.phase == "strength" else PHASE_NAMES[self.phase],
+            None if self.phase in ("strength", "scatter") else PHASE_NAMES[self.phase],
             _("re-test of no. {number}", number=self.retest_of) if self.retest_of else None,
             _("imported") if self.imported else None,
             _("level set by hand") if set_by_hand else None,

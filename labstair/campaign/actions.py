@@ -11,15 +11,18 @@ from labstair.base import (
     SIZE,
     Field,
     FieldError,
+    Hint,
     LabstairError,
     Number,
     OneOf,
+    Setting,
     Text,
     WholeNumber,
     Words,
     _,
     figure,
     labelled,
+    listed,
     printable,
     sentences,
 )
@@ -28,6 +31,7 @@ from labstair.campaign._causes import Cause
 from labstair.campaign._details import details_in
 from labstair.campaign._next_level import next_level, piece_to_retest
 from labstair.campaign._record import Record
+from labstair.campaign._specimen import Specimen
 from labstair.campaign.events import OUTCOME_WORDS, Mounting, SpecimenResult
 from labstair.plan import MAX_SPECIMENS, Fixture, Section, check_bore, check_evaluation, make_target
 from labstair.stats.strength import Earlier
@@ -129,19 +133,20 @@ def nominal_values(record: Record) -> dict[str, str]:
     return {"name": suggested_name(record)} | {key: repr(size) for key, size in sizes.items()}
 
 
+def _piece_going_in(record: Record, name: str) -> Specimen | None:
+    """The last test of the piece to mount, if that is no new one. Run-outs may be broken in any order."""
+    if record.phase != "scatter" or not (waiting := record.runouts_to_break):
+        return piece_to_retest(record)
+    if named := next((each for each in waiting if each.mounting.name.casefold() == name.casefold()), None):
+        return named
+    which = _("One of these run-outs is to be broken next: {names}.", names=listed(e.mounting.name for e in waiting))
+    raise FieldError("name", which, Hint(_("If they are lost, end this phase."), Setting("break_runouts", "no")))
+
+
 def mount(record: Record, values: Values) -> events.Mounted:
     """Mount the next specimen, from `name`, its sizes, and `setting` if the load applied is not the one shown."""
     level, fixture = level_to_mount(record), record.fixture
-    number, again = len(record.specimens) + 1, piece_to_retest(record)
-    if again and record.phase == "scatter" and NAME.of(values).casefold() != again.mounting.name.casefold():
-        raise FieldError(
-            "name",
-            _(
-                "{name} is to be broken next. If that piece is lost, pick another run-out to test again, or close the "
-                "campaign.",
-                name=again.mounting.name,
-            ),
-        )
+    number, again = len(record.specimens) + 1, _piece_going_in(record, NAME.of(values))
     name, measured = name_for(record, again.piece if again else number, values), section(record, values)
     if again and name.casefold() != again.mounting.name.casefold():
         old = again.mounting.name
@@ -164,7 +169,11 @@ def as_of_now(record: Record, mounted: events.Mounted) -> events.Mounted:
 
     Other stations may have taken its number since. Their results move an adaptive level, and the old one will do.
     """
-    level, again, several = level_to_mount(record), piece_to_retest(record), len(record.stations) > 1
+    level, several = level_to_mount(record), len(record.stations) > 1
+    waiting = [
+        each for each in record.runouts_to_break if each.piece == mounted.retest_of and mounted.phase == "scatter"
+    ]
+    again = waiting[0] if waiting else piece_to_retest(record)
     movable = several and not record.override and not (record.phase == "strength" and record.plan.rule.even)
     same = (mounted.phase, mounted.retest_of) == (record.phase, again.piece if again else None)
     if not (

@@ -1,4 +1,9 @@
-from ._assumptions import Loaded as Loaded, too_narrow as too_narrow, unlike_earlier as unlike_earlier
+from ._assumptions import (
+    LOWEST_FINITE as LOWEST_FINITE,
+    Loaded as Loaded,
+    too_narrow as too_narrow,
+    unlike_earlier as unlike_earlier,
+)
 from ._criterion import Criterion as Criterion
 from ._draft import Draft as Draft, overridden as overridden
 from ._fields import (

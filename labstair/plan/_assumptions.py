@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from labstair.base import Code, Hint, Notice, Setting, Text, _, joined, labelled, percent
-from labstair.plan._plan import Plan, cycle_text
-from labstair.plan._target import Target
+from labstair.plan._fixture import Fixture
+from labstair.plan._plan import cycle_text
+from labstair.plan._target import LIVES, Target
 from labstair.stats.strength import Earlier
 
 _LEAST_TOP = 0.05  # of the mean: real series seldom scatter less
+LOWEST_FINITE = 1.15  # times the mean strength: the lowest level at which run-outs are broken
+_ROOM_TO_BREAK = 1.3  # times the start, for two such levels
 
 
 class Loaded(NamedTuple):
@@ -61,17 +64,29 @@ def _cycle(series: Loaded) -> tuple[str, float] | None:
     return None if series.stress_ratio is None else ("ratio", series.stress_ratio)
 
 
-def assumption_notices(plan: Plan) -> Iterator[Notice]:
+def assumption_notices(fixture: Fixture) -> Iterator[Notice]:
     """What is doubtful in a plan's assumption about the scatter."""
+    plan, target = fixture.plan, fixture.plan.target
     if not plan.specimens:
         return
-    yield from too_narrow(plan.target, plan.step.fraction(plan.start))
-    yield from unlike_earlier(
-        plan.target.like, Loaded(plan.loading_name, plan.ratio, plan.mean_stress, plan.level_unit)
-    )
-    if plan.target.scatter_from_lives and not (plan.life or plan.breaks_runouts(plan.target)):
+    yield from too_narrow(target, plan.step.fraction(plan.start))
+    yield from unlike_earlier(target.like, Loaded(plan.loading_name, plan.ratio, plan.mean_stress, plan.level_unit))
+    breaks = plan.breaks_runouts(target)
+    if target.scatter_from_lives and not (plan.life or breaks):
         yield Notice(
             Code.NO_LIVES,
             _("The scatter is to come from finite lives, and this plan gives none."),
             Hint(_("Test finite-life levels first."), Setting("phases", "both")),
+            Hint(_("Or assume a range instead."), Setting("scatter", "5-10%")),
+        )
+    elif breaks and fixture.highest_finite < _ROOM_TO_BREAK * plan.start:
+        no_room = _(
+            "The run-outs are to be broken well above the start, and the machine or the material allows only {level}.",
+            level=plan.text(fixture.highest_finite, 3),
+        )
+        yield Notice(Code.NO_LIVES, no_room, Hint(_("Assume a range instead."), Setting("scatter", "5-10%")))
+    elif breaks and not target.scatter_from_lives:
+        unused = _("The run-outs will be broken, but the assured strength will not use their lives.")
+        yield Notice(
+            Code.NO_EFFECT, unused, Hint(_("Take the standard deviation from them."), Setting("scatter", LIVES))
         )

@@ -23,6 +23,8 @@ from labstair.plan._section import Section
 
 GRAVITY = 9.80665
 
+_PEAK_OF_TENSILE, _AMPLITUDE_OF_TENSILE = 0.92, 0.75  # the most, at a finite-life level that labstair chooses
+
 
 @dataclass(frozen=True)
 class Load:
@@ -161,6 +163,16 @@ class Fixture:
             amplitude = room / (1 + abs(plan.mean_per_amplitude))
             most = self.load_at(math.floor(amplitude / grain + 1e-9) * grain, plan.section).stress
         return self.load_at(least, plan.section).stress, most
+
+    @property
+    def highest_finite(self) -> float:
+        """The highest finite-life level that the machine can apply, and that keeps clear of yielding through."""
+        plan, most = self.plan, self.stress_range[1]
+        if not plan.tensile_strength:
+            return most
+        static = plan.tensile_strength * (plan.loading.strength if plan.loading.shear else 1)
+        by_the_peak = (_PEAK_OF_TENSILE * static - abs(plan.mean_stress or 0)) / (1 + abs(plan.mean_per_amplitude))
+        return min(most, plan.level_at(min(by_the_peak, _AMPLITUDE_OF_TENSILE * static)))
 
     @property
     def needs(self) -> list[str]:

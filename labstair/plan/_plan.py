@@ -20,7 +20,7 @@ Phase = Literal["life", "strength", "scatter", "verification", "retest"]
 PHASE_NAMES: dict[Phase, Message] = {
     "life": _("finite life"),
     "strength": _("strength"),
-    "scatter": _("run-outs broken for the scatter"),
+    "scatter": _("breaking the run-outs"),
     "verification": _("verification"),
     "retest": _("run-out tested again"),
 }

@@ -94,7 +94,7 @@ def make_plan(
     plan = Plan(**found)
     _check_against(plan, profile)
     fixture = Fixture(plan, profile)
-    return plan, [*notices, *_coarse_loads(fixture), *_doubtful_frequency(fixture), *assumption_notices(plan)]
+    return plan, [*notices, *_coarse_loads(fixture), *_doubtful_frequency(fixture), *assumption_notices(fixture)]
 
 
 def plan_values_of(plan: Plan) -> dict[str, object]:

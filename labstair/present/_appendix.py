@@ -82,9 +82,9 @@ _OF_PARTS: dict[str, Account] = {
         _(
             "The curve is fitted to the logarithm of life, as its section states. The band and the lack-of-fit test "
             "of a straight line follow the method of ASTM E739, and were not checked against that text. The design "
-            "curve is the one-sided tolerance limit of the line, down to a lower limit of the fatigue strength. A "
-            "Woehler curve's line rests on the failures above the highest run-out, and its fatigue strength on a "
-            "probit in log stress."
+            "curve is the one-sided tolerance limit of the line. A Woehler curve's line rests on the failures above "
+            "the highest run-out, and its fatigue strength on a probit in log stress. Its design curve ends on a "
+            "lower limit of that strength."
         ),
     ),
     "predict": (

@@ -37,6 +37,7 @@ from labstair.present.strength import (
     answer_blocks,
     density_chart,
     distribution_chart,
+    requirement_part,
     staircase_chart,
     strength_document,
     strength_warnings,
@@ -101,7 +102,8 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
     if source.table or record:
         first_page.append((_("Valid tests"), series.counts))
 
-    result = Facts(first_page), _interim(record), *lead.result, warnings_part(warnings[:_MOST_WARNINGS]), lead.chart
+    heading = Facts(first_page), _interim(record), requirement_part(analysis) if analysis else None
+    result = *heading, *lead.result, warnings_part(warnings[:_MOST_WARNINGS]), lead.chart
     parts = [
         Part("result", _("Result"), *result),
         Part("more", _("Further results"), *(block for each in findings[1:] for block in each.result)),
@@ -137,7 +139,7 @@ def _without(chart: Chart | None, part: Part) -> Part:
 
 def _has_strength(series: SeriesData) -> bool:
     if series.record:
-        return bool(series.record.plan.specimens)
+        return bool(series.record.plan.specimens or series.target.require)
     lives_only = not series.runouts and any(each.cycles for each in series.observations)
     return all(each.stress for each in series.observations) and not lives_only and not series.curves
 
@@ -182,10 +184,11 @@ def _for_the_operator(
     """How the table was read, each option that has no effect, and what else the report leaves to the operator."""
     yield from series.notes
     if analysis:
-        yield from (each for each in analysis.notices if each.code is Code.NO_EFFECT)
+        told = (Code.NO_EFFECT, Code.NO_BOUND) if analysis.requirement else (Code.NO_EFFECT,)
+        yield from (each for each in analysis.notices if each.code in told)
     if not analysis or analysis.lives_only:
-        of_the_curve = ("reliability", "confidence") if analysis and _has_lives(series) else ()
-        unused = (key for key in options.strength.given if key not in of_the_curve)
+        used = ("reliability", "confidence", "require") if analysis else ()
+        unused = (key for key in options.strength.given if key not in used)
         yield from no_effect(unused, _("These data give no fatigue strength."))
     if not _has_lives(series):
         yield from no_effect(options.about_lives, _("No failure has its cycles."))

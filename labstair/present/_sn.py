@@ -36,8 +36,8 @@ _DRAWN = 90
 
 
 _KEY = _(
-    "The percentages are best estimates. The design curve allows for the number of specimens. log is to base 10, and "
-    "ln is the natural logarithm."
+    "The percentages are best estimates. The design curve allows for the number of specimens, and is more cautious "
+    "below the finite-life levels. log is to base 10, and ln is the natural logarithm."
 )
 _MORE_LIMITS = Hint(_("Lower limits can be given for other percentages too."), Setting("probability"))
 _NAMES: dict[str, Text] = {
@@ -246,7 +246,7 @@ def sn_chart(analysis: SnAnalysis) -> Chart | None:
             probability=percent(design.probability),
             confidence=percent(design.confidence),
         )
-        curves.append(trace("dashed", label, *_drawn(design, lives)))
+        curves.append(trace("line", label, *_drawn(design, lives)))
     return Chart(
         title=MODELS[analysis.model].title if fitted else _("S-N diagram, with no fit"),
         x_title=CYCLES,

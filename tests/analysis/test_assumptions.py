@@ -111,6 +111,7 @@ def test_outcomes_that_contradict_the_lives_are_named_and_get_a_wider_figure():
     assert "The outcomes contradict the lives" in result_text(found)
     assert "NOT ASSURED" in result_text(found)
     assert (found.borne_out or 0) < found.assured
+    assert strength_of(found.series, scatter="10-30%").gains.with_lives is None  # and so they are not offered
 
 
 @pytest.mark.parametrize("spread", [0, 1e-4, 30])
@@ -212,7 +213,7 @@ def test_specimens_that_all_fail_far_below_it_do_not_meet_it():
 
 
 def test_an_early_verdict_takes_the_stricter_limit_even_after_the_campaign_is_closed_or_shortened():
-    running = with_results(blank_record(specimens=30, require=190), "OXOXOOXXOXOX")
+    running = with_results(blank_record(specimens=30, require=170), "OXOXOOXXOXOX")
     found = analyse_strength(series_of(running))
     assert found.requirement.verdict == "met"
     assert found.requirement.lower < found.assured - 10
@@ -228,7 +229,7 @@ def test_an_early_verdict_takes_the_stricter_limit_even_after_the_campaign_is_cl
 def test_a_requirement_that_is_met_after_an_extension_says_so():
     record = with_results(blank_record(specimens=10, require=200), "OXOXOOXXOX")
     record = with_results(then(record, actions.extend(record, {"more": "2", "why": "not shown"})), "OX")
-    assert Code.PLAN_EXTENDED in codes(analyse_strength(series_of(record)))
+    assert Code.VERDICT_AFTER_CHANGE in codes(analyse_strength(series_of(record)))
     assert strength_of(series_of(record), require="none").requirement is None
 
 

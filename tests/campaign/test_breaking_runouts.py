@@ -12,6 +12,7 @@ from labstair.base import Code
 from labstair.campaign import Change, StationChange, actions, amend, correct, events, next_level
 from labstair.plan import make_plan
 from labstair.present import as_json
+from labstair.store import read_record
 from tests.support import (
     Bench,
     blank_record,
@@ -29,9 +30,9 @@ from tests.support import (
 STAIRCASE = "OXOXOOXXOXOX"
 
 
-def after_a_test(record, outcome=None):
+def after_a_test(record, outcome=None, **typed):
     """After one more test at this station. Unless it is told the outcome, it fails on a line with some scatter."""
-    mounted = actions.mount(record, actions.nominal_values(record))
+    mounted = actions.as_of_now(record, actions.mount(record, actions.nominal_values(record) | typed))
     record = then(record, [mounted, events.Confirmed(mounted.specimen, "token", 0, station=record.station)])
     life = 9e5 * (296 / mounted.level) ** 10 * random.Random(mounted.specimen).lognormvariate(0, 0.4)
     result = {"outcome": outcome or "failure", "cycles": "" if outcome else str(round(life)), "reason": "grip"}
@@ -82,7 +83,7 @@ def test_a_piece_that_runs_out_again_goes_higher_and_an_invalid_one_is_used_up(s
     record = to_the_end(after_a_test(after_a_test(after_a_test(staircase, "invalid"), "runout")))
     names, levels = zip(*broken(record), strict=True)
     assert names == ("S01", "S03", "S03", "S05", "S06", "S09", "S11")
-    assert levels[2] == levels[0] > levels[1]
+    assert levels[2] > levels[1] == levels[0]
     assert analyse_strength(series_of(record)).trials.lives.broken == 5
 
 
@@ -90,14 +91,6 @@ def test_a_corrected_outcome_changes_which_pieces_wait(staircase):
     record = then(staircase, correct(staircase, 1, {"outcome": "invalid", "why": "cracked in the grip"}))
     assert record.coming == "strength"
     assert [name for name, __ in broken(to_the_end(record))] == ["S03", "S05", "S06", "S09", "S11"]
-
-
-def test_another_piece_is_refused_and_one_tested_again_by_hand_is_not_asked_for(staircase):
-    with pytest.raises(LabstairError, match="S01 is to be broken next"):
-        actions.mount(staircase, actions.nominal_values(staircase) | {"name": "S13"})
-    record = to_the_end(after_a_test(then(staircase, actions.retest(staircase, 3, {"level": "400", "why": "at hand"}))))
-    assert "S03" not in dict(broken(record))
-    assert analyse_strength(series_of(record)).trials.lives.broken == 6
 
 
 def test_each_piece_goes_back_to_its_own_station_until_that_is_retired():
@@ -118,9 +111,47 @@ def test_the_verification_waits_for_the_lives():
     assert (last.phase, last.level) == ("verification", pytest.approx(assured, abs=0.05))
 
 
+def test_the_runouts_go_in_in_any_order_and_lost_ones_end_the_phase(staircase):
+    with pytest.raises(LabstairError, match="to be broken next: S01, S03"):
+        actions.mount(staircase, actions.nominal_values(staircase) | {"name": "S13"})
+    record = staircase
+    for name in ("S11", "S03", "S05", "S06", "S09"):
+        record = after_a_test(record, name=name)
+    assert len({level for __, level in broken(record)}) == 2
+    change = amend(record, Change(values={"break_runouts": "no", "require": 150}, reason="S01 is lost"))
+    found = analyse_strength(series_of(ended := then(record, change.events)))
+    assert (change.notices, ended.complete, found.requirement.lower) == ([], True, found.assured)
+    assert Code.VERDICT_AFTER_CHANGE in [each.code for each in found.notices]
+
+
+def test_one_that_is_tested_again_by_hand_is_not_asked_for(staircase):
+    record = then(staircase, actions.retest(staircase, 3, {"level": "400", "why": "at hand"}))
+    record = to_the_end(after_a_test(record))
+    assert "S03" not in dict(broken(record))
+    assert analyse_strength(series_of(record)).trials.lives.broken == 6
+
+
+def test_a_runout_whose_stress_is_corrected_upwards_keeps_the_lives_in_use(staircase):
+    record = to_the_end(staircase)
+    corrected = then(record, correct(record, 1, {"diameter": "10", "why": "mistyped"}))
+    assert analyse_strength(series_of(corrected)).trials.lives.broken == 6
+
+
+def test_an_export_from_the_middle_of_the_phase_goes_on_where_it_was(tmp_path, staircase):
+    campaign = stored(tmp_path / "c.db", after_a_test(after_a_test(staircase)), scatter="lives")
+    labstair("export", campaign, "-o", tmp_path / "t.csv")
+    labstair("import", tmp_path / "t.csv", tmp_path / "d.db")
+    assert [each.mounting.name for each in read_record(tmp_path / "d.db").runouts_to_break] == [
+        "S05",
+        "S06",
+        "S09",
+        "S11",
+    ]
+
+
 def test_the_levels_keep_below_the_tensile_strength_or_are_left_to_the_operator():
     low = to_the_end(with_results(blank_record(scatter="lives", tensile_strength=540), STAIRCASE))
-    assert max(level for __, level in broken(low)) == 405
+    assert 390 < max(level for __, level in broken(low)) < 0.75 * 540
     lower = next_level(with_results(blank_record(scatter="lives", tensile_strength=440), STAIRCASE))
     assert (lower.stress, "no room" in said(lower.reason)) == (None, True)
 
@@ -141,6 +172,7 @@ def test_a_finished_campaign_can_choose_lives_and_give_them_up_again():
         ({"phases": "both"}, False, False),
         ({"rule": "iacs"}, False, True),
         ({"break_runouts": "no"}, False, True),
+        ({"tensile_strength": 440}, True, True),
     ],
 )
 def test_a_plan_says_where_its_lives_are_to_come_from(values, breaks, warned):

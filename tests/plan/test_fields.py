@@ -55,7 +55,7 @@ CASES = {
     "confidence": (0.75, {}, "target.confidence", 0.75),
     "scatter": ("1-3", {}, "target.scatter", (1, 3)),
     "require": ("187,5", {}, "target.require", 187.5),
-    "break_runouts": ("Yes", {}, "plan.break_runouts", "yes"),
+    "break_runouts": ("Yes", {"scatter": "lives"}, "plan.break_runouts", "yes"),
     "precision": ("7 %", {}, "target.precision", 7),
     "evaluation": ("ISO 12107", {}, "target.evaluation", "iso12107"),
     "like": ("old.csv", {}, "target.like", (Earlier("old.csv", (300, 320), (False, True)),)),

@@ -80,7 +80,7 @@ async def test_every_page_at_every_size(path):
         "2": ["S12", "X failure", "O run-out"],
         "3": ["What was measured"],
         "4": ["assured strength", "ISO 12107", "257.8", "Svensson-Loren"],
-        "5": ["about 20 more", "staircase: 12 of 12"],
+        "5": ["To decide", "more specimens"],
         "6": ["Load ±kN", "Displacement ±mm"],
         "0": ["Specimen 12: failure"],
     }

@@ -156,7 +156,7 @@ def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalys
             Code.RUNOUTS_AS_FAILURES, _("Run-outs are counted as failures, as asked. Long lives come out too short.")
         )
         task = _with_all_failed(task)
-    model = options.model or ("woehler" if task.slope or task.zones.show_a_limit else "basquin")
+    model = options.model or ("woehler" if task.slope or options.scatter or task.zones.show_a_limit else "basquin")
     notices += _notices_of_the_choice(model, options)
     if unplaced := int(np.isnan(everything.stress).sum()):
         notices.add(
@@ -208,7 +208,7 @@ def _with_all_failed(task: Task) -> Task:
 
 def _notices_of_the_choice(model: str, options: SnOptions) -> Iterator[Notice]:
     """Why this model was chosen, and which options it has no use for."""
-    if model == "woehler" and not (options.model or options.slope):
+    if model == "woehler" and not (options.model or options.slope or options.scatter):
         one_line = Hint(_("One line can be fitted to all the specimens instead."), Setting("model", "basquin"))
         yield Notice(Code.MODEL_CHOSEN, _("The run-outs show a fatigue limit, so this is the Woehler curve."), one_line)
     if options.confidence and MODELS[model].by_level:

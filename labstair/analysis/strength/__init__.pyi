@@ -10,6 +10,7 @@ from ._limits import (
     LikelihoodFit as LikelihoodFit,
 )
 from ._planner import (
+    Candidate as Candidate,
     Outlook as Outlook,
     PlanComparison as PlanComparison,
     Study as Study,

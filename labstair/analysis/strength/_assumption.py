@@ -32,8 +32,8 @@ def no_lives() -> Text:
     """Why lives give no standard deviation."""
     return sentences(
         _(
-            "The standard deviation is to come from lives. That takes {fewest} or more, at two finite-life levels or "
-            "more, and they must fall as the stress rises.",
+            "The standard deviation is to come from lives. That takes {fewest} or more, at two levels or more, and "
+            "they must fall as the stress rises. A level counts only if it is above every run-out.",
             fewest=stats.FEWEST_LIVES,
         ),
         Hint(_("Until then, a range can be assumed."), Setting("scatter", "5-10%")),
@@ -107,10 +107,12 @@ def family_notices(scaled: stats.Scaled) -> list[Notice]:
 
 
 def bound_if(trials: stats.Trials, step: stats.Step | None, target: Target, known: stats.Known) -> float | None:
-    """The bound that the same tests would have if that were what is known of the scatter."""
+    """The bound that the same tests would have if that were known of the scatter; None if they contradict it."""
     supposed = replace(trials, known=known)
-    working = stats.working_step(supposed, step)
-    return stats.assured(supposed, working, target.reliability, target.confidence).stress if working else None
+    if not (working := stats.working_step(supposed, step)):
+        return None
+    found = stats.assured(supposed, working, target.reliability, target.confidence)
+    return None if found.outside == "above" else found.stress
 
 
 def from_lives(known: stats.Known) -> stats.Known:

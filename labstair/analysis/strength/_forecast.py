@@ -98,7 +98,7 @@ def _to_the_requirement(analysis: Basis, ahead: stats.Brackets) -> int | None:
     def reached(more: int) -> bool:
         then = ahead.first(scaled.data.pieces + more)
         if more < left:
-            bounds = stats.bounds_for_any_stopping(scaled, then, target.reliability, target.confidence)
+            bounds = stats.early_bounds(scaled, then, target.reliability, target.confidence)
         else:
             bounds = _bounds(analysis.trials, scaled, target, then)
         return bool(np.mean(bounds >= wanted) >= 0.5)

@@ -52,7 +52,8 @@ def last_specimens_notice(basis: Basis, design: Design) -> Notice | None:
         return _lacking_outcome(basis, scaled) if left else None
     if design.valid or not trials.course.even or not scaled.data.mixed[0]:
         return None
-    return _not_valid_yet(record, trials, design.evaluation, left)
+    calibrated = bool(basis.bound.stress and basis.bound.outside != "above" and not too_few(trials, stats.CALIBRATED))
+    return _not_valid_yet(record, trials, design.evaluation, left, calibrated)
 
 
 def _lacking_outcome(basis: Basis, scaled: stats.Scaled) -> Notice | None:
@@ -81,7 +82,10 @@ def _lacking_outcome(basis: Basis, scaled: stats.Scaled) -> Notice | None:
     return Notice(Code.MAY_END_INVALID, lack, Hint(way, Setting("level")))
 
 
-def _not_valid_yet(record: Record, trials: stats.Trials, method: stats.Evaluation, left: int) -> Notice | None:
+def _not_valid_yet(
+    record: Record, trials: stats.Trials, method: stats.Evaluation, left: int, calibrated: bool
+) -> Notice | None:
+    """The chance that a staircase ends valid, and the ways to a better one. The `calibrated` bound may be valid."""
     step, levels = record.plan.step, tuple(_coming_levels(record))
     if not levels:
         return None
@@ -105,7 +109,7 @@ def _not_valid_yet(record: Record, trials: stats.Trials, method: stats.Evaluatio
     best = next((way for way in ways if chance(way) >= _LIKELY), None) or max(ways, key=chance, default=None)
     hints = [_hint(record, best, left, chance(best))] if best and chance(best) > as_planned else []
     instead = _("The calibrated bound needs no more specimens, if the customer accepts it.")
-    if not too_few(trials, stats.CALIBRATED):
+    if calibrated:
         hints.append(Hint(instead, Setting("evaluation", stats.CALIBRATED.name)))
     return Notice(Code.MAY_END_INVALID, labelled(method.title, said), *hints)
 
@@ -133,15 +137,17 @@ def _hint(record: Record, way: _Way, left: int, chance: float) -> Hint:
     total = Setting("specimens", str(record.plan.specimens + record.added + added))
     if way.step == record.plan.step:
         more = ngettext(
-            "With {count} specimen more than planned, the chance is {chance}.",
-            "With {count} specimens more than planned, the chance is {chance}.",
+            "With {count} specimen more than planned, it ends valid with a chance of {chance}.",
+            "With {count} specimens more than planned, it ends valid with a chance of {chance}.",
             added,
             chance=_rough(chance),
         )
         return Hint(more, total)
     anew = ngettext(
-        "With a step of {step} from now on, and {count} specimen more than planned, the chance is {chance}.",
-        "With a step of {step} from now on, and {count} specimens more than planned, the chance is {chance}.",
+        "With a step of {step} from now on, and {count} specimen more than planned, it ends valid with a chance of "
+        "{chance}.",
+        "With a step of {step} from now on, and {count} specimens more than planned, it ends valid with a chance of "
+        "{chance}.",
         added,
         step=str(way.step) if way.step.ratio else record.plan.text(way.step.size),
         chance=_rough(chance),

@@ -16,7 +16,7 @@ class Requirement:
     lower: float | None  # the figure that has to reach it
     upper: float | None  # of the same stress, with the same confidence
     early: bool  # the planned specimens are not all tested, so the lower figure is one that holds under any stopping
-    extended: bool  # the plan grew once there were figures to steer by
+    changed: bool  # the plan was changed once there were figures to steer by
 
     @property
     def verdict(self) -> Verdict:
@@ -31,10 +31,10 @@ class Requirement:
     @property
     def notices(self) -> list[Notice]:
         text = _(
-            "The plan was extended after results were known. The more often that is done until a requirement is met, "
+            "The plan was changed after results were known. The more often that is done until a requirement is met, "
             "the less sure the verdict is."
         )
-        return [Notice(Code.PLAN_EXTENDED, text)] if self.extended and self.verdict == "met" else []
+        return [Notice(Code.VERDICT_AFTER_CHANGE, text)] if self.changed and self.verdict == "met" else []
 
 
 def relied_on(basis: Basis) -> stats.Scaled | None:
@@ -55,13 +55,13 @@ def requirement(basis: Basis, assured: float | None) -> Requirement | None:
     if scaled and assured and not basis.refutes(target.require):
         lower = assured
         if course == "unfinished":
-            stricter = stats.bounds_for_any_stopping(scaled, scaled.data, target.reliability, target.confidence)[0]
+            stricter = stats.early_bounds(scaled, scaled.data, target.reliability, target.confidence)[0]
             lower = min(assured, scaled.above_zero(stricter) or 0) or None
     if scaled and any(basis.trials.failed) and not basis.lives_only:
         data = replace(_with_the_running_as_runouts(basis), start=scaled.start).scaled(scaled.step).data
         upper = scaled.above_zero(stats.upper_bounds(scaled, data, target.reliability, target.confidence)[0])
     return Requirement(
-        stress=target.require, lower=lower, upper=upper, early=course == "unfinished", extended=course == "extended"
+        stress=target.require, lower=lower, upper=upper, early=course == "unfinished", changed=course == "changed"
     )
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from labstair.analysis import Observation, SeriesData, bearing, in_phase, pieces_of
+from labstair.analysis import Observation, SeriesData, bearing, pieces_of
 from labstair.base import LabstairError, _, printable
 from labstair.plan import Target
 from labstair.stats.strength import MOST_PIECES, Counted, Earlier, LifeScatter, Step, TimedTest, Trials, lives_among
@@ -40,17 +40,12 @@ def trials_of(series: SeriesData, step: Step | None, target: Target) -> Trials:
 
 def lives_in(series: SeriesData, count: Counted) -> LifeScatter | None:
     """What a series' finite lives, and the run-outs that were tested again, show of the scatter."""
+    by_phase: dict[str, list[TimedTest]] = defaultdict(list)
+    for each in (*series.observations, *series.broken_runouts):
+        if each.stress:
+            by_phase[each.phase].append(TimedTest(each.stress, each.cycles, each.failed))
     staircase = count.estimate and not is_finite_life(series, count)
-    return lives_among(
-        _timed(in_phase(series, "life")),
-        _timed(in_phase(series, "strength")),
-        _timed([*series.broken_runouts, *in_phase(series, "retest")]),
-        series.step or (count.step if staircase else None),
-    )
-
-
-def _timed(tests: Sequence[Observation]) -> list[TimedTest]:
-    return [TimedTest(each.stress, each.cycles, each.failed) for each in tests if each.stress]
+    return lives_among(by_phase, series.step or (count.step if staircase else None))
 
 
 def is_finite_life(series: SeriesData, count: Counted) -> bool:

@@ -1,5 +1,5 @@
 from ._answer import answer_blocks as answer_blocks
-from ._assured import assumption_behind as assumption_behind
+from ._assured import assumption_behind as assumption_behind, requirement_part as requirement_part
 from ._charts import (
     density_chart as density_chart,
     distribution_chart as distribution_chart,

@@ -16,7 +16,7 @@ from labstair.base import (
     strength_text,
 )
 from labstair.present import Block, Facts, Paragraph, Part
-from labstair.present.strength._assured import assured_blocks, requirement_blocks, stress_text
+from labstair.present.strength._assured import assured_blocks, stress_text
 from labstair.stats.strength import CALIBRATED, IACS_M53, ISO_12107, MIN_D, Interval
 
 
@@ -26,7 +26,6 @@ def answer_blocks(analysis: StrengthAnalysis) -> list[Block]:
         Hint(_("Name the unit."), Setting("units", "MPa")),
     )
     return [
-        Part("requirement", _("Requirement"), *requirement_blocks(analysis)),
         Part("measured", _("What was measured"), *_measured(analysis)),
         Part("design", _("Design strength"), *_design(analysis)),
         Part("assured", _("Assured strength"), *assured_blocks(analysis)),

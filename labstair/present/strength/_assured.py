@@ -18,7 +18,7 @@ from labstair.base import (
     strength_text,
 )
 from labstair.plan import LIVES
-from labstair.present import Block, Paragraph
+from labstair.present import Block, Paragraph, Part
 from labstair.stats.strength import MISMATCH, Scaled
 
 VERDICTS = {"met": _("MET"), "not met": _("NOT MET"), "not shown": _("NOT SHOWN")}  # data
@@ -92,13 +92,15 @@ def _assumption(analysis: StrengthAnalysis) -> Text:
             variation=variation,
         )
     if scaled.lives:
-        return _(
-            "It assumes that the strength scatters as the {lives} finite lives do, give or take {mismatch}, for a "
-            "standard deviation near {variation} of the mean.",
+        assumed = _(
+            "It assumes that the strength scatters as the {lives} finite lives do, give or take {mismatch}.",
             lives=scaled.lives.count,
             mismatch=percent(MISMATCH),
-            variation=variation,
         )
+        gives = _(
+            "With the outcomes, they put the standard deviation near {variation} of the mean.", variation=variation
+        )
+        return sentences(assumed, gives)
     if target.like:
         alike = ngettext(
             "It assumes that this batch scatters like {count} earlier series, give or take {difference}, for a "
@@ -141,6 +143,12 @@ def _ways_to_raise(analysis: StrengthAnalysis) -> list[Hint]:
     gains, now = analysis.gains, analysis.assured
     if not (gains and now) or analysis.bound.outside == "above":
         return []
+    if analysis.series.broken_runouts and gains.with_lives and gains.with_lives <= WORTH * now:
+        unused = _(
+            "With the lives of the broken run-outs it would be {stress}.",
+            stress=stress_text(analysis, gains.with_lives, 3),
+        )
+        return [Hint(unused, Setting("scatter", LIVES))]
     ways = sorted((way for way in _ways(analysis, gains) if way[0] > WORTH * now), key=lambda way: -way[0])
     if not ways:
         none = ngettext(
@@ -203,35 +211,43 @@ def _more_tests(analysis: StrengthAnalysis, more: int, stress: str) -> Message:
     )
 
 
-def requirement_blocks(analysis: StrengthAnalysis) -> list[Block]:
-    """The verdict, its decision rule, and the two figures that it rests on."""
+def requirement_part(analysis: StrengthAnalysis) -> Part | None:
+    """The verdict, its decision rule, and the two figures that it rests on. It comes before any other result."""
     if not (found := analysis.requirement):
-        return []
+        return None
     target = analysis.target
     stress = level_text(found.stress, analysis.series.unit)
     required = _("{stress} for {reliability} reliability", stress=stress, reliability=percent(target.reliability))
-    return [
-        Paragraph(labelled(VERDICTS[found.verdict], required), "verdict" if found.verdict == "met" else "doubt"),
-        Paragraph(sentences(*_decision_rule(analysis, found))),
-    ]
+    verdict = Paragraph(labelled(VERDICTS[found.verdict], required), "verdict" if found.verdict == "met" else "doubt")
+    return Part("requirement", _("Requirement"), verdict, Paragraph(sentences(*_decision_rule(analysis, found))))
 
 
 def _decision_rule(analysis: StrengthAnalysis, found: Requirement) -> Iterator[Message]:
-    lower, upper = (stress_text(analysis, each) if each else "-" for each in (found.lower, found.upper))
     yield _(
-        "It is met if the lower limit ({lower}) reaches it, not met if the upper limit ({upper}) is below it, and "
-        "otherwise not shown; each limit has {confidence} confidence.",
-        lower=lower,
-        upper=upper,
+        "It is met if the lower limit reaches it, not met if the upper limit is below it, and otherwise not shown; "
+        "each limit has {confidence} confidence.",
         confidence=percent(analysis.target.confidence),
     )
+    yield _lower_limit(analysis, found)
+    if found.upper:
+        yield _("The upper limit is {stress}.", stress=stress_text(analysis, found.upper))
+
+
+def _lower_limit(analysis: StrengthAnalysis, found: Requirement) -> Message:
+    stress = stress_text(analysis, found.lower)
     if analysis.refutes(found.stress):
-        yield _("There is no lower limit, because a verification specimen failed at that stress or below it.")
-    elif not analysis.borne_out:
-        yield _("There is no lower limit, because no strength is assured.")
-    elif found.early:
-        yield _("The lower limit is stricter than the assured strength, to allow for stopping before the planned end.")
-    elif analysis.bound.wider:
-        yield _("The lower limit is the strength that is assured for the wider range.")
-    else:
-        yield _("The lower limit is the assured strength.")
+        return _("There is no lower limit, because a verification specimen failed at that stress or below it.")
+    if not analysis.scaled:
+        return _("There are no limits, because nothing is assumed of the standard deviation.")
+    if not analysis.borne_out:
+        return _("There is no lower limit, because no strength is assured.")
+    if not found.lower:
+        return _("The tests are too few for a lower limit that allows for stopping before the planned end.")
+    if found.early:
+        return _(
+            "The lower limit is {stress}: less than is assured, to allow for stopping before the planned end.",
+            stress=stress,
+        )
+    if analysis.bound.wider:
+        return _("The lower limit is {stress}, which is assured for the wider range.", stress=stress)
+    return _("The lower limit is the assured strength of {stress}.", stress=stress)

@@ -22,7 +22,7 @@ from labstair.base import (
 from labstair.campaign import NextLevel, Record, next_level
 from labstair.present import Block, Document, Facts, Notices, Paragraph, Part, document, warnings_part
 from labstair.present.strength._answer import answer_blocks
-from labstair.present.strength._assured import stress_text
+from labstair.present.strength._assured import requirement_part, stress_text
 from labstair.present.strength._charts import density_chart, distribution_chart, staircase_chart
 from labstair.present.strength._methods import earlier_part, lives_part, methods_compared
 from labstair.present.strength._working import working_blocks
@@ -41,7 +41,7 @@ def strength_document(analysis: StrengthAnalysis) -> Document:
         charts = [*curve.charts, *charts[1:]]
         notices = [each for each in lives.fit_notices if each not in series.cautions] + notices
     parts = [
-        Part("answer", _("Result"), *answer),
+        Part("answer", _("Result"), requirement_part(analysis), *answer),
         warnings_part(notices[:_MOST_WARNINGS]),
         Part("verification", _("Verification"), *map(Paragraph, _verification(analysis))),
         Part("charts", _("Charts"), *(charts[:1] if analysis.lives_only else charts)),

@@ -89,7 +89,7 @@ def _still_needed(analysis: StrengthAnalysis) -> Message:
         )
     if found.gap is None:
         return _("How many more specimens the requirement takes cannot be told before there is a lower limit.")
-    return _("The requirement is unlikely to be met with {most} more specimens or fewer.", most=found.most)
+    return _("Even {most} more specimens are unlikely to meet the requirement.", most=found.most)
 
 
 def guidance_parts(guidance: Guidance) -> list[Part]:

@@ -145,7 +145,7 @@ def lives_part(analysis: StrengthAnalysis) -> Part:
         (_("That over k, as a part of the mean strength"), percent(lives.variation, 2)),
     ]
     stronger = _(
-        "Run-outs are the stronger pieces. Their scatter is raised by a ninth for that, and their lives are in no S-N "
+        "Run-outs are the stronger pieces. Their scatter is raised a little for that, and their lives are in no S-N "
         "curve."
     )
     return Part(

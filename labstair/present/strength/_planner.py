@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from labstair.analysis.strength import Outlook, PlanComparison, assumptions
+from labstair.analysis.strength import Candidate, Outlook, PlanComparison, assumptions
 from labstair.base import Hint, Setting, Text, _, figure, joined, labelled, ngettext, percent
 from labstair.plan import LIVES
 from labstair.present import Chart, Document, Mark, Paragraph, Part, Table, Trace, document, filled, trace
@@ -77,13 +77,21 @@ def _with_lives(found: PlanComparison) -> Text:
     if not (better and better.with_lives and better.with_lives.gap is not None):
         return ""
     offer = _(
-        "Breaking the run-outs gives a better plan: {specimens} specimens then come within {gap} %, in about {days} "
-        "machine days.",
-        specimens=better.plan.specimens,
+        "with a gap of {gap} % after about {days} machine days",
         gap=figure(better.with_lives.gap, 2),
         days=figure(better.with_lives.days, 2),
     )
-    return Hint(offer, Setting("scatter", LIVES))
+    plan = joined(", ", (*_terms(better.plan), offer))
+    return Hint(labelled(_("Better, if the run-outs are broken"), plan), Setting("scatter", LIVES))
+
+
+def _terms(plan: Candidate) -> list[Text]:
+    return [
+        plan.rule.title,
+        _("step {step} MPa", step=figure(plan.step)),
+        ngettext("{count} specimen", "{count} specimens", plan.specimens),
+        ngettext("{count} station", "{count} stations", plan.stations),
+    ]
 
 
 def plans_chart(found: PlanComparison, picked: Outlook) -> Chart:
@@ -107,10 +115,7 @@ def _recommendation(found: PlanComparison) -> Text:
         return found.shortfall
     plan, wanted = best.plan, figure(found.study.target.precision)
     terms = (
-        plan.rule.title,
-        _("step {step} MPa", step=figure(plan.step)),
-        ngettext("{count} specimen", "{count} specimens", plan.specimens),
-        ngettext("{count} station", "{count} stations", plan.stations),
+        *_terms(plan),
         _(
             "about {days} machine days in {calendar_days} calendar days",
             days=figure(best.days, 2),

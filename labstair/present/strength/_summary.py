@@ -48,9 +48,9 @@ def result_line(analysis: StrengthAnalysis) -> Text:
 def _verdict(analysis: StrengthAnalysis) -> Text:
     if not (found := analysis.requirement):
         return ""
-    return labelled(
-        _("Required {stress}", stress=level_text(found.stress, analysis.series.unit)), VERDICTS[found.verdict]
-    )
+    required = _("Required {stress}", stress=level_text(found.stress, analysis.series.unit))
+    early = _("(early limit {stress})", stress=stress_text(analysis, found.lower))
+    return sentences(labelled(required, VERDICTS[found.verdict]), early if found.early and found.lower else None)
 
 
 def effect_lines(record: Record, changes: Sequence[Event]) -> list[Text]:

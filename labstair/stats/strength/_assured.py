@@ -27,6 +27,8 @@ WIDEST_SPAN = 10_000  # steps
 # With fewer, a rule's threshold holds only if its own levels were kept to: the benchmark has the figures.
 FEWEST_FAILURES = 2
 _SPARE = 0.12  # log evidence, for levels that depart from the rule. It lowers the bound by about 0.04 step
+# Of the risk. The bound at the planned end takes nearly all of it, and the two together must keep within it.
+_EARLY_RISK = 1 / 3
 _USUAL_STEP = 0.05  # of the mean
 _MOST_STEPS = 4.0  # in the standard deviation that lives give: a wider one would reach the end of the grid
 
@@ -84,7 +86,7 @@ def bounds_under_the_prior(scaled: Scaled, data: Brackets, reliability: float, c
     return bounds_from_lives(data, scaled.prior, scaled.per_step, reliability, confidence)
 
 
-def bounds_for_any_stopping(scaled: Scaled, data: Brackets, reliability: float, confidence: float) -> Floats:
+def _bounds_for_any_stopping(scaled: Scaled, data: Brackets, reliability: float, confidence: float) -> Floats:
     """A lower bound for each campaign that holds whenever it is stopped, under the assumption of the `scaled` one."""
     if not scaled.informed:
         return lower_bounds(data, Claim(reliability, confidence, scaled.scatter), None)
@@ -92,9 +94,14 @@ def bounds_for_any_stopping(scaled: Scaled, data: Brackets, reliability: float, 
     return informed_bounds_for_any_stopping(data, scaled.prior, reliability, confidence)
 
 
+def early_bounds(scaled: Scaled, data: Brackets, reliability: float, confidence: float) -> Floats:
+    """A lower bound for each campaign that has not reached its planned end, and may be stopped for it."""
+    return _bounds_for_any_stopping(scaled, data, reliability, 1 - _EARLY_RISK * (1 - confidence))
+
+
 def upper_bounds(scaled: Scaled, data: Brackets, reliability: float, confidence: float) -> Floats:
     """An upper bound of the same stress for each campaign. It needs a failure, and holds whenever it is stopped."""
-    return -bounds_for_any_stopping(scaled, data.mirrored(), 1 - reliability, confidence)
+    return -_bounds_for_any_stopping(scaled, data.mirrored(), 1 - reliability, confidence)
 
 
 def bound_in_steps(data: Brackets, claim: Claim, rule: Rule | None, start: float | None, aimed_at: float) -> float:

@@ -12,7 +12,7 @@ _ANOTHER = 10  # points of SIGMAS: a scatter 2.4 times as large or small
 _ABOVE, _BELOW = 1.3, 1.9  # too much scatter is the danger, so less evidence of it is enough
 # Both were found by simulation, for the bound from lives. docs/benchmarks/strength.md has what it then holds.
 _LEAST_VARIATION = 0.03
-_TAIL = 0.62
+_TAIL = 0.57
 _VALUES = 400
 _NEGLIGIBLE = 9.0  # a fall in the log of a prior
 

@@ -4,7 +4,7 @@ A piece that is 1 % stronger lasts k % longer, on an S-N line of slope k. So the
 about that of ln life over k, as in T_S = T_N^(1/k). How far the two differ from one material to another is allowed for.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from labstair.stats.strength._step import Step
 FEWEST_LIVES = 4
 MISMATCH = 0.3  # the standard deviation, among materials, of ln(the strength's scatter over what the lives give)
 CLEAR_OF_RUNOUTS = 1.2  # steps: a staircase's own failures lie at most one step above its highest run-out
-_NARROWING = 0.9  # run-outs are the stronger pieces, so their lives scatter less than those of new ones
+_NARROWING = 0.87  # run-outs are the stronger pieces, so their lives scatter less than those of new ones
 _WIDEST, _FALL = 0.26, 6  # a coefficient of variation beyond which materials are rare, and how fast they get rarer
 _ONE_LEVEL = 0.02  # stresses that differ by less than this fraction
 _NO_SCATTER = 1e-6
@@ -58,17 +58,19 @@ class LifeScatter:
         return self.leverage >= 2 * self.variation
 
 
-def lives_among(
-    finite: Sequence[TimedTest], of_strength: Sequence[TimedTest], again: Sequence[TimedTest], step: Step | None
-) -> LifeScatter | None:
-    """The scatter of the lives at planned `finite` levels, and of run-outs that were tested `again`.
+def lives_among(tests: Mapping[str, Sequence[TimedTest]], step: Step | None) -> LifeScatter | None:
+    """The scatter of the lives among a series' tests, which are given by the names of their phases.
 
-    Where no such levels were planned, the tests `of_strength` may hold some. `step` is that of their staircase.
+    Where no finite-life levels were planned, the tests of strength may hold some. `step` is that of their staircase.
     """
+    finite, of_strength = tests.get("life", ()), tests.get("strength", ())
     highest = _highest_runout(of_strength)
     clear = step.moved(highest, CLEAR_OF_RUNOUTS) if step and highest else highest
     new = _lives_above(finite, _highest_runout(finite)) if finite else _lives_above(of_strength, clear)
-    return life_scatter(new, _lives_above(again, clear))
+    # The operator may have tested a run-out again at any level, and labstair only at finite-life levels.
+    return life_scatter(
+        new, [*_lives_above(tests.get("scatter", ()), 0), *_lives_above(tests.get("retest", ()), clear)]
+    )
 
 
 def _highest_runout(tests: Sequence[TimedTest]) -> float:
