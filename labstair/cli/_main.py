@@ -2,8 +2,10 @@
 
 import atexit
 import gc
+import importlib
 import io
 import sys
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +13,52 @@ import click
 
 from labstair import __version__, tui
 from labstair.base import FieldError, LabstairError, _, explanation, internal_error, labelled
-from labstair.cli import (
-    _analyses,
-    _changes,
-    _commission,
-    _exports,
-    _inspect,
-    _machines,
-    _new,
-    _probe,
-    _recover,
-    _run,
-    _support,
-)
 from labstair.cli._output import check_screen, has_terminal, say, words
+
+# Each command's module, in the order of --help.
+_MODULES = {
+    "demo": "_run",
+    "new": "_new",
+    "run": "_run",
+    "amend": "_changes",
+    "close": "_changes",
+    "reopen": "_changes",
+    "observe": "_changes",
+    "inspect": "_inspect",
+    "watch": "_machines",
+    "ports": "_machines",
+    "profiles": "_machines",
+    "probe": "_probe",
+    "commission": "_commission",
+    "simulate": "_machines",
+    "analyze": "_analyses",
+    "plan": "_analyses",
+    "life": "_analyses",
+    "sn": "_analyses",
+    "compare": "_analyses",
+    "predict": "_analyses",
+    "crack": "_analyses",
+    "import": "_new",
+    "export": "_exports",
+    "details": "_changes",
+    "report": "_exports",
+    "recover": "_recover",
+    "support": "_support",
+}
+
+
+class _LoadedOnUse(Mapping[str, click.Command]):
+    """The commands by name. Loading them all would take a twentieth of a quick command's time."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        module = importlib.import_module(f"{__package__}.{_MODULES[name]}")
+        return next(each for each in vars(module).values() if isinstance(each, click.Command) and each.name == name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MODULES)
+
+    def __len__(self) -> int:
+        return len(_MODULES)
 
 
 def start(context: click.Context) -> None:
@@ -37,13 +71,13 @@ def start(context: click.Context) -> None:
         path = chosen.path.relative_to(Path.cwd()) if chosen.path.is_relative_to(Path.cwd()) else chosen.path
         try:
             if chosen.action == "demo":
-                context.invoke(_run.demo)
+                context.invoke(main.commands["demo"])
             elif chosen.action == "commission":
-                context.invoke(_commission.commission, name=chosen.profile, port=chosen.port)
+                context.invoke(main.commands["commission"], name=chosen.profile, port=chosen.port)
             elif chosen.action == "new":
-                context.invoke(_new.new, file=path)
+                context.invoke(main.commands["new"], file=path)
             else:
-                context.invoke(_run.run, file=path, port=chosen.port)
+                context.invoke(main.commands["run"], file=path, port=chosen.port)
         except LabstairError as error:
             # Printed too, since it may say how a machine was left.
             say(labelled(_("Error"), explanation(error)), err=True)
@@ -83,35 +117,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[
-        _run.demo,
-        _new.new,
-        _run.run,
-        _changes.amend,
-        _changes.close,
-        _changes.reopen,
-        _changes.observe,
-        _inspect.inspect,
-        _machines.watch,
-        _machines.ports,
-        _machines.profiles,
-        _probe.probe,
-        _commission.commission,
-        _machines.simulate,
-        _analyses.analyze,
-        _analyses.plan,
-        _analyses.life,
-        _analyses.sn,
-        _analyses.compare,
-        _analyses.predict,
-        _analyses.crack,
-        _new.import_,
-        _exports.export,
-        _changes.details,
-        _exports.report,
-        _recover.recover,
-        _support.support,
-    ],
+    commands=_LoadedOnUse(),
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

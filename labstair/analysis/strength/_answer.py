@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from labstair.analysis.strength._basis import Basis
-from labstair.analysis.strength._limits import NOT_ABOVE_ZERO, hueck_explodes
+from labstair.analysis.strength._limits import NOT_ABOVE_ZERO, hueck_explodes, likelihood_interval
 from labstair.analysis.strength._validity import FEWEST_RETESTED
 from labstair.base import Text, _, sentences
 from labstair.stats import strength as stats
@@ -34,8 +34,9 @@ def measured(basis: Basis) -> Measured | None:
     scaled, estimate = basis.scaled, basis.dixon_mood
     if len(set(basis.trials.failed)) < 2 or basis.lives_only:
         return None
-    if (basis.finite_life or not scaled) and (fit := basis.limits.fits.get("normal")):
-        return Measured("likelihood", fit.fit.mean, fit.fit.std, fit.median_interval)
+    if (basis.finite_life or not scaled) and (fit := basis.normal_fit):
+        interval = likelihood_interval(fit, 0.5, basis.target.confidence, basis.trials)
+        return Measured("likelihood", fit.mean, fit.std, interval)
     if not scaled or (basis.finite_life and not scaled.lives):
         return Measured("dixon-mood", estimate.mean, estimate.std, (None, None)) if estimate else None
     ends = stats.mean_intervals(scaled.data, scaled.prior, scaled.scatter, basis.target.confidence)[:, 0]

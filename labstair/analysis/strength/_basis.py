@@ -11,7 +11,17 @@ from labstair.analysis.strength._validity import why_missing
 from labstair.base import Code, Notice, Text, _
 from labstair.campaign import NextLevel
 from labstair.plan import Target
-from labstair.stats.strength import Counted, DixonMood, NoMaximum, Scaled, Step, Trials, fit_strength, working_step
+from labstair.stats.strength import (
+    Counted,
+    DixonMood,
+    NoMaximum,
+    Scaled,
+    Step,
+    StrengthFit,
+    Trials,
+    fit_strength,
+    working_step,
+)
 
 _SAME_STRESS = 1.005  # an applied stress misses its level by a little
 
@@ -96,8 +106,11 @@ class Basis:
 
     def _shown(self) -> Shown | None:
         """The mean and the standard deviation that the tests measure without any assumption."""
-        if not self.finite_life:
-            return shown_by(self.dixon_mood)
+        return self.normal_fit if self.finite_life else shown_by(self.dixon_mood)
+
+    @cached_property
+    def normal_fit(self) -> StrengthFit | None:
+        """The normal distribution of strength by maximum likelihood, if that has a maximum."""
         try:
             return fit_strength(self.trials.in_stress)
         except NoMaximum:

@@ -111,13 +111,16 @@ def _fits(
             lacking.setdefault(refusal.reason, []).append(family)
             continue
         stress = fit.strength(reliability)
-        tail, median = (_within_reach(fit.strength_interval(each, confidence), trials) for each in (reliability, 0.5))
+        tail, median = (likelihood_interval(fit, each, confidence, trials) for each in (reliability, 0.5))
         fits[family] = LikelihoodFit(fit, stress if stress > 0 else None, tail, median, fit.scale_interval(confidence))
     return fits, lacking
 
 
-def _within_reach(interval: stats.Interval, trials: stats.Trials) -> stats.Interval:
-    """An interval without the ends that lie so far from every level that they are no limit."""
+def likelihood_interval(
+    fit: stats.StrengthFit, reliability: float, confidence: float, trials: stats.Trials
+) -> stats.Interval:
+    """A strength's interval, without the ends that lie so far from every level that they are no limit."""
+    interval = fit.strength_interval(reliability, confidence)
     least, most = min(trials.stress) / _REACH, max(trials.stress) * _REACH
     low, high = (end if end and least < end < most else None for end in interval)
     return low, high

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -67,7 +68,8 @@ class _Sample:
         value, gradient, hessian = self.at(point)
         for __ in range(80):
             curvature = along @ hessian @ along.T - 1e-12 * np.eye(len(along))
-            move = -np.linalg.solve(curvature, along @ gradient) @ along
+            pull = along @ gradient
+            move = -(pull / curvature[0] if len(along) == 1 else np.linalg.solve(curvature, pull)) @ along
             if abs(move @ gradient) < 1e-11 * (1 + abs(value)):
                 return value, point, True
             if move[1] < -0.99 * point[1]:
@@ -139,6 +141,7 @@ class StrengthFit:
     def _end(self, profile: Callable[[float], float], best: float, stride: float, confidence: float) -> float | None:
         fall, inner = float(chdtri(1, 1 - confidence)) / 2, best
 
+        @cache
         def beyond(x: float) -> float:
             # The root of the fall is nearly straight, so few steps find the end.
             return math.sqrt(max(0, self.log_likelihood - profile(x))) - math.sqrt(fall)
