@@ -84,12 +84,22 @@ MODEL = Field(
     "model",
     _("Model"),
     OneOf(lambda: {key: each.summary for key, each in life.MODELS.items()}),
-    otherwise=_("Default: woehler if the run-outs show a fatigue limit, or else basquin."),
+    otherwise=_(
+        "Default: woehler if there are run-outs and finite lives, unless one line does as well; or else basquin."
+    ),
 )
 SLOPE = Field("slope", _("Slope"), Number(0.1, 1000), _("Fix k of the Woehler curve, such as 5."))
+BOUNDARY = Field(
+    "boundary",
+    _("Boundary"),
+    POSITIVE,
+    _("The Woehler curve's line goes through the specimens above this stress."),
+    otherwise=_("Default: the highest run-out's."),
+)
 REPORT_OPTIONS: Fields = (
     MODEL,
     SLOPE,
+    BOUNDARY,
     replace(
         _PROBABILITY,
         help=_("A probability of failure to draw in the S-N curve."),
@@ -103,6 +113,7 @@ CHART_FORMAT = Field(
 SN_OPTIONS: Fields = (
     MODEL,
     SLOPE,
+    BOUNDARY,
     Field("stress", _("Stress"), ListOf(POSITIVE, 1000), _("Give the life at it."), repeated=True),
     Field("life", _("Life"), ListOf(POSITIVE, 1000), _("Give the stress at it."), _("cycles"), repeated=True),
     _PROBABILITY,

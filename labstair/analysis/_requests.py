@@ -75,6 +75,7 @@ class SnOptions(_Options):
     FIELDS = SN_OPTIONS
     model: str | None = None  # None leaves the choice to the data
     slope: float | None = None
+    boundary: float | None = None
     stress: tuple[float, ...] = ()
     life: tuple[float, ...] = ()
     probability: tuple[float, ...] = ()

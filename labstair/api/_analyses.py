@@ -113,12 +113,14 @@ def fit_sn(
     runouts_as_failures: bool = False,
     reliability: float | None = None,
     scatter: tuple[float, float] | str | None = None,
+    boundary: float | None = None,
 ) -> SnResult:
     """An S-N curve, with the life at each `stress` and the stress at each `life`, for each `probability` of failure.
 
     `model` is "woehler", "basquin", "semilog", "loglinear", "weibull", "quantile" or "rfl". Without one it is the
-    first if the run-outs show a fatigue limit, or else the second. `slope` fixes the Woehler curve's k. The design
-    curve is for `reliability`, and ends on the strength that `analyze` assures with that `scatter`.
+    first if the data show a knee, or else the second. `slope` fixes the Woehler curve's k, and its line goes through
+    the specimens above the stress `boundary`. The design curve is for `reliability`, and ends on the strength that
+    `analyze` assures with that `scatter`.
     """
     found = _series(series)._specimens
     lives.check_filled(found, stress=True)
@@ -126,6 +128,7 @@ def fit_sn(
         {
             "model": model,
             "slope": slope,
+            "boundary": boundary,
             "stress": stress,
             "life": life,
             "probability": probability,

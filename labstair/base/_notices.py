@@ -117,6 +117,7 @@ class Code(StrEnum):
     MODEL_CHOSEN = "model_chosen", Gravity.CAUTION, Audience.OPERATOR
     STRESS_ON_LIFE = "stress_on_life", Gravity.CAUTION
     NO_LIMIT = "no_limit", Gravity.CAUTION
+    FEW_FINITE_LIVES = "few_finite_lives", Gravity.CAUTION
     SLOPE_UNCLEAR = "slope_unclear", Gravity.CAUTION
     FATIGUE_LIMIT = "fatigue_limit", Gravity.CAUTION
     LIMIT_UNCLEAR = "limit_unclear", Gravity.CAUTION

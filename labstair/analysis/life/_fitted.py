@@ -15,7 +15,6 @@ from labstair.base import (
     Hint,
     Notice,
     NoticeList,
-    Setting,
     Text,
     _,
     number,
@@ -33,6 +32,7 @@ class Task:
     probabilities: Sequence[float]
     confidence: float
     slope: float | None = None  # k, if it is fixed
+    boundary: float | None = None  # the stress above which lives are finite, if it is set
 
     @cached_property
     def lives(self) -> Lives:
@@ -40,7 +40,7 @@ class Task:
 
     @cached_property
     def zones(self) -> Zones:
-        return zones_of(self.series, self.everything)
+        return zones_of(self.series, self.everything, self.boundary)
 
     @cached_property
     def ending(self) -> Ending:
@@ -58,6 +58,7 @@ class Fitted:
     limit: Callable[[float], life.Curve] | None = None  # its one-sided lower limit, for a confidence
     intervals: Callable[[], Mapping[str, tuple[float | None, float | None]]] = dict  # of its parameters
     zones: Zones | None = None
+    on_the_line: Lives | None = None  # where its line rests on only some of the specimens
     ending: Ending | None = None  # of its lower limits, if it has a knee
 
 
@@ -65,7 +66,7 @@ def span(values: life.Floats) -> life.Floats:
     return np.linspace(values.min(), values.max(), _BAND_POINTS)
 
 
-def line_doubts(line: life.RegressionLine, lives: Lives) -> list[Notice]:
+def line_doubts(line: life.RegressionLine) -> list[Notice]:
     found = NoticeList()
     if line.slope_p_value > 0.05:
         found.add(
@@ -78,15 +79,6 @@ def line_doubts(line: life.RegressionLine, lives: Lives) -> list[Notice]:
             Code.NO_SCATTER,
             _("The failures lie exactly on the line, so the lives have no scatter."),
             Hint(_("Check the data.")),
-        )
-    if not lives.failed.all() and lives.stress[~lives.failed].max() >= 0.98 * lives.stress[lives.failed].min():
-        found.add(
-            Code.FATIGUE_LIMIT,
-            _(
-                "Run-outs and failures share a level, which points to a fatigue limit. A straight line has none, so "
-                "it overstates the scatter and can overstate the life there."
-            ),
-            Hint(_("Compare the models that have a limit."), Setting("model", "woehler"), Setting("model", "rfl")),
         )
     return found
 
@@ -107,7 +99,7 @@ def through(curve: life.Basquin | life.LogLinear, lives: Lives, confidence: floa
                 variance=number(line.sigma**2, 5),
             ),
         ],
-        doubts=line_doubts(line, lives),
+        doubts=line_doubts(line),
         band=(np.append(low, high[::-1]), 10**along if logs else along),
         limit=lambda sure: replace(curve, line=replace(line, confidence=sure)),
         intervals=partial(line.intervals, confidence),

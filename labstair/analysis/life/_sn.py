@@ -9,12 +9,13 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from labstair.analysis import Observation, SeriesData, SnOptions, StrengthOptions, count_notices
+from labstair.analysis.life._choice import against_one_line, chosen_model, notices_of_the_choice
 from labstair.analysis.life._ending import Ending
 from labstair.analysis.life._fitted import Fitted, Task
 from labstair.analysis.life._lives import Lives, cautions_for_lives, lives_of
-from labstair.analysis.life._sn_models import MODELS, Model
+from labstair.analysis.life._sn_models import MODELS, Model, other_models
 from labstair.analysis.strength import StrengthAnalysis
-from labstair.base import Code, Hint, Notice, NoticeList, Setting, Text, _, labelled, ngettext, no_effect, sentences
+from labstair.base import Code, Hint, Notice, NoticeList, Setting, Text, _, labelled, ngettext, sentences
 from labstair.plan import CONFIDENCE, Target
 from labstair.stats.life import Curve, Floats, LackOfFit, NoFit, curvature, lack_of_fit
 
@@ -137,9 +138,9 @@ class SnAnalysis:
     @property
     def uses(self) -> list[tuple[Observation, bool, bool]]:
         """Under the Woehler model: each specimen, whether it is in the line, and whether in the strength."""
-        if not self.fitted or not (zones := self.fitted.zones):
+        if not (self.fitted and self.fitted.zones and self.fitted.on_the_line):
             return []
-        line, strength = set(zones.finite.places.tolist()), set(map(id, zones.tests))
+        line, strength = set(self.fitted.on_the_line.places.tolist()), set(map(id, self.fitted.zones.tests))
         return [(each, place in line, id(each) in strength) for place, each in enumerate(self.series.observations)]
 
 
@@ -150,14 +151,14 @@ def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalys
     everything = lives_of(series)
     notices = cautions_for_lives(series, everything)
     probabilities = tuple(sorted(set(options.probability or PROBABILITIES)))
-    task = Task(series, everything, probabilities, CONFIDENCE.read(options.confidence), options.slope)
+    task = Task(series, everything, probabilities, CONFIDENCE.read(options.confidence), options.slope, options.boundary)
     if options.runouts_as_failures and not everything.complete.failed.all():
         notices.add(
             Code.RUNOUTS_AS_FAILURES, _("Run-outs are counted as failures, as asked. Long lives come out too short.")
         )
         task = _with_all_failed(task)
-    model = options.model or ("woehler" if task.slope or options.scatter or task.zones.show_a_limit else "basquin")
-    notices += _notices_of_the_choice(model, options)
+    model = chosen_model(task, options)
+    notices += notices_of_the_choice(task, model, options)
     if unplaced := int(np.isnan(everything.stress).sum()):
         notices.add(
             Code.NO_STRESS,
@@ -175,11 +176,11 @@ def analyse_sn(series: SeriesData, options: SnOptions = SnOptions()) -> SnAnalys
     except NoFit as refusal:
         missing = sentences(labelled(MODELS[model].title, _("There is no fit.")), refusal.reason)
         return replace(blank, missing=missing, fit_notices=(*notices, Notice(Code.NO_FIT, missing)))
-    notices += fitted.doubts
+    notices += [*fitted.doubts, *against_one_line(task, model, options)]
     if fitted.zones:
         notices += count_notices(task.series)
-    on_the_line = fitted.zones.finite if fitted.zones else task.lives
-    straightness, bend = _test_of_the_line(MODELS[model], on_the_line, notices)
+    on_the_line = fitted.on_the_line or task.lives
+    straightness, bend = _test_of_the_line(task, MODELS[model], on_the_line, notices)
     if straightness or MODELS[model].by_level:
         notices += on_the_line.merged
     return replace(
@@ -206,36 +207,24 @@ def _with_all_failed(task: Task) -> Task:
     return replace(task, series=series, everything=lives_of(series))
 
 
-def _notices_of_the_choice(model: str, options: SnOptions) -> Iterator[Notice]:
-    """Why this model was chosen, and which options it has no use for."""
-    if model == "woehler" and not (options.model or options.slope or options.scatter):
-        one_line = Hint(_("One line can be fitted to all the specimens instead."), Setting("model", "basquin"))
-        yield Notice(Code.MODEL_CHOSEN, _("The run-outs show a fatigue limit, so this is the Woehler curve."), one_line)
-    if options.confidence and MODELS[model].by_level:
-        yield from no_effect(["confidence"], _("The {model} model gives no interval.", model=model))
-    if model != "woehler":
-        yield from no_effect(
-            (key for key in ("slope", "scatter") if getattr(options, key)), _("It is for the woehler model.")
-        )
-    if options.reliability and (MODELS[model].by_level or model == "rfl"):
-        yield from no_effect(["reliability"], _("The {model} model gives no design curve.", model=model))
-
-
-def _test_of_the_line(model: Model, lives: Lives, notices: NoticeList) -> tuple[LackOfFit | None, LackOfFit | None]:
+def _test_of_the_line(
+    task: Task, model: Model, lives: Lives, notices: NoticeList
+) -> tuple[LackOfFit | None, LackOfFit | None]:
     """The lack-of-fit test, or else the test of curvature. What they find is added to the notices."""
     if not model.straight_in:
         return None, None
     along = model.straight_in(lives.stress)
-    try_a_curve = Hint(_("Try the random fatigue limit."), Setting("model", "rfl"))
+
+    def rejected(finding: Text) -> None:
+        notices.add(Code.POOR_FIT, finding, *other_models(task, _("Try the random fatigue limit."), "rfl"))
+
     try:
         straightness = lack_of_fit(along, lives.cycles, lives.failed, lives.levels)
     except NoFit as refusal:
         no_test = sentences(_("There is no lack-of-fit test."), refusal.reason)
     else:
         if straightness.p_value < 0.05:
-            notices.add(
-                Code.POOR_FIT, _("The lack-of-fit test rejects a straight line: the S-N curve bends."), try_a_curve
-            )
+            rejected(_("The lack-of-fit test rejects a straight line: the S-N curve bends."))
         return straightness, None
     try:
         bend = curvature(along, lives.cycles, lives.failed)
@@ -243,9 +232,7 @@ def _test_of_the_line(model: Model, lives: Lives, notices: NoticeList) -> tuple[
         notices.add(Code.NO_TEST, no_test)
         return None, None
     if bend.p_value < 0.05:
-        notices.add(
-            Code.POOR_FIT, _("The test of curvature rejects a straight line: the S-N curve bends."), try_a_curve
-        )
+        rejected(_("The test of curvature rejects a straight line: the S-N curve bends."))
     return None, bend
 
 

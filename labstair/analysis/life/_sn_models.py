@@ -45,6 +45,7 @@ class Model:
     straight_in: Callable[[life.Floats], life.Floats] | None = None  # what log life is taken to be straight in
     log_stress: bool = True  # in its chart
     by_level: bool = False  # it is fitted level by level, and gives no interval
+    one_line: bool = False  # it is straight through all the specimens, and has no fatigue limit
 
 
 def _basquin(task: Task) -> Fitted:
@@ -62,7 +63,7 @@ def _semilog(task: Task) -> Fitted:
     line, along = curve.line, span(np.log10(lives.cycles))
     low, high = line.band(along, task.confidence)
     flattens = _("This line regresses stress on life, so scatter flattens it.")
-    reverse = Hint(_("Another model does the reverse."), Setting("model", "loglinear"))
+    reverse = other_models(task, _("Another model does the reverse."), "loglinear")
     return Fitted(
         curve=curve,
         parameters=(line.intercept, line.slope, line.sigma),
@@ -70,7 +71,7 @@ def _semilog(task: Task) -> Fitted:
             f"S = {number(line.intercept, 5)} {signed(line.slope, 4)} log N",
             _("Standard deviation of S {sigma}", sigma=number(line.sigma)),
         ],
-        doubts=[*line_doubts(line, lives), Notice(Code.STRESS_ON_LIFE, flattens, reverse)],
+        doubts=[*line_doubts(line), Notice(Code.STRESS_ON_LIFE, flattens, *reverse)],
         band=(10 ** np.append(along, along[::-1]), np.append(low, high[::-1])),
         limit=lambda sure: life.SemiLogCurve(replace(line, confidence=sure)),
         intervals=partial(line.intervals, task.confidence),
@@ -217,16 +218,17 @@ MODELS: dict[str, Model] = {
         woehler,
         np.log10,
     ),
-    "basquin": Model(_("Basquin line"), "log N = A + B log S.", _LINE, _basquin, np.log10),
+    "basquin": Model(_("Basquin line"), "log N = A + B log S.", _LINE, _basquin, np.log10, one_line=True),
     "semilog": Model(
         _("Semi-log line"),
         _("S = A + B log N, with stress regressed on life."),
         ("intercept", "slope", "sigma"),
         _semilog,
         log_stress=False,
+        one_line=True,
     ),
     "loglinear": Model(
-        _("Semi-log line of life"), "log N = A + B S.", _LINE, _log_linear, np.asarray, log_stress=False
+        _("Semi-log line of life"), "log N = A + B S.", _LINE, _log_linear, np.asarray, log_stress=False, one_line=True
     ),
     "weibull": Model(
         _("Pooled Weibull P-S-N curve"),
@@ -253,3 +255,17 @@ MODELS: dict[str, Model] = {
         _rfl,
     ),
 }
+
+
+def other_models(task: Task, advice: Text, *models: str) -> list[Hint]:
+    """Advice to try those of the models that have a fit to these data; nothing if none has."""
+
+    def has_a_fit(model: str) -> bool:
+        try:
+            MODELS[model].fit(task)
+        except life.NoFit:
+            return False
+        return True
+
+    ways = [Setting("model", model) for model in models if has_a_fit(model)]
+    return [Hint(advice, *ways)] if ways else []

@@ -10,8 +10,9 @@ from scipy.special import stdtrit
 
 from labstair.analysis.life._distributions import FARTHEST
 from labstair.analysis.life._fitted import Fitted, Task, through
+from labstair.analysis.life._lives import Lives
 from labstair.analysis.life._zones import Strength, median_strength
-from labstair.base import Hint, Setting, Text, _, figure, joined, ngettext, number
+from labstair.base import Code, Hint, Notice, Setting, Text, _, figure, joined, ngettext, number, sentences
 from labstair.stats import life
 from labstair.stats.strength import Interval
 
@@ -19,8 +20,8 @@ _TEN_TO_NINETY = 2.5631  # per cent, in standard deviations
 
 
 def woehler(task: Task) -> Fitted:
-    zones, finite = task.zones, task.zones.finite
-    found = _finite_life_line(task)
+    zones, finite = task.zones, _lives_for_the_line(task)
+    found = _line_through(task, finite)
     line = found.line
     straight = through(found, finite, task.confidence)
     strength = median_strength(zones, task.series.step)
@@ -42,50 +43,79 @@ def woehler(task: Task) -> Fitted:
             life.Basquin(replace(line, sigma=corrected)), s_d or 0, scatter, partial(floor, task.confidence)
         ),
         parameters=(k, n_d, s_d, t_n, t_s, *straight.parameters, corrected, strength_sigma),
-        formula=[*_in_words(task, k, s_d, n_d, t_n, t_s), joined("; ", (straight.formula[0], of_line))],
-        doubts=[*straight.doubts, *filter(None, [strength.doubt])],
-        limit=lambda confidence: _limit(task, replace(line, confidence=confidence), partial(floor, confidence)),
+        formula=[
+            _slope_in_words(task, finite, k),
+            *_in_words(task, s_d, n_d, t_n, t_s),
+            joined("; ", (straight.formula[0], of_line)),
+        ],
+        doubts=[*_beyond_the_finite_lives(task, finite), *straight.doubts, *filter(None, [strength.doubt])],
+        limit=lambda sure: _limit(task, finite, replace(line, confidence=sure), partial(floor, sure)),
         intervals=lambda: _intervals(task, line, strength),
         zones=zones,
+        on_the_line=finite,
         ending=task.ending if s_d else None,
     )
 
 
-def _finite_life_line(task: Task) -> life.Basquin:
-    finite = task.zones.finite
+def _lives_for_the_line(task: Task) -> Lives:
+    zones = task.zones
+    if not task.slope:
+        return zones.sloping
+    # A fixed slope needs only two failures, and one level.
+    lives = zones.finite if zones.finite.failed.sum() > 1 else zones.sloping
+    return lives.only(lives.failed)
+
+
+def _line_through(task: Task, lives: Lives) -> life.Basquin:
     try:
         if task.slope:
-            return life.with_slope(finite.stress, finite.cycles, -task.slope)
-        if len(set(finite.levels)) == 1:
-            raise life.NoFit(
-                _("It needs two levels, or else a fixed slope."), Hint(_("Give the slope."), Setting("slope"))
-            )
-        return life.basquin(finite.stress, finite.cycles, finite.failed)
+            return life.with_slope(lives.stress, lives.cycles, -task.slope)
+        if len(set(lives.levels[lives.failed])) == 1:
+            raise life.NoFit(_("It needs failures at two levels, or else a fixed slope."))
+        return life.basquin(lives.stress, lives.cycles, lives.failed)
     except life.NoFit as refusal:
-        raise life.NoFit(_("Its line rests on the failures above the highest run-out."), refusal.reason) from None
+        region = _("Its line rests on the specimens above the boundary.") if task.boundary else None
+        could_be_fixed = not task.slope and lives.failed.sum() > 1
+        fix = Hint(_("Give the slope."), Setting("slope")) if could_be_fixed else None
+        raise life.NoFit(sentences(region, refusal.reason, fix)) from None
 
 
-def _in_words(task: Task, k: float, s_d: float | None, n_d: float | None, t_n: float, t_s: float) -> Iterator[Text]:
-    finite, unit = task.zones.finite, task.series.unit
-    failures, lowest = len(finite.levels), f"{figure(finite.stress.min(), 4)} {unit}".strip()
+def _beyond_the_finite_lives(task: Task, lives: Lives) -> Iterator[Notice]:
+    """A notice if the line had to take in the failures among the run-outs."""
+    if len(lives.cycles) > len(task.zones.finite.cycles) and len(task.zones.highest.cycles):
+        fix = [] if task.slope else [Hint(_("If you know the slope, give it."), Setting("slope"))]
+        yield Notice(
+            Code.FEW_FINITE_LIVES,
+            _(
+                "The levels above the run-outs are too few for a line, so it goes through all the failures. Those "
+                "among the run-outs are the weaker pieces, so the lives there may come out too short."
+            ),
+            *fix,
+        )
+
+
+def _slope_in_words(task: Task, lives: Lives, k: float) -> Text:
+    failures, lowest = int(lives.failed.sum()), f"{figure(lives.stress.min(), 4)} {task.series.unit}".strip()
     if task.slope:
-        yield ngettext(
+        return ngettext(
             "Slope k {slope} (fixed), from {count} failure at {lowest} and above",
             "Slope k {slope} (fixed), from {count} failures at {lowest} and above",
             failures,
             slope=number(k),
             lowest=lowest,
         )
-    else:
-        yield ngettext(
-            "Slope k {slope}, from {count} failure at {lowest} and above",
-            "Slope k {slope}, from {count} failures at {lowest} and above",
-            failures,
-            slope=number(k, 3),
-            lowest=lowest,
-        )
+    return ngettext(
+        "Slope k {slope}, from {count} failure at {lowest} and above",
+        "Slope k {slope}, from {count} failures at {lowest} and above",
+        failures,
+        slope=number(k, 3),
+        lowest=lowest,
+    )
+
+
+def _in_words(task: Task, s_d: float | None, n_d: float | None, t_n: float, t_s: float) -> Iterator[Text]:
     if s_d:
-        median = f"{number(s_d)} {unit}".strip()
+        median = f"{number(s_d)} {task.series.unit}".strip()
         yield _("Fatigue strength S_D {median}, with the knee at N_D {knee} cycles", median=median, knee=number(n_d, 3))
     yield _(
         "Scatter from 10 to 90 %: T_N {t_n} in life; T_S {t_s} in stress, which comes from the lives",
@@ -94,10 +124,12 @@ def _in_words(task: Task, k: float, s_d: float | None, n_d: float | None, t_n: f
     )
 
 
-def _limit(task: Task, line: life.RegressionLine, floor: Callable[[float], float | None]) -> life.WoehlerLimit:
+def _limit(
+    task: Task, finite: Lives, line: life.RegressionLine, floor: Callable[[float], float | None]
+) -> life.WoehlerLimit:
     reached = task.zones.highest.cycles
     runout = task.series.runout or (float(reached.min()) if len(reached) else math.nan)
-    return life.WoehlerLimit(line, float(task.zones.finite.stress.min()), floor, runout)
+    return life.WoehlerLimit(line, float(finite.stress.min()), floor, runout)
 
 
 def _intervals(task: Task, line: life.RegressionLine, strength: Strength) -> dict[str, Interval]:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,37 +12,51 @@ from labstair.analysis.life._lives import Lives
 from labstair.base import Code, Notice, _, sentences
 from labstair.campaign import failed_within
 from labstair.stats import strength
-from labstair.stats.life import NoFit, basquin
+from labstair.stats.life import NoFit, basquin, one_line_will_do
 
-# A run-out that lasts so many standard deviations longer than the line gives did not merely run out of time.
-_OUTLASTS = 2.0
+_FEWEST_FAILURES = 3  # for a line with a slope of its own
+_BEYOND_A_STAIRCASE = 1.1  # a staircase's own top level lies a step above its highest run-out, which is less
 
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    finite: Lives  # the failures above every run-out's level
+    everything: Lives  # with a stress and a count
+    finite: Lives  # the failures above every run-out's level, or the specimens above a boundary that was set
     tests: list[Observation]  # that bear on the strength
     failed: list[bool]  # each of those, at the run-out count
     highest: Lives  # the run-outs at the highest level that has any
+    boundary: float | None = None
 
     @property
+    def too_few(self) -> bool:
+        """Whether the finite lives are too few for a slope, or all at one level."""
+        levels = self.finite.levels[self.finite.failed]
+        return len(levels) < _FEWEST_FAILURES or len(set(levels)) < 2
+
+    @property
+    def sloping(self) -> Lives:
+        """The lives that give the slope: the finite ones, or all the failures if those are too few."""
+        return self.everything.only(self.everything.failed) if self.too_few and not self.boundary else self.finite
+
+    @property
+    def has_both_regions(self) -> bool:
+        """Whether there are run-outs, and lives at more than a staircase's top level."""
+        if not (len(self.highest.cycles) and len(self.finite.cycles)):
+            return False
+        return not self.too_few or self.finite.stress.max() > _BEYOND_A_STAIRCASE * self.highest.stress.max()
+
+    @cached_property
     def show_a_limit(self) -> bool:
+        """Whether the curve has a knee. With both regions it has, unless one straight line will do as well."""
+        if not self.has_both_regions:
+            return False
         try:
-            line = basquin(self.finite.stress, self.finite.cycles, self.finite.failed).line
+            line = basquin(self.sloping.stress, self.sloping.cycles, self.sloping.failed).line
         except NoFit:
             return False
-        if {each.phase for each in self.tests} >= {"life", "strength"} and len(self.highest.cycles):
+        if {each.phase for each in self.tests} >= {"life", "strength"}:
             return True  # it was planned so
-        # A line through few levels may be far off, so the failures among the run-outs count as well.
-        lives = (each.cycles for each, broke in zip(self.tests, self.failed, strict=True) if broke and each.cycles)
-        among = any(
-            broke and (e.stress or 0) <= self.highest.stress.max(initial=0)
-            for e, broke in zip(self.tests, self.failed, strict=True)
-        )
-        expected = np.minimum(
-            line.at(np.log10(self.highest.stress), 0.5), math.log10(max(lives, default=1)) if among else math.inf
-        )
-        return bool((np.log10(self.highest.cycles) - expected > _OUTLASTS * line.sigma).any())
+        return not one_line_will_do(self.everything.stress, self.everything.cycles, self.everything.failed, line)
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ class Strength:
     doubt: Notice | None = None
 
 
-def zones_of(series: SeriesData, lives: Lives) -> Zones:
+def zones_of(series: SeriesData, lives: Lives, boundary: float | None = None) -> Zones:
     """Part a series into its finite lives and its tests of strength. `lives` are all of the series' own."""
     seen = series.observations
     judged = [failed_within(series.runout, each.failed, each.cycles) if each.stress else None for each in seen]
@@ -59,8 +74,19 @@ def zones_of(series: SeriesData, lives: Lives) -> Zones:
     top = lives.levels[held].max(initial=-1)
     # A verification has another run-out count, and a piece that is tested again is no longer new.
     own = [i for i, each in enumerate(seen) if judged[i] is not None and each.phase in ("strength", "life")]
-    finite, highest = lives.only(broke & (lives.levels > top)), lives.only(held & (lives.levels == top))
-    return Zones(finite.timed, [seen[i] for i in own], [bool(judged[i]) for i in own], highest.timed)
+    if boundary:
+        levels = [level for level, stress in enumerate(lives.level_stress) if stress and stress > boundary]
+        finite = lives.only(np.isin(lives.levels, levels))
+    else:
+        finite = lives.only(broke & (lives.levels > top))
+    return Zones(
+        everything=lives.complete,
+        finite=finite.timed,
+        tests=[seen[i] for i in own],
+        failed=[bool(judged[i]) for i in own],
+        highest=lives.only(held & (lives.levels == top)).timed,
+        boundary=boundary,
+    )
 
 
 def median_strength(zones: Zones, step: strength.Step | None) -> Strength:

@@ -25,6 +25,7 @@ from ._goodness import (
     simulated_tests as simulated_tests,
     three_tests as three_tests,
 )
+from ._knee import one_line_will_do as one_line_will_do
 from ._levels import level_numbers as level_numbers
 from ._life_fit import fit_distribution as fit_distribution
 from ._lower_limit import b_life_limits as b_life_limits
