@@ -71,6 +71,7 @@ from ._notices import (
     about as about,
     gravest_first as gravest_first,
     no_effect as no_effect,
+    parted as parted,
     wording as wording,
 )
 from ._numbers import parse_number as parse_number, tidy as tidy

@@ -15,8 +15,8 @@ class Gravity(IntEnum):
 
     DOUBT = auto()  # the table may be misread, and then every figure is wrong
     SERIOUS = auto()  # it speaks against the result
-    READING = auto()  # what was inferred, converted or passed over on the way in
-    CAUTION = auto()  # it limits what the result shows
+    CAUTION = auto()  # it limits what the result shows, and so could change a decision
+    NOTE = auto()  # what was inferred, converted or passed over, and how the result was reached
     EXPLANATION = auto()  # why a figure is missing or marked; the result says so in its own place too
 
 
@@ -41,13 +41,20 @@ class Code(StrEnum):
     def __repr__(self) -> str:
         return repr(self.value)
 
+    @property
+    def warns(self) -> bool:
+        """Whether it could change the user's decision. The others are notes."""
+        return self.gravity <= Gravity.CAUTION
+
     SERIES_POOLED = "series_pooled", Gravity.DOUBT
+    FAR_COUNT = "far_count", Gravity.DOUBT
     COLUMN_DOUBT = "column_doubt", Gravity.DOUBT
     UNKNOWN_WORD = "unknown_word", Gravity.DOUBT
     COLUMNS_GUESSED = "columns_guessed", Gravity.DOUBT
     FRACTIONAL_CYCLES = "fractional_cycles", Gravity.DOUBT
     ENCODING_ASSUMED = "encoding_assumed", Gravity.DOUBT
 
+    CONTRADICTED = "contradicted", Gravity.SERIOUS
     VERIFICATION_FAILED = "verification_failed", Gravity.SERIOUS
     STD_ABOVE_RANGE = "std_above_range", Gravity.SERIOUS
     LIVES_SCATTER_MORE = "lives_scatter_more", Gravity.SERIOUS
@@ -59,38 +66,22 @@ class Code(StrEnum):
     SPECIMENS_RUNNING = "specimens_running", Gravity.SERIOUS
     SPECIMEN_IN_DOUBT = "specimen_in_doubt", Gravity.SERIOUS
 
-    ORDER_UNKNOWN = "order_unknown", Gravity.READING
-    ROWS_SORTED = "rows_sorted", Gravity.READING
-    UNIT_CONVERTED = "unit_converted", Gravity.READING
-    UNIT_ASSUMED = "unit_assumed", Gravity.READING
-    MARK_MEANING = "mark_meaning", Gravity.READING
-    LAST_ROW_UNMARKED = "last_row_unmarked", Gravity.READING
-    OUTCOMES_INFERRED = "outcomes_inferred", Gravity.READING
-    ROWS_INVALID = "rows_invalid", Gravity.READING
-    ROWS_LEFT_OUT = "rows_left_out", Gravity.READING
-    ROWS_REPEATED = "rows_repeated", Gravity.READING
-    NOT_AMPLITUDES = "not_amplitudes", Gravity.READING
-    INVALID_COUNTED = "invalid_counted", Gravity.READING
-    IMPORTED = "imported", Gravity.READING
-    NO_EFFECT = "no_effect", Gravity.READING, Audience.OPERATOR
+    UNIT_ASSUMED = "unit_assumed", Gravity.CAUTION
+    LAST_ROW_UNMARKED = "last_row_unmarked", Gravity.CAUTION
+    NOT_AMPLITUDES = "not_amplitudes", Gravity.CAUTION
+    INVALID_COUNTED = "invalid_counted", Gravity.CAUTION
+    NO_EFFECT = "no_effect", Gravity.CAUTION, Audience.OPERATOR
 
     SHORT_RUNOUT = "short_runout", Gravity.CAUTION
     LATE_FAILURE = "late_failure", Gravity.CAUTION
     NOT_A_STAIRCASE = "not_a_staircase", Gravity.CAUTION
-    STAIRCASE_FOUND = "staircase_found", Gravity.CAUTION
+    TESTS_LEFT_OUT = "tests_left_out", Gravity.CAUTION
     PLAN_CHANGED = "plan_changed", Gravity.CAUTION
     VERDICT_AFTER_CHANGE = "verdict_after_change", Gravity.CAUTION
     FAR_TAIL = "far_tail", Gravity.CAUTION
     STD_FROM_STEP = "std_from_step", Gravity.CAUTION
-    OFF_LEVEL = "off_level", Gravity.CAUTION
     FEW_SPECIMENS = "few_specimens", Gravity.CAUTION
-    OUT_OF_ORDER = "out_of_order", Gravity.CAUTION
     RETESTED = "retested", Gravity.CAUTION
-    SMALL_STEP = "small_step", Gravity.CAUTION
-    INVALID_LEFT_OUT = "invalid_left_out", Gravity.CAUTION
-    STD_BELOW_RANGE = "std_below_range", Gravity.CAUTION
-    ANY_RULE = "any_rule", Gravity.CAUTION
-    RETESTS_COUNTED = "retests_counted", Gravity.CAUTION
     EARLIER_SERIES_UNUSED = "earlier_series_unused", Gravity.CAUTION
     EARLIER_SERIES_WIDEN = "earlier_series_widen", Gravity.CAUTION, Audience.OPERATOR
     NO_LIVES = "no_lives", Gravity.CAUTION
@@ -105,24 +96,16 @@ class Code(StrEnum):
     NO_STRESS = "no_stress", Gravity.CAUTION
     NO_FIT = "no_fit", Gravity.CAUTION
     POOR_FIT = "poor_fit", Gravity.CAUTION
-    LAWS_ALIKE = "laws_alike", Gravity.CAUTION
-    NO_TEST = "no_test", Gravity.CAUTION
     NO_LOCATION = "no_location", Gravity.CAUTION
     NO_SCATTER = "no_scatter", Gravity.CAUTION
     MANY_RUNOUTS = "many_runouts", Gravity.CAUTION
-    LEVELS_MERGED = "levels_merged", Gravity.CAUTION
     LEVELS_LEFT_OUT = "levels_left_out", Gravity.CAUTION
-    BROKEN_RUNOUTS_LEFT_OUT = "broken_runouts_left_out", Gravity.CAUTION
     RUNOUTS_AS_FAILURES = "runouts_as_failures", Gravity.CAUTION
-    MODEL_CHOSEN = "model_chosen", Gravity.CAUTION, Audience.OPERATOR
     STRESS_ON_LIFE = "stress_on_life", Gravity.CAUTION
-    NO_LIMIT = "no_limit", Gravity.CAUTION
     FEW_FINITE_LIVES = "few_finite_lives", Gravity.CAUTION
     SLOPE_UNCLEAR = "slope_unclear", Gravity.CAUTION
     FATIGUE_LIMIT = "fatigue_limit", Gravity.CAUTION
     LIMIT_UNCLEAR = "limit_unclear", Gravity.CAUTION
-    EXTRAPOLATED = "extrapolated", Gravity.CAUTION
-    INFINITE_LIFE = "infinite_life", Gravity.CAUTION
     LINES_CROSS = "lines_cross", Gravity.CAUTION
     CV_ASSUMED = "cv_assumed", Gravity.CAUTION
     BELOW_ONE_CYCLE = "below_one_cycle", Gravity.CAUTION
@@ -149,6 +132,33 @@ class Code(StrEnum):
     FILE_CHANGED = "file_changed", Gravity.CAUTION
     COUNT_RESET = "count_reset", Gravity.CAUTION
 
+    ORDER_UNKNOWN = "order_unknown", Gravity.NOTE
+    ROWS_SORTED = "rows_sorted", Gravity.NOTE
+    UNIT_CONVERTED = "unit_converted", Gravity.NOTE
+    MARK_MEANING = "mark_meaning", Gravity.NOTE
+    OUTCOMES_INFERRED = "outcomes_inferred", Gravity.NOTE
+    ROWS_INVALID = "rows_invalid", Gravity.NOTE
+    ROWS_LEFT_OUT = "rows_left_out", Gravity.NOTE
+    NOTES_BESIDE = "notes_beside", Gravity.NOTE
+    ROWS_REPEATED = "rows_repeated", Gravity.NOTE
+    IMPORTED = "imported", Gravity.NOTE
+    INVALID_LEFT_OUT = "invalid_left_out", Gravity.NOTE
+    STAIRCASE_FOUND = "staircase_found", Gravity.NOTE
+    OFF_LEVEL = "off_level", Gravity.NOTE
+    OUT_OF_ORDER = "out_of_order", Gravity.NOTE
+    SMALL_STEP = "small_step", Gravity.NOTE
+    STD_BELOW_RANGE = "std_below_range", Gravity.NOTE
+    ANY_RULE = "any_rule", Gravity.NOTE
+    RETESTS_COUNTED = "retests_counted", Gravity.NOTE
+    LAWS_ALIKE = "laws_alike", Gravity.NOTE
+    NO_TEST = "no_test", Gravity.NOTE
+    LEVELS_MERGED = "levels_merged", Gravity.NOTE
+    BROKEN_RUNOUTS_LEFT_OUT = "broken_runouts_left_out", Gravity.NOTE
+    MODEL_CHOSEN = "model_chosen", Gravity.NOTE, Audience.OPERATOR
+    NO_LIMIT = "no_limit", Gravity.NOTE
+    EXTRAPOLATED = "extrapolated", Gravity.NOTE
+    INFINITE_LIFE = "infinite_life", Gravity.NOTE
+
     NOT_IN_FILES = "not_in_files", Gravity.EXPLANATION
     FINITE_LIFE = "finite_life", Gravity.EXPLANATION
     NO_DESIGN_STRENGTH = "no_design_strength", Gravity.EXPLANATION
@@ -167,6 +177,15 @@ class Code(StrEnum):
 
 
 _RANKS = {code: (code.gravity, place) for place, code in enumerate(Code)}
+# A notice, and those that have the same cause or would contradict it.
+_MAKES_NEEDLESS = {
+    Code.STD_ABOVE_RANGE: (Code.LIVES_SCATTER_MORE, Code.NARROW_RANGE, Code.SMALL_STEP),
+    Code.LIVES_SCATTER_MORE: (Code.NARROW_RANGE, Code.STD_BELOW_RANGE),
+    Code.NARROW_RANGE: (Code.STD_BELOW_RANGE,),
+    Code.NOT_A_STAIRCASE: (Code.OUT_OF_ORDER, Code.FEW_SPECIMENS),
+    Code.TESTS_LEFT_OUT: (Code.STAIRCASE_FOUND,),
+    Code.ROWS_INVALID: (Code.INVALID_LEFT_OUT,),
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -192,6 +211,14 @@ def wording(notice: Notice) -> Text:
 def about(subject: Text, notice: Notice) -> Notice:
     """The same notice, introduced by the series or the level that it is about."""
     return Notice(notice.code, labelled(subject, wording(notice)))
+
+
+def parted(notices: Iterable[Notice]) -> tuple[list[Notice], list[Notice]]:
+    """The warnings and the notes that a person is shown, with each cause said once."""
+    found = list(dict.fromkeys(notices))
+    needless = {code for each in found for code in _MAKES_NEEDLESS.get(each.code, ())}
+    shown = [each for each in found if each.code not in needless]
+    return [each for each in shown if each.code.warns], [each for each in shown if not each.code.warns]
 
 
 def gravest_first(notices: Iterable[Notice]) -> list[Notice]:

@@ -74,7 +74,7 @@ def columns_for(sample: Path, typed: Sequence[str]) -> str:
         ) from None
     unread = "; ".join(each for each in headings[:40] if each and each not in chosen.values())
     facts: list[tuple[Text, Text]] = [*chosen.items(), *([(_("Not chosen"), unread)] if unread else [])]
-    show(present.Facts(facts), *present.inspection_document(found).only("answer", "warnings"))
+    show(present.Facts(facts), *present.inspection_document(found).only("answer", "warnings", "notes"))
     return "".join(f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in chosen.items())
 
 

@@ -18,6 +18,7 @@ from labstair.base import (
     as_option,
     labelled,
     ngettext,
+    parted,
     render,
     sentences,
     wording,
@@ -73,8 +74,11 @@ def say_warning(*parts: Text) -> None:
 
 
 def warn(notices: Iterable[Notice]) -> None:
-    for notice in notices:
+    warnings, notes = parted(notices)
+    for notice in warnings:
         say_warning(wording(notice))
+    for notice in notes:
+        say(labelled(_("Note"), wording(notice)), err=True)
 
 
 def back_up(file: Path) -> None:

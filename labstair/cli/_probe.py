@@ -78,7 +78,7 @@ def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: 
         )
         return
     latest = present.inspection_document(logs.summarise(tests[0].path, options, profile.driver))
-    show(present.Paragraph(labelled(_("The latest"), latest.title)), *latest.only("answer", "warnings"))
+    show(present.Paragraph(labelled(_("The latest"), latest.title)), *latest.only("answer", "warnings", "notes"))
     click.echo()
     say(_("The folder can be read, and nothing was changed. Check these readings against the program's."))
 

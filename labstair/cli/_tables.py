@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from labstair import files, tui
-from labstair.base import LabstairError, Setting, _, blank, command_line, explanation, hints_of, joined, labelled
+from labstair.base import Code, LabstairError, Setting, _, blank, command_line, explanation, hints_of, joined, labelled
 from labstair.cli._options import options
 from labstair.cli._output import has_terminal, say
 from labstair.files import reading
@@ -90,39 +90,43 @@ def _arguments_for(parameter: click.Parameter, value: object) -> Iterator[object
 
 
 def _with_working_commands(refusal: "reading.TableError", typed: Typed, stop_at: StopAt) -> LabstairError:
-    """The refusal, followed by whole command lines that have been tried and that read the table."""
-    readers = {"crack": files.read_cracks, "report": files.read_any}
-    reader = readers.get(_command_name() or "", files.read_source)
+    """The refusal, followed by whole command lines that have been tried, each under what it gives and drops."""
 
-    def read(tried: Typed) -> None:
-        reader(refusal.path, table_options(tried, stop_at))
+    def read(tried: Typed) -> "files.Source":
+        options = table_options(tried, stop_at)
+        if _command_name() == "crack":
+            return files.Source(files.read_cracks(refusal.path, options))
+        return (files.read_any if _command_name() == "report" else files.read_source)(refusal.path, options)
 
     working = _working_options(refusal, typed, read, deadline=time.monotonic() + _SEARCH_SECONDS)
-    lines = list(dict.fromkeys(map(_command_with, working)))[:_MOST_LINES]
+    lines = list({_command_with(tried): source for tried, source in working}.items())[:_MOST_LINES]
     if not lines:
         return refusal
     if len(lines) == 1:
-        lead = _("If that is right, this reads it:")
+        lead = _("If that is right, this reads it.")
     else:
-        lead = _("Each of these reads it; choose the one that is true:")
-    return LabstairError(joined("\n", (explanation(refusal), joined("\n  ", (lead, *lines)))))
+        lead = _("Each of these reads it. Choose the one that is true.")
+    offers = (joined(":\n  ", (source.summary, line)) for line, source in lines)
+    return LabstairError(joined("\n", (explanation(refusal), lead, *offers)))
 
 
 def _working_options(
-    refusal: "reading.TableError", typed: Typed, read: Callable[[Typed], None], deadline: float
-) -> Iterator[Typed]:
+    refusal: "reading.TableError", typed: Typed, read: Callable[[Typed], "files.Source"], deadline: float
+) -> Iterator[tuple[Typed, "files.Source"]]:
     """Options that read the table: each setting that the refusal offers, carried on through what is refused next."""
     for key, value in _offered_settings(refusal):
         tried = reading.with_setting(typed, key, value)
         if tried == typed or time.monotonic() > deadline:
             continue
         try:
-            read(tried)
-            yield tried
+            source = read(tried)
         except reading.TableError as further:
             yield from islice(_working_options(further, tried, read, deadline), 2)
         except LabstairError:
             continue
+        else:
+            if not any(each.code is Code.CONTRADICTED for each in source.series.notes):
+                yield tried, source
 
 
 def _offered_settings(refusal: "reading.TableError") -> list[tuple[str, str]]:

@@ -218,7 +218,7 @@ def _runout(read: SpecimenTable, rows: list[int]) -> float | None:
     if rows and isinstance(count := planned[rows[0]], float):
         return round(count)
     least = min((read.cycles[i] or math.inf for i in rows if read.outcomes[i] == "runout"), default=math.inf)
-    return None if least == math.inf else round(read.runout or least)
+    return None if least == math.inf or not read.could_run_out_at(read.runout or least) else round(read.runout or least)
 
 
 def _check_complete(given: Draft, found: Draft) -> None:

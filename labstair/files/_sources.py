@@ -1,20 +1,28 @@
 """What an analysis reads: a campaign file or a table, told apart by content."""
 
 import contextlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from labstair.analysis import Observation, SeriesData, series_of, strength
 from labstair.base import (
     FieldError,
+    Gravity,
     Hint,
     LabstairError,
     Setting,
+    Text,
     _,
     collector_paused,
     explanation,
+    joined,
+    ngettext,
     no_effect,
+    number,
     printable,
+    sentences,
+    spans_of,
 )
 from labstair.files._machine_files import refuse_a_machine_s_log
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, LATER_ANALYSIS_COLUMNS, text_of_cell, with_analysis_columns
@@ -32,6 +40,7 @@ from labstair.plan import LIKE
 from labstair.stats.strength import Earlier
 from labstair.store import is_database, read_measured
 
+_LONGEST_LIST = 200  # characters
 NO_EARLIER = "none"  # in place of a path, it takes a campaign's own away
 
 
@@ -39,6 +48,32 @@ NO_EARLIER = "none"  # in place of a path, it takes a campaign's own away
 class Source:
     series: SeriesData
     table: SpecimenTable | None = None  # None for a campaign, and for crack readings
+
+    @property
+    def summary(self) -> Text:
+        """What was read and what was left out, in one line by which a wrong reading shows."""
+        series, unchosen = self.series, self.table.table.unchosen if self.table else []
+        if not self.table:
+            specimens = ngettext("{count} specimen", "{count} specimens", len(series.curves))
+            return joined("; ", (specimens, _span((n for each in series.curves for n in each.cycles), _("cycles"))))
+        invalid = _("{count} invalid", count=series.invalid) if series.invalid else None
+        rows = spans_of(unchosen)
+        left_out = ngettext("leaves out row {rows}", "leaves out rows {rows}", len(unchosen), rows=rows[:_LONGEST_LIST])
+        in_doubt = any(each.code.gravity is Gravity.DOUBT for each in series.notes)
+        parts = (
+            joined(", ", (series.counts, invalid)),
+            _span(self.table.stress, series.unit, series.quantity or _("stress")),
+            _span(self.table.cycles, _("cycles")),
+            left_out if unchosen else None,
+            _("a doubt remains") if in_doubt else None,
+        )
+        return joined("; ", parts)
+
+
+def _span(values: Iterable[float | None], unit: Text, name: Text = "") -> Text | None:
+    if not (found := [each for each in values if each]):
+        return None
+    return sentences(name, _("{low} to {high}", low=number(min(found), 7), high=number(max(found), 7)), unit)
 
 
 def is_campaign(path: Path) -> bool:

@@ -25,6 +25,7 @@ from ._document import (
     document as document,
     for_the_customer as for_the_customer,
     marked_title as marked_title,
+    notes_part as notes_part,
     warnings_part as warnings_part,
     with_unit as with_unit,
 )

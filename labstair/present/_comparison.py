@@ -23,7 +23,7 @@ from labstair.base import (
     wording,
 )
 from labstair.present._chart import CYCLES, PERCENT_FAILED, Chart, Trace, filled, trace
-from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, warnings_part
+from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, notes_part, warnings_part
 from labstair.present._life import paper_plot
 from labstair.present._sn import framed
 from labstair.stats.life import Distribution, Figure, Lognormal, NoFit, fit_distribution
@@ -166,6 +166,7 @@ def comparison_document(found: Comparison) -> Document:
         ),
         Part("series", _("The series"), Table(heading, rows)),
         Part("charts", _("Charts"), _curves(found), _lives(found), _strengths(found), _staircases(found)),
+        notes_part(found.notices),
         Part("key", _("How to read it"), *(Paragraph(each, "note") for each in _METHOD)),
     ]
     return replace(document(found.series, listed(each.name for each in found.members), parts), kicker=_("Comparison"))

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from labstair.analysis.crack import CrackAnalysis, CrackLevel, Predicted
 from labstair.base import Message, Text, _, estimate_text, figure, joined, ngettext, number, printable
 from labstair.present._crack_charts import WAY_NAMES, at_level, crack_charts
-from labstair.present._document import Block, Document, Paragraph, Part, Table, document, warnings_part
+from labstair.present._document import Block, Document, Paragraph, Part, Table, document, notes_part, warnings_part
 from labstair.present._life import HOW_TO_READ, level_blocks, limit_blocks, marked
 from labstair.stats.crack import Constants, Geometry
 from labstair.stats.life import exp
@@ -25,7 +25,7 @@ def crack_document(analysis: CrackAnalysis) -> Document:
         ),
     )
     if not analysis.length:
-        return document(analysis.series, counts, [warnings_part(analysis.notices)])
+        return document(analysis.series, counts, [warnings_part(analysis.notices), notes_part(analysis.notices)])
     units, geometry = analysis.units, analysis.setup.geometry
     answer = (
         Paragraph(_geometry_line(geometry) if geometry else ""),
@@ -46,6 +46,7 @@ def crack_document(analysis: CrackAnalysis) -> Document:
         Part("charts", _("Charts"), *crack_charts(analysis)),
         Part("notch", _("Life against dK / sqrt(radius), in {unit}", unit=units["stress"]), *laws),
         *(part for level in analysis.levels for part in _level_parts(analysis, level, analysis.length)),
+        notes_part(analysis.notices),
     ]
     if any(level.lives.fits for level in analysis.levels):
         parts.append(HOW_TO_READ)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from labstair.analysis import SeriesData
-from labstair.base import Audience, Hint, Notice, Text, _, joined, labelled, printable, sentences
+from labstair.base import Audience, Hint, Notice, Text, _, joined, labelled, parted, printable, sentences
 from labstair.present._chart import Chart
 
 
@@ -112,7 +112,13 @@ def marked_title(title: Text, simulated: bool) -> Text:
 
 
 def warnings_part(notices: Iterable[Notice]) -> Part:
-    return Part("warnings", _("Warnings"), Notices(list(notices)))
+    """Those of the notices that could change a decision."""
+    return Part("warnings", _("Warnings"), Notices(parted(notices)[0]))
+
+
+def notes_part(notices: Iterable[Notice]) -> Part:
+    """The other notices, for further down."""
+    return Part("notes", _("Notes"), Notices(parted(notices)[1]))
 
 
 def with_unit(heading: Text, unit: str) -> Text:

@@ -6,7 +6,7 @@ import numpy as np
 
 from labstair.base import Text, _, figure, joined, labelled, printable
 from labstair.machine.logs import PROGRAM_NAMES, TestSummary
-from labstair.present._document import Document, Facts, Paragraph, Part, warnings_part
+from labstair.present._document import Document, Facts, Paragraph, Part, notes_part, warnings_part
 from labstair.present._json import Json, notices_json
 from labstair.present._load import load_charts
 from labstair.stats.load import Readings
@@ -29,6 +29,7 @@ def inspection_document(found: TestSummary, with_bars: bool = False) -> Document
         Part("answer", _("The test"), Facts(list(_facts(found))), Paragraph(no_outcome, "note")),
         Part("bars", _("Amplitude, from the first cycle to the last"), *(_bars(trend) if with_bars else ())),
         warnings_part(found.notices),
+        notes_part(found.notices),
         Part("charts", _("Charts"), *load_charts(trend)),
         Part("files", _("Files and their SHA-256"), files),
     )

@@ -37,7 +37,10 @@ def as_json(analysis: Analysis) -> Json:
 
 def notices_json(notices: list[Notice]) -> Json:
     """The keys `warnings` and `notices`, with which every result ends."""
-    coded = [{"code": each.code.value, "text": in_english(wording(each), as_option)} for each in notices]
+    coded: list[Json] = [
+        {"code": each.code.value, "text": in_english(wording(each), as_option), "is_warning": each.code.warns}
+        for each in notices
+    ]
     return {"warnings": [each["text"] for each in coded], "notices": coded}
 
 

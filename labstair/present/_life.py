@@ -24,7 +24,7 @@ from labstair.base import (
     significant,
 )
 from labstair.present._chart import CYCLES, FAILURE, PERCENT_FAILED, RUNOUT, Chart, Ticks, Trace, filled, trace
-from labstair.present._document import Block, Document, Paragraph, Part, Table, document, warnings_part
+from labstair.present._document import Block, Document, Paragraph, Part, Table, document, notes_part, warnings_part
 from labstair.stats.life import Distribution, Family, Flags, Floats, Lognormal, Method, Weibull, in_order, median_ranks
 
 METHOD_NAMES: dict[Method, Message] = {
@@ -74,6 +74,7 @@ def life_document(analysis: LifeAnalysis) -> Document:
         warnings_part(analysis.notices),
         Part("charts", _("Charts"), *charts),
         *levels,
+        notes_part(analysis.notices),
         *([HOW_TO_READ] if any(levels) else []),
     ]
     return document(analysis.series, analysis.series.counts, parts)

@@ -10,7 +10,17 @@ from labstair.analysis import VARIABLE_NAMES
 from labstair.analysis.life import PLOTTED, Prediction, Sweep
 from labstair.base import Text, _, estimate_text, figure, labelled, level_text, number, percent
 from labstair.present._chart import CYCLES, PERCENT_FAILED, Chart, trace
-from labstair.present._document import Block, Document, Facts, Paragraph, Part, Table, document, warnings_part
+from labstair.present._document import (
+    Block,
+    Document,
+    Facts,
+    Paragraph,
+    Part,
+    Table,
+    document,
+    notes_part,
+    warnings_part,
+)
 from labstair.present._life import probability_ticks
 from labstair.stats.life import Floats, Lognormal
 
@@ -33,6 +43,7 @@ def prediction_document(prediction: Prediction) -> Document:
         warnings_part(prediction.notices),
         _ranking(prediction),
         *(_sweep(sweep, prediction.probabilities) for sweep in prediction.sweeps),
+        notes_part(prediction.notices),
         Part("key", _("How to read it"), Paragraph(_KEY, "note")),
     ]
     return document(series, series.counts if series.observations else "", parts)

@@ -17,6 +17,7 @@ from labstair.base import (
     explanation,
     labelled,
     no_effect,
+    parted,
     printable,
     sentences,
 )
@@ -27,7 +28,7 @@ from labstair.present._appendix import appendix_blocks
 from labstair.present._chart import Chart
 from labstair.present._conditions import MATERIAL, conditions, listed_conditions
 from labstair.present._crack import crack_document
-from labstair.present._document import Block, Document, Facts, Notices, Paragraph, Part, warnings_part
+from labstair.present._document import Block, Document, Facts, Notices, Paragraph, Part, notes_part, warnings_part
 from labstair.present._life import life_document
 from labstair.present._load import load_blocks
 from labstair.present._prediction import prediction_document
@@ -94,7 +95,7 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
     strength = None if analysis and analysis.lives_only else analysis
     findings = _findings(analysis.as_asked if analysis else series, strength, options)
     lead = findings[0] if findings else _Findings()
-    warnings = _warnings(series, strength, lead)
+    warnings, notes = parted(_warnings(series, strength, lead))
     kept = record.details if record else {}
     details = kept | details_in(options.details, kept)
     testing = _of_a_campaign(record) if record else _of_a_table(source, details)
@@ -107,7 +108,8 @@ def report_document(source: Source, options: ReportOptions) -> tuple[Document, l
     parts = [
         Part("result", _("Result"), *result),
         Part("more", _("Further results"), *(block for each in findings[1:] for block in each.result)),
-        Part("notes", _("Further warnings"), Notices(warnings[_MOST_WARNINGS:])),
+        Part("further", _("Further warnings"), Notices(warnings[_MOST_WARNINGS:])),
+        notes_part(notes),
         Part("conditions", _("Conditions"), Facts(later)),
         Part("specimens", _("Specimens"), *testing.specimens),
         Part("load", _("Measured load"), *(load_blocks(record, options.full) if record else ())),
@@ -318,7 +320,7 @@ def _in_report(shown: Document, analysis: Analysis, details: bool = False) -> li
     cautions = analysis.series.cautions
     rest = [
         Part(part.key, part.title, *(each for each in part.blocks if not (isinstance(each, Chart) and each.detail)))
-        for part in shown.without("answer", "design", "warnings", "charts")
+        for part in shown.without("answer", "design", "warnings", "notes", "charts")
     ]
-    own_warnings = warnings_part(each for each in analysis.notices if each not in cautions)
-    return [*charts[:most], more, *shown.only("answer", "design"), own_warnings, *rest]
+    own = [each for each in analysis.notices if each not in cautions]
+    return [*charts[:most], more, *shown.only("answer", "design"), warnings_part(own), *rest, notes_part(own)]

@@ -25,7 +25,7 @@ from labstair.base import (
     strength_text,
 )
 from labstair.present._chart import CYCLES, FAILURE, RUNOUT, Chart, Mark, filled, trace
-from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, warnings_part
+from labstair.present._document import Document, Facts, Paragraph, Part, Table, document, notes_part, warnings_part
 from labstair.present._life import marked, paper_plot
 from labstair.present.strength import assumption_behind
 from labstair.stats.life import Curve, Floats, PooledWeibull, Weibull
@@ -78,6 +78,7 @@ def sn_document(analysis: SnAnalysis) -> Document:
             Table(["", _("from"), _("to")], ends),
         ),
         Part("uses", _("Which specimens went where"), _uses(analysis)),
+        notes_part(_warnings(analysis)),
         Part("key", _("How to read it"), Paragraph(sentences(_KEY, more) if fitted else "", "note")),
     ]
     return document(series, series.counts, parts)

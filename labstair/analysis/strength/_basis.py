@@ -7,7 +7,7 @@ from labstair.analysis import Observation, SeriesData, bearing, in_phase
 from labstair.analysis.strength._bound import Bound, Shown, bound_of, shown_by
 from labstair.analysis.strength._limits import MethodResults, limits
 from labstair.analysis.strength._selection import is_finite_life
-from labstair.analysis.strength._validity import why_missing
+from labstair.analysis.strength._validity import rows_of, why_missing
 from labstair.base import Code, Notice, Text, _
 from labstair.campaign import NextLevel
 from labstair.plan import Target
@@ -67,6 +67,11 @@ class Basis:
     def tests(self) -> list[Observation]:
         """The specimens behind the trials, in the same order."""
         return bearing(self.series)
+
+    @property
+    def staircase_rows(self) -> str:
+        """The rows of the staircase, if it was found among other tests."""
+        return rows_of(self.tests, self.count.part)
 
     @cached_property
     def finite_life(self) -> bool:

@@ -1,15 +1,30 @@
 """Why there is no Dixon-Mood estimate, or what is doubtful about it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from labstair.analysis import Observation
-from labstair.base import Code, Hint, Message, Notice, Setting, Text, _, figure, labelled, ngettext, sentences, spans_of
+from labstair.base import (
+    Code,
+    Hint,
+    Message,
+    Notice,
+    Setting,
+    Text,
+    _,
+    figure,
+    joined,
+    labelled,
+    ngettext,
+    sentences,
+    spans_of,
+)
 from labstair.stats.strength import (
     INFERRED_TOLERANCE,
     MIN_D,
     Brackets,
     Counted,
     DixonMood,
+    OffLevel,
     Scaled,
     Trials,
     groups_differ,
@@ -64,21 +79,11 @@ def dixon_mood_notices(trials: Trials, count: Counted, tests: Sequence[Observati
         yield Notice(Code.NO_DIXON_MOOD, why_missing(trials, count))
         return
     if count.part:
-        rows = spans_of(tests[index].row or index + 1 for index in count.part).replace(",", ", ")
-        others = len(tests) - len(count.part)
-        yield Notice(
-            Code.STAIRCASE_FOUND,
-            ngettext(
-                "Dixon-Mood is of the staircase in rows {rows}. It leaves out the {count} other specimen.",
-                "Dixon-Mood is of the staircase in rows {rows}. It leaves out the {count} other specimens.",
-                others,
-                rows=rows,
-            ),
-        )
+        yield from _of_a_part(trials, count.part, tests)
     yield from _of_the_estimate(estimate)
-    for each in count.off_level:
-        yield _off_its_level(tests[each.test], trials.stress[each.test], each.level, each.counts)
-    if ladder.misfit > INFERRED_TOLERANCE:
+    if count.off_level:
+        yield _off_their_levels(trials, count, tests)
+    elif ladder.misfit > INFERRED_TOLERANCE:
         yield Notice(
             Code.OFF_LEVEL, _("Stresses lie up to {misfit:.0%} of a step from their levels.", misfit=ladder.misfit)
         )
@@ -103,6 +108,57 @@ def dixon_mood_notices(trials: Trials, count: Counted, tests: Sequence[Observati
     yield from _of_the_order(trials, count)
 
 
+def rows_of(tests: Sequence[Observation], indices: Iterable[int]) -> str:
+    """Some of a table's tests, by the numbers of their rows."""
+    return spans_of(tests[index].row or index + 1 for index in indices).replace(",", ", ")
+
+
+def _of_a_part(trials: Trials, part: Sequence[int], tests: Sequence[Observation]) -> Iterator[Notice]:
+    """That Dixon-Mood is of only some tests. It matters if others were made at the staircase's own levels."""
+    others, rows = [index for index in range(len(tests)) if index not in part], rows_of(tests, part)
+    yield Notice(
+        Code.STAIRCASE_FOUND,
+        ngettext(
+            "Dixon-Mood is of the staircase in rows {rows}. It leaves out the {count} other specimen.",
+            "Dixon-Mood is of the staircase in rows {rows}. It leaves out the {count} other specimens.",
+            len(others),
+            rows=rows,
+        ),
+    )
+    # A failure above the staircase and a run-out below it agree with its result.
+    lowest_failure = min(trials.stress[index] for index in part if trials.failed[index])
+    highest_runout = max(trials.stress[index] for index in part if not trials.failed[index])
+    telling = [
+        index
+        for index in others
+        if (trials.stress[index] <= highest_runout if trials.failed[index] else trials.stress[index] >= lowest_failure)
+    ]
+    if telling:
+        yield Notice(
+            Code.TESTS_LEFT_OUT,
+            ngettext(
+                "Dixon-Mood leaves out row {rows}, which bears on the strength but is not part of the staircase.",
+                "Dixon-Mood leaves out rows {rows}, which bear on the strength but are not part of the staircase.",
+                len(telling),
+                rows=rows_of(tests, telling),
+            ),
+        )
+
+
+def _off_their_levels(trials: Trials, count: Counted, tests: Sequence[Observation]) -> Notice:
+    def named(counts: bool) -> Text:
+        return joined("; ", (one(each) for each in count.off_level if each.counts == counts))
+
+    def one(each: OffLevel) -> Text:
+        off = _("{stress} in place of {level}", stress=figure(trials.stress[each.test]), level=figure(each.level))
+        return joined(", ", (tests[each.test].label, off))
+
+    counted = _("Off its level, and counted by Dixon-Mood at that level, where it would have done the same")
+    left_out = _("Off its level, and left out of Dixon-Mood")
+    said = (labelled(label, names) for label, names in ((counted, named(True)), (left_out, named(False))) if names)
+    return Notice(Code.OFF_LEVEL, joined(". ", (*said, _("The bound uses the real stresses."))))
+
+
 def _of_the_estimate(estimate: DixonMood) -> Iterator[Notice]:
     if not estimate.balanced:
         yield Notice(
@@ -125,20 +181,6 @@ def _of_the_estimate(estimate: DixonMood) -> Iterator[Notice]:
         yield Notice(
             Code.SMALL_STEP, _("The step is below half the standard deviation, so Dixon-Mood is less accurate.")
         )
-
-
-def _off_its_level(test: Observation, stress: float, level: float, counts: bool) -> Notice:
-    if test.failed:
-        ended = _("It failed at {stress}, off its level of {level}.", stress=figure(stress), level=figure(level))
-    else:
-        ended = _("It ran out at {stress}, off its level of {level}.", stress=figure(stress), level=figure(level))
-    if counts:
-        treated = _(
-            "Dixon-Mood counts it at that level, where it would have done the same; the bound uses its real stress."
-        )
-    else:
-        treated = _("Dixon-Mood leaves it out; the bound uses its real stress.")
-    return Notice(Code.OFF_LEVEL, labelled(test.label, sentences(ended, treated)))
 
 
 def _of_the_order(trials: Trials, count: Counted) -> Iterator[Notice]:

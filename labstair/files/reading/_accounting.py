@@ -2,18 +2,18 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from labstair.base import Code, Command, Hint, Setting, _, listed, printable
-from labstair.files.reading._columns import Columns, counts_rows, rough_figures
+from labstair.base import Code, Command, Hint, Setting, _, listed, printable, sentences
+from labstair.files.reading._columns import counts_rows, rough_figures
 from labstair.files.reading._figures import Figures
+from labstair.files.reading._groups import MEASURED, Rows, check_groups, follows
+from labstair.files.reading._marks import is_round
 from labstair.files.reading._outcomes import outlasting
-from labstair.files.reading._table import UserTable, column_setting, letter
+from labstair.files.reading._table import UserTable, column_setting
 from labstair.files.reading._units import CYCLES, stated_unit
 from labstair.files.reading._vocabulary import (
-    is_blank,
-    is_bookkeeping,
     logarithm_in,
     meaning,
     measure_of,
@@ -21,7 +21,6 @@ from labstair.files.reading._vocabulary import (
     unknown_words,
 )
 
-_MEASURED = 1.1  # figures that lie closer together, such as diameters, are no groups
 _HEEDED_ELSEWHERE = ("order", "valid", "void", "quantity")
 Results = Sequence[str | None]
 
@@ -56,29 +55,37 @@ def check_heading(table: UserTable, column: int | None, role: str, figures: Figu
         )
 
 
-def check_not_a_log(table: UserTable, cycles: Figures, stress: Figures) -> None:
+def check_not_a_log(table: UserTable, counts: list[float], loads: Iterable[list[float]]) -> None:
     """Refuse the readings of one test, which have no outcome column and look like many specimens."""
-    counts = [each for each in cycles.values if each]
-    levels = [each for each in stress.values if each]
-    strides = [later - earlier for earlier, later in pairwise(counts)]
-    if len(strides) < 8 or min(strides) <= 0 or table.options.layout:
+    if not _only_count_up(counts, loads):
         return
+    finding = _("Its cycles only count up, as in a machine's log of one test.")
+    if table.options.layout:
+        table.contradicted(finding)
+        return
+    raise table.refusal(
+        sentences(finding, _("labstair needs a row for each specimen, with its last count.")),
+        Hint(_("If that is what these are, say so."), Setting("layout", "rows")),
+        Hint(_("If it is a log, see what it says."), Command("inspect", table.path)),
+    )
+
+
+def _only_count_up(counts: list[float], loads: Iterable[list[float]]) -> bool:
+    """Whether the counts rise by a logger's pattern or at one load. A logger may write a count twice."""
+    strides = [later - earlier for earlier, later in pairwise(counts) if later != earlier]
+    if len(strides) < max(8, 0.85 * len(counts)) or min(strides) < 0:
+        return False
     even_strides = Counter(strides).most_common(1)[0][1] > len(strides) / 2
-    multiplying = min(round(later / earlier, 2) for earlier, later in pairwise(counts)) > 1.4
-    one_noisy_level = len(set(levels)) > 3 and max(levels) < _MEASURED * min(levels)
-    if even_strides or multiplying or one_noisy_level:
-        raise table.refusal(
-            _(
-                "Its cycles only count up, as in a machine's log of one test. labstair needs a row for each specimen, "
-                "with its last count."
-            ),
-            Hint(_("If that is what these are, say so."), Setting("layout", "rows")),
-            Hint(_("If it is a log, see what it says."), Command("inspect", table.path)),
-        )
+    multiplying = all(later > 1.4 * earlier for earlier, later in pairwise(counts) if later != earlier)
+    by_decades = all(count == 0 or is_round(count, 1) for count in counts[:-1]) and counts[0] <= 100
+    one_noisy_level = any(len(set(each)) > 3 and 0 < max(each) < MEASURED * min(each) for each in loads)
+    return even_strides or multiplying or by_decades or one_noisy_level
 
 
-def check_others(table: UserTable, columns: Columns, results: Results, cycles: Figures) -> None:
-    """Doubt each unused column that could hold outcomes, stresses or counts, or part the rows into series."""
+def check_others(rows: Rows) -> None:
+    """Doubt each unused column that could hold outcomes, stresses or counts, and whatever parts the rows."""
+    table, columns, results, cycles = rows.table, rows.columns, rows.results, rows.cycles
+    unexplained = []
     settled = (columns.used - {columns.specimen}) | table.stated | set(map(table.named, table.options.where))
     for column in sorted(set(range(table.width)) - settled):
         role, texts = role_of(table.heading(column)).name, table.texts(column)
@@ -107,21 +114,16 @@ def check_others(table: UserTable, columns: Columns, results: Results, cycles: F
                 text,
                 Hint(_("Say whether it does."), column_setting("tested", column), column_setting("ignore", column)),
             )
-        elif groups := _groups(table, column, table.texts(columns.stress), results):
-            _doubt_series(table, column, groups)
+        else:
+            unexplained.append(column)
+    check_groups(rows, unexplained)
 
 
 def _repeats_the_outcome(role: str, texts: list[str], results: Results) -> bool:
     """Whether a column follows from the outcomes, and is of a kind that would."""
     words = set(texts)
     explained = role not in ("", "material", "ratio") or "" in words or all(map(meaning, words))
-    return explained and _follows(results, texts)
-
-
-def _follows(cause: Sequence[object], effect: Sequence[object]) -> bool:
-    """Whether each entry of one column always stands beside the same entry of another."""
-    pairs = set(zip(cause, effect, strict=False))
-    return len(pairs) == len({each for each, _effect in pairs})
+    return explained and follows(results, texts)
 
 
 def _doubt_outcomes(table: UserTable, column: int, long: str, is_the_only_one: bool) -> None:
@@ -141,21 +143,6 @@ def _doubt_outcomes(table: UserTable, column: int, long: str, is_the_only_one: b
     table.doubt(Code.COLUMN_DOUBT, text, *hints)
 
 
-def _doubt_series(table: UserTable, column: int, groups: list[str]) -> None:
-    table.doubt(
-        Code.SERIES_POOLED,
-        _(
-            "There are {count} different entries in column {column}; all rows are taken as one series.",
-            count=len(groups),
-            column=table.label(column),
-        ),
-        Hint(_("Choose one."), Setting("where", f"{letter(column)}={printable(groups[0])}")),
-        Hint(_("Or get a result for each."), Setting("by")),
-        Hint(_("Or pool them."), column_setting("ignore", column)),
-        harmless=is_bookkeeping(table.heading(column)),
-    )
-
-
 def _could_be_counts(table: UserTable, stress: int | None, column: int) -> bool:
     figures = rough_figures(table, column)
     whole_numbers = bool(figures) and all(each.is_integer() for each in figures) and not counts_rows(figures)
@@ -171,38 +158,4 @@ def _could_be_stress(table: UserTable, stress: int, column: int) -> bool:
     if len(levels) != len(figures) or len(set(levels)) < 2 or len(set(figures)) < 2 or min(*figures, *levels) <= 0:
         return False
     ratios = [other / level for other, level in zip(figures, levels, strict=True)]
-    return statistics.correlation(levels, figures) > 0.95 and max(ratios) < _MEASURED * min(ratios)
-
-
-def _groups(table: UserTable, column: int, levels: list[str], results: Results) -> list[str]:
-    """The entries of a column, if they may part the rows into series."""
-    role, texts = role_of(table.heading(column)).name, table.texts(column)
-    entries = [text for text in dict.fromkeys(texts) if not is_blank(text)]
-    if len(entries) == 1 and role in ("", "condition") and texts.count(entries[0]) > 2:
-        entries.append("")  # only the treated ones are marked
-    if len(entries) < 2:
-        return []
-    if role in ("material", "ratio"):
-        return entries
-    if not _look_like_names_of_series(role, entries, texts):
-        return []
-    # What is noted only of failures, such as where they broke, is no series.
-    noted_of = {result for result, text in zip(results, texts, strict=True) if not is_blank(text)}
-    if not noted_of >= set(results) - {None}:
-        return []
-    return [] if _are_measurements(rough_figures(table, column), entries, texts, levels) else entries
-
-
-def _look_like_names_of_series(role: str, entries: list[str], texts: list[str]) -> bool:
-    """Whether a column has a few entries that repeat, under a heading that allows for series."""
-    words_in_every_row = all(texts) and not any(each[0].isdigit() for each in entries)
-    may_name_them = role in ("", "condition") or (role in ("other", "remark", "specimen") and words_in_every_row)
-    return may_name_them and len(entries) <= max(2, min(12, len(texts) / 3)) and len(entries) != len(texts)
-
-
-def _are_measurements(figures: list[float], entries: list[str], texts: list[str], levels: list[str]) -> bool:
-    """Whether a column's figures follow from the level, as a load does, or differ as little as diameters do."""
-    if not figures:
-        return False
-    of_the_level = len(entries) == len(set(levels)) > 2 and _follows(levels, texts)
-    return of_the_level or (0 < max(figures) < _MEASURED * min(figures) and any(each % 1 for each in figures))
+    return statistics.correlation(levels, figures) > 0.95 and max(ratios) < MEASURED * min(ratios)

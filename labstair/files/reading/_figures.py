@@ -26,7 +26,7 @@ from labstair.files.reading import _units
 from labstair.files.reading._grid import NUMBER, Cell
 from labstair.files.reading._table import UserTable, text_in
 from labstair.files.reading._units import CYCLES, Unit, any_unit, unit_named
-from labstair.files.reading._vocabulary import is_blank, logarithm_in, meaning, measure_of, role_of
+from labstair.files.reading._vocabulary import is_blank, logarithm_in, meaning, meaning_in_phrase, measure_of, role_of
 
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _ORDINARY = re.compile(r"[0-9]{1,15}(?:[.,][0-9]{1,20})*")
@@ -35,6 +35,10 @@ _COUNT_AND_WORD = re.compile(r"((?:\S*\d)?) ?([^\d]+)")
 _SCALED = re.compile(
     r"(?<![\d ]) ?\b(kilocycles|kcycles|megacycles|in (thousands|millions|tausend|tsd|mio)|천 ?회|만 ?회)"
 )
+_SIGNS = frozenset("*†‡)")
+_FOOTNOTED = re.compile(r"(.*\d) ?\(?([*†‡]+)\)?")
+_FOOTNOTE_ROWS = 20  # from the end
+_MOST_CYCLES = 2e10
 _OTHER = {".": ",", ",": "."}
 _HIGHEST_MPA = 10_000
 
@@ -64,6 +68,9 @@ def read_figures(table: UserTable, column: int | None, role: str) -> Figures:
         return _raised(table, column, log[0], unit or _units.unit_in(log[1], role))
     unit = unit or _unit_of_heading(table, column, role)
     cells = _sizes_in(table, column) if role == "stress" else table.cells(column)
+    if role == "cycles":
+        cells = _without_footnotes(table, column)
+        _check_against_the_title(table, column, unit)
     parts = {cell: _parts(cell) for cell in dict.fromkeys(cells)}
     unit = unit or _unit_of_cells(parts.values(), role)
     decimal = table.options.decimal or _decimal(table, column, role, unit, [each.digits for each in parts.values()])
@@ -96,6 +103,58 @@ def _sizes_in(table: UserTable, column: int) -> list[Cell]:
             ),
         )
     return [each if is_blank(each) else tidy(each)[1:] if isinstance(each, str) else -each for each in cells]
+
+
+def _without_footnotes(table: UserTable, column: int) -> list[Cell]:
+    """A column of counts, in which a sign such as * that means a run-out is written as >."""
+    cells = table.cells(column)
+    plain: dict[Cell, Cell] = {}
+    for cell in dict.fromkeys(cells):
+        if isinstance(cell, str) and cell[-1:] in _SIGNS and (found := _FOOTNOTED.fullmatch(tidy(cell)[:60])):
+            count, sign = found.groups()
+            if (outcome := _meaning_of_sign(table, sign)) not in ("failure", "runout"):
+                raise table.error(
+                    cells.index(cell),
+                    column,
+                    _("Nothing says what '{sign}' after the count means.", sign=sign),
+                    Hint(_("Say which it is."), *(Setting("outcomes", f"{sign}={e}") for e in ("runout", "failure"))),
+                )
+            plain[cell] = f">{count.lstrip('>')}" if outcome == "runout" else count
+    return [plain.get(cell, cell) for cell in cells] if plain else cells
+
+
+def _meaning_of_sign(table: UserTable, sign: str) -> str | None:
+    """What the user says that a sign means, or else its footnote."""
+    if sign in table.options.outcomes:
+        return str(table.option("outcomes")[sign])
+    footnote = re.compile(rf"\(?{re.escape(sign)}\)?[\s:=-]*([^\W\d].*)")
+    rows = table.grid.rows
+    lines = (" ".join(map(text_in, row)).strip() for row in (*rows[: table.header.start], *rows[-_FOOTNOTE_ROWS:]))
+    said = (found[1] for line in lines if (found := footnote.fullmatch(line)))
+    return next((meaning(text) or meaning_in_phrase(text) for text in said), None)
+
+
+def _check_against_the_title(table: UserTable, column: int, unit: Unit | None) -> None:
+    """Refuse plain counts under a title that speaks of thousands or millions."""
+    if unit not in (None, CYCLES) or not (scale := _SCALED.search(table.titles.lower())):
+        return
+    if _units.LIMIT_WORDS.search(table.heading(column).lower()):
+        return
+    finding = _(
+        "The text above the table says '{scale}', but column {column} does not.",
+        scale=scale[1],
+        column=table.label(column),
+    )
+    said = unit_named(scale[2] or scale[1], "cycles")
+    longest = max(
+        (each for each in table.cells(column) if isinstance(each, float) or each.isdecimal()), key=float, default=0
+    )
+    possible = said and float(longest) * said.factor <= _MOST_CYCLES
+    if not _units.stated_unit(table.options.units, "cycles"):
+        ways = [Setting("units", _units.as_typed(said))] if said and possible else []
+        raise table.refusal(finding, Hint(_("Give the unit."), *ways, Setting("units", "cycles")))
+    if possible:
+        table.contradicted(finding)
 
 
 def _unit_of_cells(parts: Iterable[_Parts], role: str) -> Unit | None:
@@ -156,15 +215,7 @@ def _unit_of_heading(table: UserTable, column: int, role: str) -> Unit | None:
                 Setting("units", "kilocycles"),
             ),
         )
-    if role == "cycles" and unit in (None, CYCLES) and (scale := _SCALED.search(table.titles.lower())):
-        raise table.refusal(
-            _(
-                "The text above the table says '{scale}', but column {column} does not.",
-                scale=scale[1],
-                column=table.label(column),
-            ),
-            Hint(_("Give the unit: cycles, kilocycles or megacycles."), Setting("units", "cycles")),
-        )
+
     if inside and not unit and not table.options.units and not measure_of(inside):
         table.notes.add(
             Code.UNIT_ASSUMED,

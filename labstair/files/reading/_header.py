@@ -3,10 +3,10 @@
 import re
 import statistics
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from labstair.files.reading._grid import Cell, Grid, looks_numeric
-from labstair.files.reading._units import unit_in
+from labstair.files.reading._units import any_unit, unit_in
 from labstair.files.reading._vocabulary import asks_about, meaning, role_of
 
 _SEARCHED = 120
@@ -65,6 +65,8 @@ def _named(rows: list[list[Cell]], index: int, separator: str | None) -> Header 
         return None
     start = index + 1
     while start < min(len(rows), index + 3) and not is_comment(row) and _continues(rows[start]):
+        if _is_a_section_title(rows, start):
+            break
         headings = _joined(headings, rows[start])
         start += 1
     if index:
@@ -128,6 +130,18 @@ def _continues(row: list[Cell]) -> bool:
         )
     words = [cell for cell in row if meaning(cell) in ("failure", "runout", "invalid")]
     return len(words) != 1 and (_filled(row) > 1 or len(str(row[-1])) < 12)
+
+
+def _is_a_section_title(rows: list[list[Cell]], index: int) -> bool:
+    """Whether a row is a lone word like another further down, which has values below it."""
+
+    def shape(row: list[Cell]) -> list[bool] | None:
+        return [cell != "" for cell in row] if _filled(row) == 1 and not is_value(row[-1]) else None
+
+    word, below = str(rows[index][-1]), [row for row in rows[index + 1 :] if row]
+    if not shape(rows[index]) or word[0] in "[(" or any_unit(word) or role_of(word).name in _MAIN:
+        return False
+    return any(shape(row) == shape(rows[index]) and any(map(is_value, after)) for row, after in pairwise(below[1:]))
 
 
 def _joined(upper: list[str], lower: list[Cell]) -> list[str]:

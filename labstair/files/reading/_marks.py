@@ -60,7 +60,7 @@ def _evidence(
     signs = {
         _("The legend says so."): legend,
         _("The cycles show it."): _shown_by_cycles(marked, cycles, table.options.runout),
-        _("The staircase's steps show it."): _shown_by_steps(marked, stress.values),
+        _("The staircase's steps show it."): shown_by_steps(marked, stress.values),
         # Under `broken?`, O is yes to some laboratories and a run-out to others.
         _("The heading says so."): None if "o" in kinds else heading,
         _("That is the custom with X and O."): "failure" if x_and_o and not (heading or legend) else None,
@@ -107,7 +107,7 @@ def is_round(count: float, digits: int) -> bool:
     return 0.9999 <= count / significant(count, digits) < 1.002
 
 
-def _shown_by_steps(marked: Marked, stress: list[float | None]) -> Outcome | None:
+def shown_by_steps(marked: Marked, stress: list[float | None]) -> Outcome | None:
     """What the steps say of a mark: a staircase goes down after a failure, and up after a run-out."""
     tested = [(has, level) for has, level in zip(marked, stress, strict=True) if has is not None and level]
     moves = Counter((has, (after > level) - (after < level)) for (has, level), (_next, after) in pairwise(tested))

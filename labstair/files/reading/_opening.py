@@ -2,11 +2,12 @@
 
 import math
 import re
-from itertools import accumulate
+from itertools import accumulate, islice
 from pathlib import Path
 
-from labstair.base import Code, Hint, LabstairError, Setting, _, listed, printable, read_bytes
+from labstair.base import Code, Hint, LabstairError, Setting, _, listed, printable, read_bytes, spans_of
 from labstair.files.reading import _grid
+from labstair.files.reading._beside import drop_notes_beside
 from labstair.files.reading._grid import SEPARATORS, Cell, Grid, split, too_large
 from labstair.files.reading._header import Header, find_header, is_comment, is_value
 from labstair.files.reading._layouts import in_rows
@@ -153,6 +154,7 @@ def _table(path: Path, options: TableOptions, grid: Grid, header: Header) -> Use
     if comments:
         table.keep(sorted(set(range(len(below))) - set(comments)))
     _align(table)
+    drop_notes_beside(table)
     return table
 
 
@@ -179,7 +181,10 @@ def chosen_rows(table: UserTable) -> UserTable:
             Hint(_("Choose one."), Setting("where", where)),
         )
     if options.rows:
-        table.keep([i for i, number in enumerate(table.numbers) if any(number in each for each in options.rows)])
+        _choose(table, [i for i, number in enumerate(table.numbers) if any(number in each for each in options.rows)])
+        if table.unchosen:
+            rows = spans_of(table.unchosen)
+            table.notes.add(Code.ROWS_LEFT_OUT, _("Rows {rows} were not named, and are left out.", rows=rows))
         if not table.rows:
             raise table.refusal(
                 _("It has none of the rows that were named."),
@@ -193,13 +198,26 @@ def chosen_rows(table: UserTable) -> UserTable:
                 _("No row has '{wanted}' under {name}, only {known}.", wanted=wanted, name=name, known=listed(known)),
                 Hint(_("Choose one of those."), Setting("where", f"{name}={known[0]}")),
             )
-        table.keep(kept)
+        _choose(table, kept)
     return table
+
+
+def _choose(table: UserTable, indices: list[int]) -> None:
+    kept, with_values = set(indices), _with_values(table)
+    table.unchosen += [number for i, number in enumerate(table.numbers) if with_values[i] and i not in kept]
+    table.keep(indices)
+
+
+def _with_values(table: UserTable) -> list[bool]:
+    """For each row, whether it may be a specimen. That takes two values, unless no row has as many."""
+    counts = [len(list(islice(filter(is_value, row), 2))) for row in table.rows]
+    enough = max([1, *counts])
+    return [count == enough for count in counts]
 
 
 def entries_in(table: UserTable, name: str) -> list[str]:
     """The different entries by which a column parts the rows into series."""
-    filled = (sum(map(is_value, row)) > 1 for row in table.rows)
+    filled = _with_values(table)
     found = {folded(text): text for text, used in zip(_carried_down(table, name), filled, strict=True) if used}
     if not 0 < len(found) <= MOST_SERIES:
         raise table.refusal(

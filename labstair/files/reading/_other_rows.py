@@ -1,5 +1,6 @@
 """Rows that are no specimens: remarks, sums, repeated headings and the zeros of an empty form."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -10,6 +11,7 @@ from labstair.files.reading._header import is_value
 from labstair.files.reading._table import UserTable
 from labstair.files.reading._vocabulary import is_blank, is_summary
 
+_FOOTNOTE = re.compile(r"\(?[*†‡]+\)?[\s:=-]*[^\W\d]")
 _ZEROS = {"", 0.0, "0", "0.0", "0,0", "0.00", "0,00"}
 
 
@@ -63,6 +65,8 @@ def _kinds_of_rows(table: UserTable, used: Sequence[int], figures: Sequence[int]
             return _Row.HEADINGS
         if figures and _only_zeros(row, figures):
             return _Row.ZEROS
+        if isinstance(row[-1], str) and _FOOTNOTE.match(row[-1]) and not any(row[:-1]):
+            return _Row.REMARK
         if not outcome_words.isdisjoint(cells):
             return _Row.VALUES
         if any(map(is_summary, row[:width])):

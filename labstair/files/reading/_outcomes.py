@@ -4,10 +4,11 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 
-from labstair.base import Code, Hint, Setting, _, labelled, ngettext, printable, significant
+from labstair.base import Code, Hint, Setting, _, ngettext, printable, significant
 from labstair.campaign import OUTCOME_WORDS, Outcome
 from labstair.files.reading._figures import Figures
 from labstair.files.reading._grid import Cell, looks_numeric
+from labstair.files.reading._mark_checks import check_marks
 from labstair.files.reading._marks import is_round, meaning_of_one, stopped_alike
 from labstair.files.reading._table import UserTable, folded, text_in
 from labstair.files.reading._vocabulary import asks_about, meaning, meaning_in_phrase, role_of
@@ -30,44 +31,9 @@ def read_outcomes(table: UserTable, columns: Sequence[int], stress: Figures, cyc
             )
         if exceeded and not outcomes[index]:
             outcomes[index] = "runout"
-    if not (table.options.outcomes or table.options.one_means or table.is_export):
-        _check_against_cycles(table, columns[0], outcomes, cycles)
+    if not table.is_export:
+        check_marks(table, columns[0], outcomes, stress, cycles)
     return outcomes
-
-
-def _check_against_cycles(table: UserTable, column: int, outcomes: Outcomes, cycles: Figures) -> None:
-    broke, held = ([i for i, each in enumerate(outcomes) if each == side and cycles.values[i]] for side in _OPPOSITE)
-    lives, counts = ([cycles.values[index] or 0 for index in side] for side in (broke, held))
-    if (
-        len(lives) > 1
-        and len(set(counts)) > 1
-        and stopped_alike(lives, counts, None)
-        and max(counts) > 1.1 * min(counts)
-    ):
-        long, short = (printable(table.texts(column)[side[0]]) for side in (broke, held))
-        raise table.refusal(
-            _(
-                "By column {column}, the rows that stopped alike at {cycles:,.0f} cycles failed, and the shorter ones "
-                "ran out. The cycles say the opposite.",
-                column=table.label(column),
-                cycles=min(lives),
-            ),
-            Hint(
-                _("If the cycles are right, turn the marks round."),
-                Setting("outcomes", f"{short}=failure,{long}=runout"),
-            ),
-            Hint(_("If the marks are right, say so."), Setting("outcomes", f"{long}=failure,{short}=runout")),
-        )
-    top = max(lives, default=0)
-    if counts.count(top) > 1 and is_round(top, 1):
-        late = [index for index in broke if cycles.values[index] == top]
-        text = labelled(table.rows_named(late), _("A failure stands exactly at the run-out count."))
-        word = printable(table.texts(column)[late[0]])
-        table.doubt(
-            Code.COLUMN_DOUBT,
-            text,
-            Hint(_("Correct its mark, or say that it is right."), Setting("outcomes", f"{word}=failure")),
-        )
 
 
 def _holds_remarks(table: UserTable, column: int) -> bool:
@@ -162,9 +128,7 @@ def _check_words_are_known(table: UserTable, column: int, cycles: Figures) -> No
     if table.options.outcomes or "NR" in map(str.upper, entries):
         return
     kinds = {meaning(each) or meaning_in_phrase(each) or (None if each else "") for each in entries}
-    # Two letters that say the same, as C and S do in English, are the letters of another language.
-    foreign_letters = kinds == {"runout"} and max(map(len, entries)) < 3
-    if (kinds == {None} or foreign_letters) and (long := outlasting(texts, cycles)) is not None:
+    if kinds == {None} and (long := outlasting(texts, cycles)) is not None:
         long, short = printable(long), printable(min(entries - {long}))
         raise table.refusal(
             _(

@@ -28,15 +28,15 @@ from labstair.files.reading._accounting import check_heading, check_not_a_log, c
 from labstair.files.reading._columns import Columns, find_columns, rough_figures
 from labstair.files.reading._counts import join_merged, repeated, unfold_counts
 from labstair.files.reading._figures import Figures, check_units, read_figures
+from labstair.files.reading._groups import Rows
+from labstair.files.reading._odd_rows import check_counts, note_retests, note_void
 from labstair.files.reading._opening import chosen_rows, open_table
 from labstair.files.reading._options import TableOptions
 from labstair.files.reading._other_rows import drop_other_rows
 from labstair.files.reading._outcomes import Outcomes, read_outcomes
-from labstair.files.reading._table import UserTable, column_setting
-from labstair.files.reading._units import Unit
+from labstair.files.reading._table import TableError, UserTable, column_setting
+from labstair.files.reading._units import CYCLES, Unit
 from labstair.files.reading._vocabulary import logarithm_in, meaning, measure_of
-
-_VOID = re.compile("(?i)invalid|ungültig|무효")
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,13 @@ class SpecimenTable:
         again = [
             each for each, times in presets.items() if times > 1 and (_is_usual(each) or 2 * times > counts.total())
         ]
-        return min(again, default=top if _is_usual(top) else None)
+        found = min(again, default=top if _is_usual(top) else None)
+        return found if found and self.could_run_out_at(found) else None
+
+    def could_run_out_at(self, count: float) -> bool:
+        """Whether a count can be the run-out count, which it cannot if every failure exceeds it."""
+        lives = [n for n, each in zip(self.cycles, self.outcomes, strict=True) if n and each == "failure"]
+        return min(lives, default=0) <= count
 
     @property
     def at_the_count(self) -> "SpecimenTable":
@@ -178,7 +184,7 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
             Hint(_("Another command reads those."), Command("crack", path)),
             Hint(_("If each row is a specimen, say so."), column_setting("length", None)),
         )
-    columns = find_columns(table)
+    columns = _columns_of_specimens(table)
     figures = [each for each in (columns.stress, columns.cycles) if each is not None]
     drop_other_rows(table, [*figures, *columns.outcome], figures if columns.stress is not None else ())
     join_merged(table, columns)
@@ -189,13 +195,16 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
     table.used |= {"runout"} if any(cycles.values) else set()
     check_units(table, ("stress", "cycles"))
     if not columns.outcome:
-        check_not_a_log(table, cycles, stress)
+        check_not_a_log(table, list(filter(None, cycles.values)), [list(filter(None, stress.values))])
     outcomes = read_outcomes(table, columns.outcome, stress, cycles)
     _mark_invalid(table, columns, outcomes)
     if not table.is_export:
         check_heading(table, columns.stress, "stress", stress)
         check_heading(table, columns.cycles, "cycles", cycles)
-        check_others(table, columns, outcomes, cycles)
+        check_others(Rows(table, columns, outcomes, stress, cycles))
+        check_counts(table, outcomes, stress, cycles)
+        note_retests(table, columns, outcomes, stress)
+    note_void(table, columns, outcomes)
     kept = repeated(table, _with_results(table, columns, outcomes, stress, cycles), columns.count)
     if not kept and not table.is_export:  # a campaign may be exported before its first result
         raise table.refusal(_("There are headings, but no specimen with a result. Check that it is the right file."))
@@ -204,7 +213,7 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
     measure = measure_of(options.stress_is or table.said_throughout("stress_measure") or heading)
     stress = _in_wanted_unit(table, stress)
     results = [outcome for index in kept if (outcome := outcomes[index])]
-    _add_notes(table, columns, measure, results, cycles)
+    _add_notes(table, columns, measure, cycles)
     return SpecimenTable(
         table,
         columns,
@@ -216,6 +225,18 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
         is_simulated(table),
         bool(measure),
     )
+
+
+def _columns_of_specimens(table: UserTable) -> Columns:
+    try:
+        return find_columns(table)
+    except TableError:
+        # It is no use to ask which column is which in a log.
+        if "outcome" not in table.header.roles:
+            for column in table.having("cycles")[:1]:
+                others = (rough_figures(table, each) for each in range(table.width) if each != column)
+                check_not_a_log(table, rough_figures(table, column), others)
+        raise
 
 
 def _in_wanted_unit(table: UserTable, stress: Figures) -> Figures:
@@ -321,7 +342,7 @@ def _with_results(
     return list(range(last + 1))
 
 
-def _add_notes(table: UserTable, columns: Columns, measure: str, outcomes: list[Outcome], cycles: Figures) -> None:
+def _add_notes(table: UserTable, columns: Columns, measure: str, cycles: Figures) -> None:
     if columns.stress is not None and not table.is_export:
         if measure == "range":
             table.notes.add(
@@ -340,24 +361,19 @@ def _add_notes(table: UserTable, columns: Columns, measure: str, outcomes: list[
                 ),
             )
     if columns.cycles is not None:
-        _doubt_fractions(table, columns.cycles, [count for count in cycles.values if count])
-    for column in set(table.having("remark")) - set(columns.outcome):
-        remarks = enumerate(table.texts(column))
-        if doubted := [
-            index for index, text in remarks if text and outcomes[index] != "invalid" and _VOID.search(text)
-        ]:
-            table.note_rows(
-                Code.INVALID_COUNTED,
-                doubted,
-                _("Counted, though column {column} calls something invalid.", column=table.label(column)),
-            )
+        _doubt_fractions(table, columns.cycles, cycles)
 
 
-def _doubt_fractions(table: UserTable, column: int, counts: list[float]) -> None:
-    """Small counts with fractions are likely to be thousands."""
-    explained = table.options.units or logarithm_in(table.heading(column))
-    if not explained and max(counts, default=0) < 1e5 and any(count % 1 for count in counts):
-        give = Hint(_("Give their unit."), Setting("units", "kilocycles"), Setting("units", "cycles"))
-        table.doubt(
-            Code.FRACTIONAL_CYCLES, _("The cycles in column {column} have fractions.", column=table.label(column)), give
-        )
+def _doubt_fractions(table: UserTable, column: int, cycles: Figures) -> None:
+    """Small counts with fractions are likely to be thousands, or millions."""
+    counts = [count for count in cycles.values if count]
+    fractions = sum(bool(count % 1) for count in counts)
+    if not fractions or max(counts) >= 1e5 or logarithm_in(table.heading(column)):
+        return
+    finding = _("The cycles in column {column} have fractions.", column=table.label(column))
+    if not table.options.units:
+        units = ("kilocycles", "megacycles", "cycles") if max(counts) <= 1000 else ("kilocycles", "cycles")
+        give = Hint(_("Give their unit."), *(Setting("units", each) for each in units))
+        table.doubt(Code.FRACTIONAL_CYCLES, finding, give)
+    elif cycles.unit is CYCLES and 3 * fractions > len(counts):
+        table.contradicted(finding)

@@ -1,7 +1,7 @@
 """A table found in a file: its columns, its rows, and how to point at a cell."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,7 @@ _OPTIONAL = {
     "encoding": _("The file says its own encoding."),
     "sheet": _("The file has no sheets."),
 }
+_LONGEST_ROW_LIST = 60  # characters
 _HEEDED = ("specimen", "order", "valid", "void", "quantity", "remark")
 # What a column is read as, by its role.
 _READ_AS = {
@@ -86,6 +87,7 @@ class UserTable:
     doubts: NoticeList = field(default_factory=NoticeList)  # what could make the whole reading wrong
     used: set[str] = field(default_factory=set)  # those of the options in _OPTIONAL that have had an effect
     has_cracks: bool = False  # on another sheet
+    unchosen: list[int] = field(default_factory=list)  # the numbers of the rows with values that an option left out
 
     @property
     def width(self) -> int:
@@ -115,6 +117,10 @@ class UserTable:
         if self.options.stop_at is StopAt.ANY_DOUBT or (self.options.stop_at is StopAt.GRAVE_DOUBT and not harmless):
             raise self.refusal(text, *hints)
         self.doubts.add(code, text, *hints)
+
+    def contradicted(self, finding: Text) -> None:
+        """Warn that the file speaks against what the user has stated, which is followed all the same."""
+        self.notes.add(Code.CONTRADICTED, sentences(finding, _("It is read as you stated.")))
 
     def note_rows(self, code: Code, indices: Sequence[int], text: Text, *hints: Hint) -> None:
         """Say something of some rows."""
@@ -209,6 +215,14 @@ class UserTable:
         """A label for some rows, by the numbers that their owner's editor shows."""
         rows = listed(str(self.numbers[index]) for index in indices)
         return ngettext("Row {rows}", "Rows {rows}", len(indices), rows=rows)
+
+    def only_rows(self, indices: Iterable[int]) -> Setting:
+        """The setting that reads only these rows."""
+        spans = spans_of(self.numbers[index] for index in indices)
+        return Setting("rows", spans if len(spans) < _LONGEST_ROW_LIST else None)
+
+    def without_rows(self, indices: Container[int]) -> Setting:
+        return self.only_rows(index for index in range(len(self.rows)) if index not in indices)
 
     def refusal(self, finding: Text, *hints: Hint) -> TableError:
         """A refusal of the table as a whole."""

@@ -1,5 +1,6 @@
 """Units as headings and cells spell them."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
@@ -62,6 +63,11 @@ def unit_named(text: str, role: str) -> Unit | None:
         exponent = int(power[1]) if power[1] else power[2].count("0")
         return Unit(f"10^{exponent} cycles", role, "cycles", 10.0**exponent)
     return _UNITS.get((role, re.sub(r"[\s^.·*'-](?<!mm-)", "", text)))
+
+
+def as_typed(unit: Unit) -> str:
+    """A unit of cycles as the user can give it."""
+    return {1e3: "kilocycles", 1e6: "megacycles"}.get(unit.factor, f"1e{math.log10(unit.factor):.0f}")
 
 
 def any_unit(text: str) -> Unit | None:

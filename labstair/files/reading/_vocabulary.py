@@ -6,6 +6,7 @@ import re
 import tomllib
 from functools import cache, lru_cache
 from importlib import resources
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -119,6 +120,16 @@ def meaning_in_phrase(text: str) -> str | None:
     if found[:1] == ["runout"] and re.search(_PHRASES[-1][1], re.sub(_PHRASES[1][1], "", text)):
         return None  # as of a run-out that was tested again until it broke
     return found[0] if found else ""
+
+
+def calls_void(text: str) -> bool:
+    """Whether a remark says that a test is not valid, or that it broke in the grip or was broken off."""
+    if len(text) < 2 or (text[-1].isdigit() and " " not in text):
+        return False
+    words = re.findall(r"[^\W\d_]+", text[:300])
+    if any(meaning(each) == "invalid" for each in (*words, *map(" ".join, pairwise(words)))):
+        return True
+    return bool(re.search(_PHRASES[0][1], tidy(text).casefold().translate(_FOLDED).replace("?", "")))
 
 
 def legend_in(text: str) -> str | None:

@@ -99,12 +99,14 @@ def _how_it_was_measured(analysis: StrengthAnalysis, found: Measured) -> Text:
             "By maximum likelihood, from {count} test.", "By maximum likelihood, from {count} tests.", tests
         )
     if found.method == "dixon-mood" and estimate:
-        method = ngettext(
+        method: Text = ngettext(
             "By Dixon-Mood, which counts {counted} of {count} test.",
             "By Dixon-Mood, which counts {counted} of {count} tests.",
             tests,
             counted=estimate.counted,
         )
+        if analysis.count.part:
+            method = sentences(method, _("The staircase is in rows {rows}.", rows=analysis.staircase_rows))
         caveat = _("The standard deviation comes from the step, not from the material.") if estimate.d < MIN_D else None
     else:
         method = ngettext("Best estimates from {count} test.", "Best estimates from {count} tests.", tests)

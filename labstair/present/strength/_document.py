@@ -20,14 +20,12 @@ from labstair.base import (
     sentences,
 )
 from labstair.campaign import NextLevel, Record, next_level
-from labstair.present import Block, Document, Facts, Notices, Paragraph, Part, document, warnings_part
+from labstair.present import Block, Document, Facts, Paragraph, Part, document, notes_part, warnings_part
 from labstair.present.strength._answer import answer_blocks
 from labstair.present.strength._assured import requirement_part, stress_text
 from labstair.present.strength._charts import density_chart, distribution_chart, staircase_chart
 from labstair.present.strength._methods import earlier_part, lives_part, methods_compared
 from labstair.present.strength._working import working_blocks
-
-_MOST_WARNINGS = 3
 
 
 def strength_document(analysis: StrengthAnalysis) -> Document:
@@ -42,10 +40,10 @@ def strength_document(analysis: StrengthAnalysis) -> Document:
         notices = [each for each in lives.fit_notices if each not in series.cautions] + notices
     parts = [
         Part("answer", _("Result"), requirement_part(analysis), *answer),
-        warnings_part(notices[:_MOST_WARNINGS]),
+        warnings_part(notices),
         Part("verification", _("Verification"), *map(Paragraph, _verification(analysis))),
         Part("charts", _("Charts"), *(charts[:1] if analysis.lives_only else charts)),
-        Part("notes", _("Further warnings"), Notices(notices[_MOST_WARNINGS:])),
+        notes_part(notices),
     ]
     if not analysis.lives_only:
         parts += [lives_part(analysis), earlier_part(analysis)]

@@ -28,6 +28,7 @@ from ._goodness import (
 from ._knee import one_line_will_do as one_line_will_do
 from ._levels import level_numbers as level_numbers
 from ._life_fit import fit_distribution as fit_distribution
+from ._life_groups import groups_differ as groups_differ
 from ._lower_limit import b_life_limits as b_life_limits
 from ._monte_carlo import (
     VARIABLES as VARIABLES,

@@ -12,7 +12,7 @@ from ._assured import (
 )
 from ._bound import Claim as Claim, calibrate as calibrate, lower_bounds as lower_bounds
 from ._brackets import Brackets as Brackets, Floats as Floats
-from ._counting import Counted as Counted, count_specimens as count_specimens
+from ._counting import Counted as Counted, OffLevel as OffLevel, count_specimens as count_specimens
 from ._customary import (
     HUECK_MIN_D as HUECK_MIN_D,
     Hueck as Hueck,

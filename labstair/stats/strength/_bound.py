@@ -22,7 +22,7 @@ from labstair.stats.strength._rules import Rule
 from labstair.stats.strength._step import MOST_CALIBRATED, SCATTER
 
 # What the simulation gives for the usual claims, so that nobody waits for it. tests/stats/thresholds.py writes it.
-THRESHOLDS = Path(__file__).with_name("_thresholds.npz")
+THRESHOLDS = Path(__file__).with_name("data") / "thresholds.npz"
 _CELLS_AT_ONCE = 600_000
 _SAFETY = 1.3  # standard errors of the calibration's own simulation
 _BINS = 400

@@ -1,22 +1,20 @@
 """Which specimens Dixon-Mood counts, and at which levels."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
-from labstair.base import significant
 from labstair.stats.strength._dixon_mood import DixonMood, dixon_mood, lead_in
-from labstair.stats.strength._ladder import Ladder, find_ladder, ladder_of_most
+from labstair.stats.strength._finding import FEWEST_FOUND, move_after, possible_staircases
+from labstair.stats.strength._ladder import INFERRED_TOLERANCE, Ladder, find_ladder, ladder_of_most
 from labstair.stats.strength._step import Step
 from labstair.stats.strength._trials import Trials
 
 _MOST_BREAKS = 1 / 3  # of the moves; rows with more are not in test order
-_FEWEST_FOUND, _MOST_SEARCHED = 6, 200
-_ON_STEP = 0.15
+_MOST_SEARCHED = 200
 
 
 @dataclass(frozen=True)
@@ -44,74 +42,18 @@ class Counted:
 def count_specimens(trials: Trials, count_all: bool = False) -> Counted:
     whole = _count_all_tests(trials, count_all)
     clean = whole.estimate and whole.estimate.balanced and not (whole.breaks or whole.off_level)
-    if clean or trials.rule or trials.retested or not _FEWEST_FOUND + 2 <= len(trials.stress) <= _MOST_SEARCHED:
+    if clean or trials.rule or trials.retested or not FEWEST_FOUND + 2 <= len(trials.stress) <= _MOST_SEARCHED:
         return whole
-    for part, in_order in _possible_staircases(trials, lenient=not whole.estimate):
+    for part, in_order in possible_staircases(trials, whole_is_one=bool(whole.estimate and whole.ordered)):
         found = _count_chains(trials, part, [part], count_all) if in_order else _count(trials, part, [])
         if (
             found.estimate
             and found.estimate.balanced
-            and not found.off_level
-            and found.estimate.counted >= _FEWEST_FOUND - 1
+            and (in_order or not found.off_level)
+            and found.estimate.counted >= FEWEST_FOUND - 1
         ):
             return replace(found, part=tuple(part))
     return whole
-
-
-def _possible_staircases(trials: Trials, lenient: bool) -> Iterator[tuple[list[int], bool]]:
-    """Tests that may be a staircase among finite lives, each with whether they are in test order.
-
-    First comes the longest run that keeps to the rule; then, in any order, the levels near the run-outs.
-    """
-    stress, everyone = trials.stress, range(len(trials.stress))
-    highest_runout = max((stress[each] for each in everyone if not trials.failed[each]), default=math.inf)
-    chains = [
-        _chain_from(trials, first, step, highest_runout) for step, first in product(_likely_steps(trials), everyone)
-    ]
-    chain = max(chains, key=len, default=[])
-    if _stands_apart(trials, chain, highest_runout, lenient):
-        yield chain, True
-    if above := [each for each in stress if each > highest_runout]:
-        near = [each for each in everyone if stress[each] <= min(above)]
-        if len(near) <= len(stress) - 2:
-            yield near, False
-
-
-def _likely_steps(trials: Trials) -> list[Step]:
-    """The given step; or else the commonest differences and ratios of the moves that go the rule's way."""
-    if trials.step:
-        return [trials.step]
-    guesses: Counter[Step] = Counter()
-    for (before, after), failed in zip(pairwise(trials.stress), trials.failed, strict=False):
-        if np.sign(after - before) == _move(failed):
-            low, high = sorted((before, after))
-            guesses.update([Step(significant(high - low, 3)), Step(round(high / low, 3), True)])
-    # A difference of 0 and a ratio of 1 are no steps.
-    return [step for step, _count in guesses.most_common(6) if step.size != (1 if step.ratio else 0)]
-
-
-def _chain_from(trials: Trials, first: int, step: Step, highest_runout: float) -> list[int]:
-    """The tests that follow one another by the rule. A finite life in between does not break the chain."""
-    stress, failed = trials.stress, trials.failed
-    chain = [first]
-    for test in range(first + 1, len(stress)):
-        if abs(step.between(stress[chain[-1]], stress[test]) - _move(failed[chain[-1]])) < _ON_STEP:
-            chain.append(test)
-        elif not (failed[test] and step.between(highest_runout, stress[test]) > 2.5):
-            break
-    return chain
-
-
-def _stands_apart(trials: Trials, chain: list[int], highest_runout: float, lenient: bool) -> bool:
-    """Whether a chain is long enough, and the other tests are finite lives rather than more of the same staircase."""
-    others = [stress for test, stress in enumerate(trials.stress) if test not in chain]
-    if len(chain) < _FEWEST_FOUND or len(others) < 2:
-        return False
-    top = max(trials.stress[test] for test in chain)
-    among_the_runouts = sum(stress <= highest_runout for stress in others)
-    if lenient or sum(stress > top for stress in others) > 2:
-        return among_the_runouts <= len(chain) / 3
-    return not among_the_runouts
 
 
 def _count_all_tests(trials: Trials, count_all: bool) -> Counted:
@@ -166,7 +108,7 @@ def _count(trials: Trials, tests: Sequence[int], chains: Sequence[Sequence[int]]
         ladder=replace(ladder, rungs=tuple(rungs[index] for index in counted)),
         ordered=bool(chains) and _mostly(breaks, moves),
         breaks=breaks,
-        following=tuple(rungs[chain[-1]] + _move(trials.failed[chain[-1]]) for chain in chains),
+        following=tuple(rungs[chain[-1]] + move_after(trials.failed[chain[-1]]) for chain in chains),
         last_level=ladder.level(rungs[tests[-1]]),
         off_level=tuple(off_level),
     )
@@ -196,8 +138,9 @@ def _place_the_rest(
     for index in tests:
         if index not in rungs:
             rungs[index] = _meant_rung(trials, ladder, index, rungs.get(before.get(index, -1)), before.get(index))
-            level = ladder.level(rungs[index])
-            found.append(OffLevel(index, level, (trials.stress[index] < level) == trials.failed[index]))
+            level, stress = ladder.level(rungs[index]), trials.stress[index]
+            if abs(ladder.step.between(level, stress)) > 2 * INFERRED_TOLERANCE:
+                found.append(OffLevel(index, level, (stress < level) == trials.failed[index]))
     return found
 
 
@@ -216,7 +159,7 @@ def _meant_rung(trials: Trials, ladder: Ladder, test: int, rung_before: int | No
     if planned and ladder.step.near(ladder.level(rung := round(ladder.step.between(ladder.lowest, planned))), planned):
         return rung
     if rung_before is not None and before is not None:
-        rung = rung_before + _move(trials.failed[before])
+        rung = rung_before + move_after(trials.failed[before])
         return rung if abs(place - rung) < 1 else round(place)
     return round(place)
 
@@ -225,12 +168,8 @@ def _breaks(trials: Trials, moves: Sequence[tuple[int, int]], rungs: dict[int, i
     """How many moves the rule did not make. Where a rung is not known, only the direction counts."""
     stress = trials.stress
     made = (rungs[b] - rungs[a] if a in rungs and b in rungs else np.sign(stress[b] - stress[a]) for a, b in moves)
-    return sum(bool(each != _move(trials.failed[a])) for each, (a, _) in zip(made, moves, strict=True))
+    return sum(bool(each != move_after(trials.failed[a])) for each, (a, _) in zip(made, moves, strict=True))
 
 
 def _mostly(breaks: int, moves: Sequence[object]) -> bool:
     return breaks <= _MOST_BREAKS * len(moves) + 1e-9
-
-
-def _move(failed: bool) -> int:
-    return -1 if failed else 1
