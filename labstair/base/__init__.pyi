@@ -61,6 +61,7 @@ from ._messages import (
     render as render,
     sentences as sentences,
     speaking as speaking,
+    without_repeated_hints as without_repeated_hints,
 )
 from ._notices import (
     Audience as Audience,

@@ -191,6 +191,17 @@ class Hint(Phrase):
         return f"{advice} ({(' ' if self.together else ' / ').join(ways)})" if ways else advice
 
 
+def without_repeated_hints(text: Text, offered: set[Setting | Command]) -> Text:
+    """The text less each hint whose ways are all among those `offered` so far. Its new ways are added to those."""
+    if isinstance(text, Joined):
+        return joined(text.separator, [without_repeated_hints(part, offered) for part in text.parts])
+    if isinstance(text, Hint) and text.ways:
+        if offered.issuperset(text.ways):
+            return ""
+        offered.update(text.ways)
+    return text
+
+
 class English(str):
     """A message in English, for an attribute that is promised to be a str. A face still renders the message."""
 

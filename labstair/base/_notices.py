@@ -179,6 +179,8 @@ class Code(StrEnum):
 _RANKS = {code: (code.gravity, place) for place, code in enumerate(Code)}
 # A notice, and those that have the same cause or would contradict it.
 _MAKES_NEEDLESS = {
+    Code.FAR_COUNT: (Code.POOR_FIT, Code.SLOPE_UNCLEAR),
+    Code.SERIES_POOLED: (Code.POOR_FIT,),
     Code.STD_ABOVE_RANGE: (Code.LIVES_SCATTER_MORE, Code.NARROW_RANGE, Code.SMALL_STEP),
     Code.LIVES_SCATTER_MORE: (Code.NARROW_RANGE, Code.STD_BELOW_RANGE),
     Code.NARROW_RANGE: (Code.STD_BELOW_RANGE,),
@@ -215,7 +217,7 @@ def about(subject: Text, notice: Notice) -> Notice:
 
 def parted(notices: Iterable[Notice]) -> tuple[list[Notice], list[Notice]]:
     """The warnings and the notes that a person is shown, with each cause said once."""
-    found = list(dict.fromkeys(notices))
+    found = sorted(dict.fromkeys(notices), key=lambda each: each.code.gravity)
     needless = {code for each in found for code in _MAKES_NEEDLESS.get(each.code, ())}
     shown = [each for each in found if each.code not in needless]
     return [each for each in shown if each.code.warns], [each for each in shown if not each.code.warns]

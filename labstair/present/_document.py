@@ -7,7 +7,22 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from labstair.analysis import SeriesData
-from labstair.base import Audience, Hint, Notice, Text, _, joined, labelled, parted, printable, sentences
+from labstair.base import (
+    Audience,
+    Command,
+    Hint,
+    Notice,
+    Setting,
+    Text,
+    _,
+    joined,
+    labelled,
+    parted,
+    printable,
+    sentences,
+    without_repeated_hints,
+    wording,
+)
 from labstair.present._chart import Chart
 
 
@@ -97,6 +112,26 @@ class Document:
     @property
     def charts(self) -> list[Chart]:
         return [block for part in self.parts for block in part.blocks if isinstance(block, Chart)]
+
+
+def advising_once(shown: Document) -> Document:
+    """A document that is read from top to bottom, in which each piece of advice stands only where it first comes."""
+    offered: set[Setting | Command] = set()
+
+    def in_part(part: Part) -> Part:
+        return Part(part.key, part.title, *map(in_block, part.blocks))
+
+    def in_block(block: Block) -> Block:
+        match block:
+            case Part():
+                return in_part(block)
+            case Paragraph():
+                return replace(block, text=without_repeated_hints(block.text, offered))
+            case Notices():
+                return Notices([Notice(e.code, without_repeated_hints(wording(e), offered)) for e in block.items])
+        return block
+
+    return replace(shown, parts=[in_part(part) for part in shown.parts])
 
 
 def document(series: SeriesData, counts: Text, parts: Iterable[Part]) -> Document:

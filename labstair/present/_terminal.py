@@ -10,7 +10,17 @@ from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
 
 from labstair.base import Spelling, Text, render, wording
-from labstair.present._document import Block, Document, Facts, Notices, Paragraph, Part, Table, marked_title
+from labstair.present._document import (
+    Block,
+    Document,
+    Facts,
+    Notices,
+    Paragraph,
+    Part,
+    Table,
+    advising_once,
+    marked_title,
+)
 
 _WIDEST = 10_000
 
@@ -41,7 +51,7 @@ def as_text(blocks: Iterable[Block | None], spelling: Spelling) -> str:
 
 def document_text(shown: Document, spelling: Spelling) -> str:
     heading = (marked_title(shown.title, shown.simulated), shown.source)
-    return as_text([*(Paragraph(line, "command") for line in heading), *shown.parts], spelling)
+    return as_text([*(Paragraph(line, "command") for line in heading), *advising_once(shown).parts], spelling)
 
 
 def _pieces(blocks: Iterable[Block | None], spelling: Spelling, depth: int = 0) -> Iterator[_Piece]:

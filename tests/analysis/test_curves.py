@@ -1,6 +1,7 @@
 """The Woehler curve, design limits, comparisons, and verdicts that must not mislead."""
 
 import json
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from labstair.analysis.life import MODELS
 from labstair.campaign import CrackCurve
 from labstair.stats.crack import Geometry
 from tests import curves, published
+from tests.mixed_tables import TWELVE, Material, slopes
 from tests.published import E739, PROPELLERS
 from tests.published_lives import WOEHLER, series_with, table_with
 from tests.support import ROOT, drawn, labstair, lives_of, needs_shared, said, series, sn_of, table_of
@@ -40,6 +42,36 @@ def test_run_outs_that_only_ran_out_of_time_show_no_limit():
     assert {sn_of(series_with(*each[:2])).model for each in PROPELLERS.values()} == {"basquin"}
 
 
+@pytest.mark.parametrize("material", [Material(2e6), Material(1e7, 10, 0.25, 2e6)])
+def test_the_default_slope_is_not_flattened_by_the_staircase(material):
+    chosen, straight, with_knee = slopes(material, 13, TWELVE, 25).mean(axis=0)
+    assert abs(chosen - 1) < 0.1 < straight - 1
+    assert with_knee > 0.8
+
+
+def test_one_line_is_mostly_kept_where_there_is_no_knee():
+    assert slopes(Material(1e7, 8, knee=None), 13, TWELVE, 25)[:, 2].mean() < 0.3
+
+
+def test_the_boundary_says_which_specimens_give_the_slope():
+    found = sn_of(series_with(*WOEHLER), boundary=380)
+    assert {each.stress for each, in_line, _ in found.uses if in_line} == {400, 450}
+    assert found.parameters["s_d"] == pytest.approx(333.571, rel=1e-4)
+    assert "no_effect" in codes(sn_of(series_with(*WOEHLER), boundary=380, model="basquin"))
+
+
+def test_no_model_is_advised_that_has_no_fit():
+    data = series_with([400, 400, 350, 350, 300, 300], [1e5, 1.1e5, 1.2e5, 1.3e5, 3e6, 3.1e6])
+    (bends,) = (each for each in sn_of(data).notices if each.code == "poor_fit")
+    assert ("rfl" in bends.text) == bool(sn_of(data, model="rfl").fitted)
+    two_each = series_with([400, 400, 350, 300, 300], [1e5, 1.1e5, 1.2e5, 3e6, 3.1e6])
+    assert not sn_of(two_each, model="rfl").fitted
+    assert [each.code for each in sn_of(two_each).notices if "rfl" in each.text or each.code == "poor_fit"] == [
+        "poor_fit"
+    ]
+    assert "rfl" not in str(sn_of(two_each).notices)
+
+
 def test_a_limit_is_seen_though_the_line_through_two_levels_is_too_flat():
     data = series_with([400, 400, 380, 380, 300, 300, 300, 280], [4e4, 5e4, 1.5e5, 1.8e5, 7e5, 9e5, 1e7, 1e7])
     assert sn_of(data).model == "woehler"
@@ -47,7 +79,10 @@ def test_a_limit_is_seen_though_the_line_through_two_levels_is_too_flat():
 
 def test_a_fixed_slope_needs_one_level_and_a_probit_without_a_maximum_is_named():
     data = series_with([400, 400, 400, 320, 320, 300], [1e5, 2e5, 4e5, 9e5, 1e7, 1e7])
-    assert "--slope" in said(sn_of(data, model="woehler").missing)
+    assert "--slope" in said(sn_of(data, boundary=350).missing)
+    through_all = sn_of(data)
+    assert (through_all.model, "few_finite_lives" in codes(through_all)) == ("woehler", True)
+    assert through_all.parameters["k"] == pytest.approx(math.log(4.5) / math.log(1.25))
     found = sn_of(data, slope=5)
     assert (found.parameters["s_d"], found.parameters["n_d"]) == pytest.approx((320, 2e5 * 1.25**5))
     assert "no_maximum" in codes(found)

@@ -63,16 +63,15 @@ def test_there_is_no_design_figure_before_the_data_can_carry_one():
     assert "279.4" not in result_text(analysis)
 
 
-def test_at_most_three_warnings_come_first_and_the_gravest_leads():
+def test_the_gravest_warning_leads_and_the_rest_are_notes():
     record = with_results(blank_record(verify=1), "O-XOXOOXXOXOX")
     record = with_results(then(record, correct(record, 3, {"diameter": "12.2", "why": "typo"})), "X")
     shown = strength_document(strength_of(series_of(record)))
     assert [each.code for each in shown.blocks("warnings")[0].items] == [
         "verification_failed",
-        "off_level",
         "few_specimens",
     ]
-    assert shown.blocks("notes")
+    assert "off_level" in [each.code for each in shown.blocks("notes")[0].items]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +120,7 @@ def test_a_specimen_off_its_level_is_named_and_dixon_mood_goes_on(number, diamet
     assert analysis.dixon_mood.counted == table.dixon_mood.counted == 11 + counts
     assert analysis.dixon_mood.mean == pytest.approx(296.33, abs=0.01 if counts else 1.5)
     assert analysis.trials.stress[number - 1] not in (283, 303)
-    assert f"S0{number}:" in result_text(analysis)
+    assert f"S0{number} at " in result_text(analysis)
     assert [said(line).split(":")[0] for line in effect_lines(record, fixed)] == ["Now", "Then"]
 
 

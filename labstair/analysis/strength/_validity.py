@@ -150,8 +150,8 @@ def _off_their_levels(trials: Trials, count: Counted, tests: Sequence[Observatio
         return joined("; ", (one(each) for each in count.off_level if each.counts == counts))
 
     def one(each: OffLevel) -> Text:
-        off = _("{stress} in place of {level}", stress=figure(trials.stress[each.test]), level=figure(each.level))
-        return joined(", ", (tests[each.test].label, off))
+        off = _("at {stress} in place of {level}", stress=figure(trials.stress[each.test]), level=figure(each.level))
+        return sentences(tests[each.test].label, off)
 
     counted = _("Off its level, and counted by Dixon-Mood at that level, where it would have done the same")
     left_out = _("Off its level, and left out of Dixon-Mood")
@@ -194,7 +194,9 @@ def _of_the_order(trials: Trials, count: Counted) -> Iterator[Notice]:
                 _("The IACS modified staircase needs at least {pieces} broken pieces.", pieces=FEWEST_RETESTED),
             )
     elif not count.ordered:
-        yield Notice(Code.OUT_OF_ORDER, _("The specimens are not in staircase order, so all of them are counted."))
+        yield Notice(
+            Code.OUT_OF_ORDER, _("The specimens are not in staircase order, so the first ones are counted too.")
+        )
     elif count.breaks:
         yield Notice(
             Code.OUT_OF_ORDER,

@@ -29,9 +29,11 @@ def check_counts(table: UserTable, results: Results, stress: Figures, cycles: Fi
     far = _far_from_the_line({i: (math.log10(stress.values[i] or 1), math.log10(n)) for i, n in broke.items()})
     lives = [count for index, count in broke.items() if index not in far]
     shortest = min(lives) if len(lives) > 1 else 0
-    if short := [index for index, count in held.items() if count < shortest]:
+    # Beside run-outs that show the count, a short one is a test that was stopped, and the analysis names it.
+    stopped_early = 10**-_FAR if max(held.values(), default=0) >= shortest else 1
+    if short := [index for index, count in held.items() if count < stopped_early * shortest]:
         _doubt(table, short, _("This ran out after fewer cycles than any failure lasted."))
-    reached = {index: (0.0, math.log10(count)) for index, count in held.items() if index not in short}
+    reached = {index: (0.0, math.log10(count)) for index, count in held.items() if count >= shortest}
     if far := sorted([*far, *_far_from_the_line(reached)]):
         _doubt(table, far, _("The count is over 100 times from what the other rows suggest."))
 

@@ -64,7 +64,7 @@ def _words() -> _Vocabulary:
     def pattern(languages: dict[str, Any]) -> re.Pattern[str]:
         return re.compile("|".join(e.replace("\n", "") for key, e in languages.items() if key not in ("role", "rank")))
 
-    usual = tomllib.loads(resources.files(__package__).joinpath("words.toml").read_text("utf-8"))
+    usual = tomllib.loads(resources.files(__package__).joinpath("data/words.toml").read_text("utf-8"))
     path = Path(os.environ.get("LABSTAIR_WORDS") or platformdirs.user_config_path("labstair", False) / "words.toml")
     try:
         own = msgspec.convert(read_toml(path), _Own) if "LABSTAIR_WORDS" in os.environ or path.exists() else _Own()

@@ -97,11 +97,8 @@ def _level_and_reason(level: NextLevel, unit: str) -> Text:
 
 def strength_warnings(analysis: StrengthAnalysis) -> list[Notice]:
     """The notices that the result does not give in its own place, the gravest first."""
-    found = [
-        each
-        for each in analysis.notices
-        if each.code.gravity is not Gravity.EXPLANATION and each.code is not Code.STD_FROM_STEP
-    ]
+    in_place = (Code.STD_FROM_STEP, Code.STAIRCASE_FOUND)
+    found = [e for e in analysis.notices if e.code.gravity is not Gravity.EXPLANATION and e.code not in in_place]
     if not analysis.finite_life:
         return found
     # What is doubtful about a staircase does not matter where there is none.

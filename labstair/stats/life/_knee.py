@@ -8,9 +8,9 @@ from scipy.special import log_ndtr
 from labstair.stats.life._censored import Flags, Floats, NoFit, straight_line
 from labstair.stats.life._sn_lines import LN10, RegressionLine, basquin
 
-# A knee has one constant more than a line, and by Akaike's rule must gain that much in log-likelihood.
-_GAIN = 1.0
-_BEND = 1.64  # standard errors, which chance exceeds once in twenty times
+# A knee has a strength and a little of its scatter to fit, and so gains this much by chance in one series of seven.
+_GAIN = 1.6
+_BEND = 2.0  # standard errors
 _VARIATIONS = (0.02, 0.04, 0.08)  # of a fatigue strength
 _STRENGTHS_TRIED = 40
 
