@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labstair.analysis import Observation, SeriesData, SnOptions
+from labstair.analysis import Observation, SeriesData
 from labstair.analysis.life import analyse_sn
+from labstair.stats.life import basquin
 
 STRENGTH, STEP = 240, 10
 TWELVE, EIGHT, SIX = (1.17, 1.33, 1.54) * 4, (1.15, 1.3, 1.45, 1.6) * 2, (1.25, 1.55) * 3
@@ -46,9 +47,9 @@ def slopes(material, staircase, factors, series, seed=1):
     for _ in range(series):
         tests = [*material.staircase(random, staircase), *material.levels(random, factors)]
         data = SeriesData(observations=tuple(tests), runout=material.count)
-        chosen, straight = analyse_sn(data), analyse_sn(data, SnOptions(model="basquin"))
-        if chosen.fitted and straight.fitted:
-            ratios = (-each.parameters["slope"] / material.k for each in (chosen, straight))
+        if (chosen := analyse_sn(data)).fitted:
+            straight = basquin(chosen.lives.stress, chosen.lives.cycles, chosen.lives.failed).line
+            ratios = (-each / material.k for each in (chosen.parameters["slope"], straight.slope))
             found.append((*ratios, chosen.model == "woehler"))
     return np.array(found)
 

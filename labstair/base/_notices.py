@@ -179,7 +179,7 @@ class Code(StrEnum):
 _RANKS = {code: (code.gravity, place) for place, code in enumerate(Code)}
 # A notice, and those that have the same cause or would contradict it.
 _MAKES_NEEDLESS = {
-    Code.FAR_COUNT: (Code.POOR_FIT, Code.SLOPE_UNCLEAR),
+    Code.FAR_COUNT: (Code.POOR_FIT, Code.SLOPE_UNCLEAR, Code.FATIGUE_LIMIT),
     Code.SERIES_POOLED: (Code.POOR_FIT,),
     Code.STD_ABOVE_RANGE: (Code.LIVES_SCATTER_MORE, Code.NARROW_RANGE, Code.SMALL_STEP),
     Code.LIVES_SCATTER_MORE: (Code.NARROW_RANGE, Code.STD_BELOW_RANGE),

@@ -19,6 +19,7 @@ from labstair.files.reading import TABLE_FIELDS, StopAt, table_options
 Typed = Mapping[str, Any]  # the table's options as they were typed, by their keys
 _KEYS = {each.key for each in TABLE_FIELDS}
 _SEARCH_SECONDS = 1.5
+_OF_LIVES = ("life", "sn", "predict")
 _MOST_LINES = 3
 _LONGEST_ROW_LIST = 30  # characters; leaving out more rows than that is no help
 
@@ -125,8 +126,14 @@ def _working_options(
         except LabstairError:
             continue
         else:
-            if not any(each.code is Code.CONTRADICTED for each in source.series.notes):
+            if _will_do(source):
                 yield tried, source
+
+
+def _will_do(source: "files.Source") -> bool:
+    """Whether the file does not contradict a reading, and it has the cycles that the command needs."""
+    lacks_cycles = _command_name() in _OF_LIVES and source.table and not any(source.table.cycles)
+    return not lacks_cycles and not any(each.code is Code.CONTRADICTED for each in source.series.notes)
 
 
 def _offered_settings(refusal: "reading.TableError") -> list[tuple[str, str]]:

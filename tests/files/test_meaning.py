@@ -73,6 +73,14 @@ def retested(name):
     return rows
 
 
+def remarked(last):
+    def rows(seed):
+        table = [[*HEAD, "Remark", "Specimen"], *([*row, "", f"P{n}"] for n, row in enumerate(specimens(seed)))]
+        return [*table, last]
+
+    return rows
+
+
 def beside(*gap):
     def rows(seed):
         notes = [["Evaluation"], ["mean", 335], ["run-outs", 3], ["step", 10]]
@@ -89,6 +97,12 @@ READ = {
     "two letters": marked("C", "S"),
     "stars and a footnote": starred("* not broken"),
     "stars alone": starred(),
+    "arrows": lambda seed: [[str(cell).replace("*", "→") for cell in row] for row in starred()(seed)],
+    "a factor in the title": titled("Prove di fatica (cicli x 1000)", 1000),
+    "a title that names the cycles": titled("Essais, durées en milliers de cycles", 1000),
+    "a title with the run-out count": titled("Run-out at 10 million cycles, specimen 8 x 1200", 1),
+    "run-outs that were stopped": with_column("Remark", lambda n, row: "abgebrochen bei 10 Mio" * (n > 8)),
+    "not in the grip": with_column("Remark", lambda n, row: "no grip failure" * (n == 2)),
     "thousands in the title": titled("Lives in thousands of cycles", 1000),
     "millions in the title": titled("Lastwechsel in Mio", 1e6),
     "notes beside the table": beside(""),
@@ -110,6 +124,8 @@ NAMED = {
     "an empty row": (sections([], []), "series_pooled", "Rows 15-26"),
     "void": (with_column("Notiz", lambda n, row: "slipped, not valid" * (n == 3)), "invalid_counted", "Row 5"),
     "in the grip": (with_column("Location", lambda n, row: "grip" * (n == 3)), "invalid_counted", "Row 5"),
+    "a remark by a short life": (remarked([380, 30_000, "failure", "prova nulla"]), "invalid_counted", "Row 14"),
+    "a remark with a name": (remarked([460, 50_000, "failure", "P9 hochgesetzt", "Q1"]), "retested", "Row 14"),
     "tested again": (retested("P9"), "retested", "Row 14"),
     "tested again, and renamed": (retested("P9a"), "retested", "P9"),
 }
@@ -128,7 +144,7 @@ def offers(refusal):
 
 def read_by(path, words):
     """The series that a command line's options give."""
-    of_a_table = {f"--{each}" for each in ("rows", "where", "units", "outcomes", "columns")}
+    of_a_table = {f"--{each}" for each in ("rows", "where", "units", "outcomes", "columns", "runout")}
     return python.read(path, **{key[2:]: value for key, value in pairwise(words) if key in of_a_table})
 
 
@@ -214,15 +230,12 @@ def test_a_log_is_named_before_its_columns_are_asked_for(tmp_path):
 
 
 def test_lives_alone_are_parted_by_a_column(tmp_path):
-    rows = [["Cycles", "Batch"], *([row[1], name] for name in ("north", "south") for row in specimens(1)[:6])]
+    rows = [["Cycles", "Batch"], *([row[1], name] for name in "ABC" for row in specimens(1)[:6])]
     path = saved(tmp_path, rows, 0)
     assert [
         each["value"] for each in json.loads(labstair("life", path, "--by", "Batch", "--json").stdout)["series"]
-    ] == [
-        "north",
-        "south",
-    ]
-    assert "north and south" in labstair("compare", path, "--by", "Batch").stdout
+    ] == [*"ABC"]
+    assert "Batch A, Batch B, Batch C" in labstair("compare", path, "--by", "Batch").stdout
 
 
 @pytest.mark.parametrize("arrangement", ARRANGEMENTS)
@@ -234,6 +247,31 @@ def test_a_clean_mixed_table_gives_its_staircase_s_mean_and_at_most_two_warnings
         assert whole.mean == pytest.approx(alone.mean)
         assert len(parted(strength_warnings(whole._analysis))[0]) <= 2
     assert "The staircase is in rows" in labstair("analyze", written(tmp_path, text)).stdout
+
+
+@pytest.mark.parametrize("error", [0.002, 0.005])
+def test_measured_stresses_give_the_staircase_and_the_slope_of_their_levels(tmp_path, error):
+    random = np.random.default_rng(4)
+    for _ in range(5):
+        text = mixed_table(random, "lives before")[0]
+        measured = re.sub(r"(?m)^\d+", lambda level: f"{int(level[0]) * (1 + random.uniform(-error, error)):.1f}", text)
+        exact, found = (python.read(written(tmp_path, each, f"{len(each)}.csv")) for each in (text, measured))
+        assert python.analyze(found).mean == pytest.approx(python.analyze(exact).mean, abs=1)
+        in_the_line = [
+            [used for _, used, _ in python.fit_sn(e, model="woehler")._analysis.uses] for e in (exact, found)
+        ]
+        assert in_the_line[0] == in_the_line[1]
+
+
+def test_a_column_that_names_the_two_regions_is_no_second_series(tmp_path):
+    head, *rows = mixed_table(np.random.default_rng(1), "lives before")[0].split()[1:]
+    kinds = "".join(f"{row},{'finite life' if n < 6 else 'staircase'}\n" for n, row in enumerate(rows))
+    assert not parted(read_series(written(tmp_path, f"Stress {head},Kind\n{kinds}")).notes)[0]
+
+
+def test_sorted_lives_at_one_measured_level_are_no_log(tmp_path):
+    rows = [[400 + n % 5 / 4, round(140_000 * 1.04**n + n**3)] for n in range(20)]
+    assert len(python.read(saved(tmp_path, [HEAD[:2], *rows], 0)).cycles) == 20
 
 
 def test_a_stress_a_hair_from_its_level_is_on_it(tmp_path):

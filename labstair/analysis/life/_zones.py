@@ -15,6 +15,7 @@ from labstair.stats import strength
 from labstair.stats.life import NoFit, basquin, one_line_will_do
 
 _FEWEST_FAILURES = 3  # for a line with a slope of its own
+_SAME_LEVEL = 1.01  # as measured
 _BEYOND_A_STAIRCASE = 1.1  # a staircase's own top level lies a step above its highest run-out, which is less
 
 
@@ -78,7 +79,8 @@ def zones_of(series: SeriesData, lives: Lives, boundary: float | None = None) ->
         levels = [level for level, stress in enumerate(lives.level_stress) if stress and stress > boundary]
         finite = lives.only(np.isin(lives.levels, levels))
     else:
-        finite = lives.only(broke & (lives.levels > top))
+        above = lives.stress > _SAME_LEVEL * lives.stress[held].max(initial=0)
+        finite = lives.only(broke & (lives.levels > top) & above)
     return Zones(
         everything=lives.complete,
         finite=finite.timed,

@@ -79,7 +79,8 @@ def _only_count_up(counts: list[float], loads: Iterable[list[float]]) -> bool:
     multiplying = all(later > 1.4 * earlier for earlier, later in pairwise(counts) if later != earlier)
     by_decades = all(count == 0 or is_round(count, 1) for count in counts[:-1]) and counts[0] <= 100
     one_noisy_level = any(len(set(each)) > 3 and 0 < max(each) < MEASURED * min(each) for each in loads)
-    return even_strides or multiplying or by_decades or one_noisy_level
+    # Lives that are sorted rise at one load too, but do not begin near the first cycle.
+    return even_strides or multiplying or by_decades or (one_noisy_level and counts[-1] > 8 * counts[0])
 
 
 def check_others(rows: Rows) -> None:
@@ -136,6 +137,7 @@ def _doubt_outcomes(table: UserTable, column: int, long: str, is_the_only_one: b
     )
     hints = (
         Hint(_("If they are outcomes, say so."), Setting("outcomes", f"{short}=failure,{long}=runout")),
+        Hint(_("If they name series, get a result for each."), Setting("by")),
         Hint(_("If not, pass the column over."), column_setting("ignore", column)),
     )
     if is_the_only_one:

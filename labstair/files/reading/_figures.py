@@ -32,11 +32,10 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _ORDINARY = re.compile(r"[0-9]{1,15}(?:[.,][0-9]{1,20})*")
 _UNCLEAR_COUNT = re.compile(r"10|\de\+?\d|[\[(](h|hrs?|hours|s|min)[\])]")
 _COUNT_AND_WORD = re.compile(r"((?:\S*\d)?) ?([^\d]+)")
-_SCALED = re.compile(
-    r"(?<![\d ]) ?\b(kilocycles|kcycles|megacycles|in (thousands|millions|tausend|tsd|mio)|천 ?회|만 ?회)"
-)
-_SIGNS = frozenset("*†‡)")
-_FOOTNOTED = re.compile(r"(.*\d) ?\(?([*†‡]+)\)?")
+# A word or a factor that follows no figure, as `million` does in `run-out at 10 million`.
+_MAYBE_A_SCALE = re.compile(r"(?<![\d ]) ?(?:\b([^\W\d]{3,}|[천만千万] ?[회回次])|(?<![^\W\d])([x×] ?1[\d^ .,]*\d)\b)")
+_ALSO_PLAIN_WORDS = ("mill", "million")
+_FOOTNOTED = re.compile(r"(.*\d) ?\(?(->|[^\w\s.,+%'’()?-]+)\)?")
 _FOOTNOTE_ROWS = 20  # from the end
 _MOST_CYCLES = 2e10
 _OTHER = {".": ",", ",": "."}
@@ -110,7 +109,7 @@ def _without_footnotes(table: UserTable, column: int) -> list[Cell]:
     cells = table.cells(column)
     plain: dict[Cell, Cell] = {}
     for cell in dict.fromkeys(cells):
-        if isinstance(cell, str) and cell[-1:] in _SIGNS and (found := _FOOTNOTED.fullmatch(tidy(cell)[:60])):
+        if isinstance(cell, str) and not cell[-1:].isalnum() and (found := _FOOTNOTED.fullmatch(tidy(cell)[:60])):
             count, sign = found.groups()
             if (outcome := _meaning_of_sign(table, sign)) not in ("failure", "runout"):
                 raise table.error(
@@ -131,21 +130,28 @@ def _meaning_of_sign(table: UserTable, sign: str) -> str | None:
     rows = table.grid.rows
     lines = (" ".join(map(text_in, row)).strip() for row in (*rows[: table.header.start], *rows[-_FOOTNOTE_ROWS:]))
     said = (found[1] for line in lines if (found := footnote.fullmatch(line)))
-    return next((meaning(text) or meaning_in_phrase(text) for text in said), None)
+    return next((meaning(text) or meaning_in_phrase(text) for text in said), meaning(sign))
+
+
+def _scale_in(titles: str) -> str | None:
+    """The word, such as thousands or x 1000, by which the text above a table scales its counts."""
+    words = (found[1] or found[2] for found in _MAYBE_A_SCALE.finditer(tidy(titles).lower()))
+    scales = (word for word in words if (unit := unit_named(word, "cycles")) and unit.factor >= 1000)
+    return next((word for word in scales if word not in _ALSO_PLAIN_WORDS), None)
 
 
 def _check_against_the_title(table: UserTable, column: int, unit: Unit | None) -> None:
     """Refuse plain counts under a title that speaks of thousands or millions."""
-    if unit not in (None, CYCLES) or not (scale := _SCALED.search(table.titles.lower())):
+    if unit not in (None, CYCLES) or not (scale := _scale_in(table.titles)):
         return
     if _units.LIMIT_WORDS.search(table.heading(column).lower()):
         return
     finding = _(
         "The text above the table says '{scale}', but column {column} does not.",
-        scale=scale[1],
+        scale=scale,
         column=table.label(column),
     )
-    said = unit_named(scale[2] or scale[1], "cycles")
+    said = unit_named(scale, "cycles")
     longest = max(
         (each for each in table.cells(column) if isinstance(each, float) or each.isdecimal()), key=float, default=0
     )

@@ -36,7 +36,9 @@ class Rows:
     def lives_differ(self, labels: Labels) -> bool:
         """Whether the groups' lives differ by far more than chance and their stresses explain."""
         broke = [i for i, each in enumerate(self.results[:_MOST_TESTED]) if each == "failure" and self.cycles.values[i]]
-        if not 1 < len({labels[i] for i in broke}) <= len(broke) / 2:
+        sizes = Counter(labels[i] for i in broke)
+        broke = [i for i in broke if sizes[labels[i]] > 1]  # one specimen is no series
+        if len({labels[i] for i in broke}) < 2 or 2 * len(sizes) > sizes.total():
             return False
         stress, cycles = ([figures.values[i] or 1.0 for i in broke] for figures in (self.stress, self.cycles))
         return life.groups_differ(stress, cycles, [labels[i] for i in broke])
@@ -48,6 +50,12 @@ class Rows:
             levels[label].append(stress or 0)
         spans = sorted((min(each), max(each)) for each in levels.values())
         return any(low < top or (low, high) == (bottom, top) for (bottom, top), (low, high) in pairwise(spans))
+
+    def are_two_regions(self, labels: Labels) -> bool:
+        """Whether the groups are the finite lives and the tests of strength of one curve."""
+        ran_out = {label for label, each in zip(labels, self.results, strict=True) if each == "runout"}
+        two = len(set(labels)) == 2 and len(ran_out) == 1 and any(self.cycles.values)
+        return two and not self.share_stresses(labels) and not self.lives_differ(labels)
 
 
 @dataclass(frozen=True)
@@ -117,7 +125,7 @@ def _entries_of_series(rows: Rows, column: int) -> list[str]:
         return []
     figures, levels = rough_figures(table, column), table.texts(rows.columns.stress)
     if _look_like_names_of_series(role, entries, texts):
-        return [] if _are_measurements(figures, entries, texts, levels) else entries
+        return [] if _are_measurements(figures, entries, texts, levels) or rows.are_two_regions(texts) else entries
     derived = figures and (follows(levels, texts) or _rise_with(rows.cycles.values, texts))
     return entries if all(texts) and not derived and rows.lives_differ(texts) else []
 

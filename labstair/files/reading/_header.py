@@ -40,7 +40,10 @@ def find_header(grid: Grid, above: int | None = None) -> Header | None:
     # One known word above the table may be a title, or a line of the test's conditions.
     if best and unnamed and len(best.roles) == 1 and grid.separator != "":
         numbers = sum(map(looks_numeric, rows[unnamed.start]))
-        apart = unnamed.start > best.start
+        same_shape = len({(len(rows[i]), _numeric_places(rows[i])) for i in range(best.start, unnamed.start + 1)}) == 1
+        apart = unnamed.start > best.start and not (
+            same_shape and _filled(list(best.headings)) == len(rows[best.start])
+        )
         if apart or sum(map(bool, best.headings)) < numbers:
             return unnamed
     return best or unnamed
@@ -53,7 +56,7 @@ def _filled(row: list[Cell]) -> int:
 def _named(rows: list[list[Cell]], index: int, separator: str | None) -> Header | None:
     """The header that begins in this row, if its headings are known and values stand under them."""
     row = rows[index]
-    if not _may_be_headings(row):
+    if not _may_be_headings(row) or _is_a_title(rows, index):
         return None
     headings = [str(cell) for cell in row]
     if is_comment(row):
@@ -74,6 +77,12 @@ def _named(rows: list[list[Cell]], index: int, separator: str | None) -> Header 
     header = Header(headings, start, frozenset(role_of(heading).name for heading in headings) & frozenset(_MAIN))
     one_comment = is_comment(row) and len(row) == 1
     return header if _suits_the_rows_below(header, rows, one_comment) else None
+
+
+def _is_a_title(rows: list[list[Cell]], index: int) -> bool:
+    """Whether a row is one cell above a whole header. It may speak of cycles too."""
+    below = rows[index + 1] if index + 1 < len(rows) else []
+    return _filled(rows[index]) == 1 and sum(role_of(str(cell)).name in _MAIN for cell in below) > 1
 
 
 def _may_be_headings(row: list[Cell]) -> bool:

@@ -104,11 +104,9 @@ def _check_marks_stay_apart(table: UserTable, column: int, marks: list[_Mark], s
             continue
         if why := _what_sets_apart(mark, alike, marks, stress):
             failure, runout = (alike[0], mark) if mark.outcome == "failure" else (mark, alike[0])
-            hints = (
-                Hint(_("Say what each means. This is what the file suggests."), _as(failure, runout)),
-                Hint(_("Or say that they mean the same."), Setting("outcomes", f"{mark.text}={mark.outcome}")),
-            )
-            return _object(table, [mark, *alike], sentences(_both_mean(table, column, mark, alike[0]), why), *hints)
+            ask = Hint(_("Say what each means. This is what the file suggests."), _as(failure, runout))
+
+            return _object(table, [mark, *alike], sentences(_both_mean(table, column, mark, alike[0]), why), ask)
     if len(marks) == 2 and marks[0].outcome == marks[1].outcome and not _is_stated(table, marks):
         first, second = marks
         if not (first.counts and second.counts) and first.text and second.text:

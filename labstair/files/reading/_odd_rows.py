@@ -10,11 +10,12 @@ from labstair.base import Code, Hint, Setting, Text, _, labelled, listed, printa
 from labstair.files.reading._columns import Columns
 from labstair.files.reading._figures import Figures
 from labstair.files.reading._table import UserTable
-from labstair.files.reading._vocabulary import calls_void
+from labstair.files.reading._vocabulary import calls_void, is_blank
 
 Results = Sequence[str | None]
 
 _FAR = 2.0  # decades; lives scatter by one at most, and a count in thousands is three away
+_ODD, _ODD_IN_SCATTERS = 0.5, 5  # decades, and times the median miss
 _FEWEST = 4
 _MOST_FOR_A_LINE = 60
 _RETEST_NAME = re.compile(r"(.*\d)\W*[^\W\d]+\W*|(.*\d)[*'+]+")  # such as P8a, P8 (again) or P8*
@@ -22,20 +23,18 @@ _RETEST_NAME = re.compile(r"(.*\d)\W*[^\W\d]+\W*|(.*\d)[*'+]+")  # such as P8a, 
 
 def check_counts(table: UserTable, results: Results, stress: Figures, cycles: Figures) -> None:
     """Doubt each count that is so far from the rest that it may be on another scale."""
-    broke, held = (
-        {i: count for i, count in enumerate(cycles.values) if count and results[i] == side}
-        for side in ("failure", "runout")
-    )
-    far = _far_from_the_line({i: (math.log10(stress.values[i] or 1), math.log10(n)) for i, n in broke.items()})
-    lives = [count for index, count in broke.items() if index not in far]
+    held = {index: count for index, count in enumerate(cycles.values) if count and results[index] == "runout"}
+    misses = _misses_of_the_failures(results, stress, cycles)
+    far = [index for index, miss in misses.items() if abs(miss) > _FAR]
+    lives = [n for index, n in enumerate(cycles.values) if n and results[index] == "failure" and index not in far]
     shortest = min(lives) if len(lives) > 1 else 0
     # Beside run-outs that show the count, a short one is a test that was stopped, and the analysis names it.
     stopped_early = 10**-_FAR if max(held.values(), default=0) >= shortest else 1
     if short := [index for index, count in held.items() if count < stopped_early * shortest]:
-        _doubt(table, short, _("This ran out after fewer cycles than any failure lasted."))
+        _doubt(table, short, _("A run-out has fewer cycles than any failure."))
     reached = {index: (0.0, math.log10(count)) for index, count in held.items() if count >= shortest}
-    if far := sorted([*far, *_far_from_the_line(reached)]):
-        _doubt(table, far, _("The count is over 100 times from what the other rows suggest."))
+    if far := sorted([*far, *(index for index, miss in _misses(reached).items() if abs(miss) > _FAR)]):
+        _doubt(table, far, _("A count is over 100 times from what the other rows suggest."))
 
 
 def _doubt(table: UserTable, rows: list[int], finding: Text) -> None:
@@ -48,32 +47,57 @@ def _doubt(table: UserTable, rows: list[int], finding: Text) -> None:
     )
 
 
-def _far_from_the_line(points: dict[int, tuple[float, float]]) -> list[int]:
-    """The rows far from Theil and Sen's line, which a few wrong points do not move."""
+def _misses_of_the_failures(results: Results, stress: Figures, cycles: Figures) -> dict[int, float]:
+    lives = ((index, count) for index, count in enumerate(cycles.values) if count and results[index] == "failure")
+    return _misses({index: (math.log10(stress.values[index] or 1), math.log10(count)) for index, count in lives})
+
+
+def _misses(points: dict[int, tuple[float, float]]) -> dict[int, float]:
+    """How far each row lies above Theil and Sen's line, which a few wrong points do not move."""
     if len(points) < _FEWEST:
-        return []
+        return {}
     sample = list(points.values())[:: math.ceil(len(points) / _MOST_FOR_A_LINE)]
     slopes = [(y - b) / (x - a) for (a, b), (x, y) in combinations(sample, 2) if abs(x - a) > 0.005]
     slope = min(statistics.median(slopes or [0]), 0)
     heights = {index: y - slope * x for index, (x, y) in points.items()}
     usual = statistics.median(heights.values())
-    return [index for index, height in heights.items() if abs(height - usual) > _FAR]
+    return {index: height - usual for index, height in heights.items()}
 
 
-def note_void(table: UserTable, columns: Columns, results: Results) -> None:
-    """Name the specimens that count, though a remark in any column speaks against them."""
+def note_void(table: UserTable, columns: Columns, results: Results, stress: Figures, cycles: Figures) -> None:
+    """Name the specimens that count, though a remark speaks against them or stands by a life that is far too short."""
+    misses = {} if table.is_export else _misses_of_the_failures(results, stress, cycles)
+    limit = max(_ODD, _ODD_IN_SCATTERS * statistics.median([abs(each) for each in misses.values()] or [0]))
     for column in sorted(set(range(table.width)) - columns.used):
-        cells = table.cells(column)
-        against = {cell for cell in set(cells) if isinstance(cell, str) and calls_void(cell)}
-        rows = [index for index, cell in enumerate(cells) if cell in against and results[index] != "invalid"]
-        if rows and len(rows) < len(cells):
+        remarks = _remarks_in(table, column)
+        rare = 3 * len(remarks) <= len(table.rows)
+        against = {
+            each
+            for each in {(text, results[i]) for i, text in remarks.items()}
+            if calls_void(each[0], each[1] == "failure")
+        }
+        rows = [
+            index
+            for index, text in remarks.items()
+            if results[index] != "invalid"
+            and ((text, results[index]) in against or (rare and misses.get(index, 0) < -limit))
+        ]
+        if rows and len(rows) < len(table.rows):
             said = _(
-                "This is counted, though column {column} says '{remark}'.",
+                "A test is counted, though column {column} says '{remark}'.",
                 column=table.label(column),
-                remark=printable(str(cells[rows[0]]))[:60],
+                remark=printable(remarks[rows[0]])[:60],
             )
             leave_out = Hint(_("Leave it out if it is no valid test."), table.without_rows(set(rows)))
             table.note_rows(Code.INVALID_COUNTED, rows, said, leave_out)
+
+
+def _remarks_in(table: UserTable, column: int) -> dict[int, str]:
+    cells = table.cells(column)
+    words = {
+        cell for cell in set(cells) if isinstance(cell, str) and any(map(str.isalpha, cell)) and not is_blank(cell)
+    }
+    return {index: str(cell) for index, cell in enumerate(cells) if cell in words} if words else {}
 
 
 def note_retests(table: UserTable, columns: Columns, results: Results, stress: Figures) -> None:
@@ -97,10 +121,23 @@ def note_retests(table: UserTable, columns: Columns, results: Results, stress: F
         ):
             again[index], last_test[piece] = printable(piece), index
         last_test[name] = index
+    again |= _naming_a_runout(table, columns, results, stress)
     if again:
         said = _(
-            "This is a run-out that was tested again ({names}), and it is counted as a new specimen. A used piece's "
-            "life may differ.",
+            "A run-out that was tested again ({names}) is counted as a new specimen. A used piece's life may differ.",
             names=listed(dict.fromkeys(again.values())),
         )
-        table.note_rows(Code.RETESTED, list(again), said, Hint(_("It can be left out."), table.without_rows(again)))
+        table.note_rows(Code.RETESTED, sorted(again), said, Hint(_("It can be left out."), table.without_rows(again)))
+
+
+def _naming_a_runout(table: UserTable, columns: Columns, results: Results, stress: Figures) -> dict[int, str]:
+    """The rows whose remark holds the name of an earlier run-out at a lower stress, with that name."""
+    names = enumerate(table.texts(columns.specimen))
+    ran_out = {name: index for index, name in names if results[index] == "runout" and not name.isdecimal()}
+    found = {}
+    for column in set(table.having("remark")) - columns.used:
+        for index, remark in _remarks_in(table, column).items():
+            for name in ran_out.keys() & set(re.findall(r"\w[\w.-]*\w", remark)):
+                if ran_out[name] < index and (stress.values[ran_out[name]] or 0) < (stress.values[index] or 0):
+                    found[index] = printable(name)
+    return found

@@ -2,18 +2,18 @@
 
 import math
 import re
-from itertools import accumulate, islice
+from itertools import accumulate
 from pathlib import Path
 
 from labstair.base import Code, Hint, LabstairError, Setting, _, listed, printable, read_bytes, spans_of
 from labstair.files.reading import _grid
 from labstair.files.reading._beside import drop_notes_beside
-from labstair.files.reading._grid import SEPARATORS, Cell, Grid, split, too_large
+from labstair.files.reading._grid import SEPARATORS, Cell, Grid, looks_numeric, split, too_large
 from labstair.files.reading._header import Header, find_header, is_comment, is_value
 from labstair.files.reading._layouts import in_rows
 from labstair.files.reading._options import TableOptions
-from labstair.files.reading._table import TableError, UserTable, folded
-from labstair.files.reading._vocabulary import role_of
+from labstair.files.reading._table import TableError, UserTable, folded, text_in
+from labstair.files.reading._vocabulary import is_summary, role_of
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_SERIES = 50
@@ -203,22 +203,23 @@ def chosen_rows(table: UserTable) -> UserTable:
 
 
 def _choose(table: UserTable, indices: list[int]) -> None:
-    kept, with_values = set(indices), _with_values(table)
-    table.unchosen += [number for i, number in enumerate(table.numbers) if with_values[i] and i not in kept]
+    kept = set(indices)
+    others = ((table.numbers[index], row) for index, row in enumerate(table.rows) if index not in kept)
+    table.unchosen += [number for number, row in others if any(map(looks_numeric, row)) and not is_summary(row[0])]
     table.keep(indices)
-
-
-def _with_values(table: UserTable) -> list[bool]:
-    """For each row, whether it may be a specimen. That takes two values, unless no row has as many."""
-    counts = [len(list(islice(filter(is_value, row), 2))) for row in table.rows]
-    enough = max([1, *counts])
-    return [count == enough for count in counts]
 
 
 def entries_in(table: UserTable, name: str) -> list[str]:
     """The different entries by which a column parts the rows into series."""
-    filled = _with_values(table)
-    found = {folded(text): text for text, used in zip(_carried_down(table, name), filled, strict=True) if used}
+
+    def is_a_specimen(row: list[Cell], entry: str) -> bool:
+        if sum(map(is_value, row)) > 1:
+            return True
+        a_life_alone = any(looks_numeric(cell) and text_in(cell) != entry for cell in row)
+        return bool(entry) and a_life_alone and not any(map(is_summary, row))
+
+    entries = zip(table.rows, _carried_down(table, name), strict=True)
+    found = {folded(entry): entry for row, entry in entries if is_a_specimen(row, entry)}
     if not 0 < len(found) <= MOST_SERIES:
         raise table.refusal(
             _(

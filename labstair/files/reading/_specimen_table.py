@@ -204,7 +204,7 @@ def read_specimens(path: Path, options: TableOptions) -> SpecimenTable:
         check_others(Rows(table, columns, outcomes, stress, cycles))
         check_counts(table, outcomes, stress, cycles)
         note_retests(table, columns, outcomes, stress)
-    note_void(table, columns, outcomes)
+    note_void(table, columns, outcomes, stress, cycles)
     kept = repeated(table, _with_results(table, columns, outcomes, stress, cycles), columns.count)
     if not kept and not table.is_export:  # a campaign may be exported before its first result
         raise table.refusal(_("There are headings, but no specimen with a result. Check that it is the right file."))

@@ -122,14 +122,15 @@ def meaning_in_phrase(text: str) -> str | None:
     return found[0] if found else ""
 
 
-def calls_void(text: str) -> bool:
-    """Whether a remark says that a test is not valid, or that it broke in the grip or was broken off."""
-    if len(text) < 2 or (text[-1].isdigit() and " " not in text):
+def calls_void(text: str, of_a_failure: bool) -> bool:
+    """Whether a remark says that a test is not valid, or that a failure was in the grip or was broken off."""
+    if len(text) < 2 or (text[-1].isdigit() and " " not in text):  # such as a name or a figure
         return False
     words = re.findall(r"[^\W\d_]+", text[:300])
     if any(meaning(each) == "invalid" for each in (*words, *map(" ".join, pairwise(words)))):
         return True
-    return bool(re.search(_PHRASES[0][1], tidy(text).casefold().translate(_FOLDED).replace("?", "")))
+    plain = tidy(text).casefold().translate(_FOLDED).replace("?", "")
+    return of_a_failure and bool(re.search(_PHRASES[0][1], plain)) and not re.search(_PHRASES[2][1], plain)
 
 
 def legend_in(text: str) -> str | None:

@@ -1,6 +1,7 @@
 """Find the staircase in a table that has other tests too."""
 
 import math
+import statistics
 from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -11,7 +12,8 @@ from labstair.stats.strength._step import Step
 from labstair.stats.strength._trials import Trials
 
 FEWEST_FOUND = 6
-_ON_STEP = 0.15
+_ON_STEP = 0.3  # of the difference of two measured stresses
+_SAME_LEVEL = 1.01
 _MOST_SKIPPED = 40  # tests between two of a staircase
 
 # The points of a chain of tests. One departure from the rule costs less than the few tests after it gain.
@@ -33,11 +35,12 @@ def possible_staircases(trials: Trials, whole_is_one: bool) -> Iterator[tuple[li
     """
     stress, everyone = trials.stress, range(len(trials.stress))
     highest_runout = max((stress[each] for each in everyone if not trials.failed[each]), default=math.inf)
-    chain = max((_best_chain(trials, step, highest_runout) for step in _likely_steps(trials)), default=None)
+    chains = (_best_chain(trials, step, highest_runout) for step in _likely_steps(trials))
+    chain = max(chains, key=lambda each: each.points, default=None)
     if chain and _stands_apart(trials, chain, highest_runout, whole_is_one):
         yield list(chain.tests), True
-    if above := [each for each in stress if each > highest_runout]:
-        near = [each for each in everyone if stress[each] <= min(above)]
+    if above := [each for each in stress if each > _SAME_LEVEL * highest_runout]:
+        near = [each for each in everyone if stress[each] <= _SAME_LEVEL * min(above)]
         if len(near) <= len(stress) - 2:
             yield near, False
 
@@ -56,8 +59,10 @@ def _likely_steps(trials: Trials) -> list[Step]:
         if (after - before) * move_after(failed) > 0:
             low, high = sorted((before, after))
             guesses.update([Step(significant(high - low, 3)), Step(round(high / low, 3), True)])
+    # Measured stresses seldom differ twice by the same.
+    middle = [Step(statistics.median(sizes))] if (sizes := [e.size for e in guesses.elements() if not e.ratio]) else []
     # A difference of 0 and a ratio of 1 are no steps.
-    return [step for step, _count in guesses.most_common(6) if step.size != (1 if step.ratio else 0)]
+    return [step for step, _count in guesses.most_common(6) if step.size != (1 if step.ratio else 0)] + middle
 
 
 def _best_chain(trials: Trials, step: Step, highest_runout: float) -> _Chain:

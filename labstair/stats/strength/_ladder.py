@@ -13,6 +13,7 @@ from labstair.stats.strength._step import STATED_TOLERANCE, Step
 INFERRED_TOLERANCE = 0.05
 # Loads are held to about this fraction, so stresses further apart were not meant as one level.
 _ONE_LEVEL = 0.02
+_AS_MEASURED = 0.0075
 _MOST_OFF = 0.25  # of the stresses
 _MOST_TRIED = 200
 
@@ -90,4 +91,7 @@ def _inferred(stress: NDArray[np.float64], ratio: bool) -> Ladder | None:
     if ratio and np.all(distinct == np.rint(distinct)):
         # Ratio levels are often rounded to whole numbers.
         tolerance = max(tolerance, min(0.12, 0.5 / (distinct[0] * width)))
+    if len(stress) >= 2 * (rungs.max() + 1) > 4:
+        # Measured stresses scatter about levels that are tested again and again.
+        tolerance = max(tolerance, min(STATED_TOLERANCE, _AS_MEASURED / ladder.step.fraction(float(distinct[0]))))
     return ladder if ladder.misfit <= tolerance and ladder.rungs == tuple(rungs) else None
