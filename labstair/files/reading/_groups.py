@@ -52,10 +52,14 @@ class Rows:
         return any(low < top or (low, high) == (bottom, top) for (bottom, top), (low, high) in pairwise(spans))
 
     def are_two_regions(self, labels: Labels) -> bool:
-        """Whether the groups are the finite lives and the tests of strength of one curve."""
-        ran_out = {label for label, each in zip(labels, self.results, strict=True) if each == "runout"}
-        two = len(set(labels)) == 2 and len(ran_out) == 1 and any(self.cycles.values)
-        return two and not self.share_stresses(labels) and not self.lives_differ(labels)
+        """Whether the groups are one curve's tests of strength, and its finite lives above them."""
+        groups = sorted(_members(labels).values(), key=lambda members: self.stress.values[members[0]] or 0)
+        if len(groups) != 2 or not any(self.cycles.values):
+            return False
+        lower, upper = ([self.stress.values[index] or 0 for index in members] for members in groups)
+        outcomes = [{self.results[index] for index in members} - {"invalid"} for members in groups]
+        apart = max(lower) < min(upper) and outcomes == [{"failure", "runout"}, {"failure"}]
+        return apart and not self.lives_differ(labels)
 
 
 @dataclass(frozen=True)
