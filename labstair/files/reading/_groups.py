@@ -58,7 +58,7 @@ class Rows:
             return False
         lower, upper = ([self.stress.values[index] or 0 for index in members] for members in groups)
         outcomes = [{self.results[index] for index in members} - {"invalid"} for members in groups]
-        apart = max(lower) < min(upper) and outcomes == [{"failure", "runout"}, {"failure"}]
+        apart = MEASURED * max(lower) < min(upper) and outcomes == [{"failure", "runout"}, {"failure"}]
         return apart and not self.lives_differ(labels)
 
 
