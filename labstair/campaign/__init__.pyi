@@ -3,14 +3,20 @@ from ._amending import Amendment as Amendment, amend as amend
 from ._breaking import BREAKING_APART as BREAKING_APART
 from ._causes import Cause as Cause, Reason as Reason, Said as Said, as_sentence as as_sentence, stored as stored
 from ._change import Change as Change, StationChange as StationChange, station_named as station_named
+from ._closing import close as close, reopen as reopen, voided_by_closing as voided_by_closing
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
 from ._course import Course as Course, course_of as course_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
+from ._dates import ENDED as ENDED, dated as dated
 from ._decisions import DECISION as DECISION, choices_for as choices_for, decide as decide
 from ._details import (
+    LABORATORY_DETAILS as LABORATORY_DETAILS,
+    MACHINE_DETAILS as MACHINE_DETAILS,
+    ORDER_DETAILS as ORDER_DETAILS,
     REPORT_NUMBER as REPORT_NUMBER,
+    SPECIMEN_DETAILS as SPECIMEN_DETAILS,
+    TEST_DETAILS as TEST_DETAILS,
     USUAL_DETAILS as USUAL_DETAILS,
-    WHO_DETAILS as WHO_DETAILS,
     detail_key as detail_key,
     detail_label as detail_label,
     details_in as details_in,

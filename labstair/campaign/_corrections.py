@@ -9,9 +9,10 @@ from msgspec import structs
 
 from labstair.base import LEVEL, Field, FieldError, LabstairError, _, figure
 from labstair.campaign import actions
+from labstair.campaign._dates import ENDED, dated
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
-from labstair.campaign.events import Before, Corrected, Mounting, SpecimenResult
+from labstair.campaign.events import Before, Corrected, Event, Mounting, SpecimenResult
 from labstair.plan import Section
 
 _STRESS = Field("stress", _("Stress"), LEVEL, _("As its table should have given it."))
@@ -24,7 +25,9 @@ def correction_fields(record: Record, specimen: Specimen) -> list[Field[Any]]:
     if not specimen.result:
         return [actions.NAME, *sizes, actions.WHY]
     unknown = _("May be left empty.") if specimen.imported else _("Empty for a run-out means the run-out count.")
-    return [actions.NAME, *applied, actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, actions.WHY]
+    ended = replace(ENDED, help=_("Such as 2026-12-18. Empty keeps its date."))
+    result = [actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, ended]
+    return [actions.NAME, *applied, *result, actions.WHY]
 
 
 def _nominal(specimen: Specimen) -> Section:
@@ -42,13 +45,17 @@ def values_of(specimen: Specimen) -> dict[str, str]:
     return values | actions.result_values(result)
 
 
-def correct(record: Record, number: int, values: actions.Values) -> list[Corrected]:
-    """Correct a specimen, from `why` and any keys of `values_of`. A name or a size reaches all tests of its piece."""
+def correct(record: Record, number: int, values: actions.Values) -> list[Event]:
+    """Correct a specimen, from `why`,  `ended` and any keys of `values_of`.
+
+    A name or a size reaches all tests of its piece.
+    """
     specimen = record.specimens[number - 1]
     before = values_of(specimen)
     merged = before | dict(values)
     changed = {key for key in before if merged[key].strip() != before[key]}
-    result, found = _result(specimen, merged, changed), []
+    result = _result(specimen, merged, changed)
+    found = dated(specimen, values.get(ENDED.key)) if specimen.result else []
     tests = [each for each in record.specimens if each.piece == specimen.piece]
     if "outcome" in changed:
         _check_order([replace(each, result=result) if each is specimen else each for each in tests])

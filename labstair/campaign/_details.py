@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from labstair.base import N_, FieldError, Text, _, printable
 
 # A campaign stores a detail under its English label, and a face shows the usual ones in its own language.
-WHO_DETAILS: tuple[str, ...] = (N_("Laboratory"), N_("Report no."), N_("Customer"), N_("Order"), N_("Heat"))
-_CONDITIONS = (N_("Surface finish"), N_("Calibration"), N_("Waveform"), N_("Environment"), N_("Failure criterion"))
-USUAL_DETAILS: tuple[str, ...] = (*WHO_DETAILS, *_CONDITIONS)
-REPORT_NUMBER = WHO_DETAILS[1]
+LABORATORY_DETAILS: tuple[str, ...] = (N_("Laboratory"), N_("Place of test"))
+ORDER_DETAILS: tuple[str, ...] = (N_("Report no."), N_("Customer"), N_("Order"), N_("Received"), N_("Heat"))
+SPECIMEN_DETAILS: tuple[str, ...] = (N_("Heat treatment"), N_("Orientation"), N_("Surface finish"))
+MACHINE_DETAILS: tuple[str, ...] = (N_("Machine"), N_("Serial no."), N_("Calibration"), N_("Load uncertainty"))
+TEST_DETAILS: tuple[str, ...] = (N_("Waveform"), N_("Environment"), N_("Failure criterion"), N_("Operator"))
+USUAL_DETAILS = (*LABORATORY_DETAILS, *ORDER_DETAILS, *SPECIMEN_DETAILS, *MACHINE_DETAILS, *TEST_DETAILS)
+REPORT_NUMBER = ORDER_DETAILS[0]
 
 
 def detail_label(label: str) -> Text:

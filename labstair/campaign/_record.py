@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec import structs
 
-from labstair.base import Text, sentences, significant
+from labstair.base import Text, _, ngettext, sentences, significant
 from labstair.campaign import events
 from labstair.campaign._causes import Cause, Reason
 from labstair.campaign._specimen import Specimen, failed_within
@@ -21,13 +21,13 @@ _MOST_DOUBTS = 12  # for one specimen; the log has all of them
 _OF_ALL = (
     *(events.Created, events.Opened, events.Amended, events.CampaignClosed, events.Reopened, events.Extended),
     *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.SpecimenObserved),
-    events.LoadDecided,
+    *(events.LoadDecided, events.Dated, events.Issued),
 )
 # No correction changes these.
 _AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name", "failure_criterion")
 _OF_A_SPECIMEN = (
     *(events.Ended, events.Corrected, events.Doubted, events.SpecimenObserved),
-    *(events.LoadMeasured, events.LoadDecided, events.FilesKept),
+    *(events.LoadMeasured, events.LoadDecided, events.FilesKept, events.Dated, events.Restored),
 )
 
 
@@ -217,13 +217,24 @@ class Record:
 
     @cached_property
     def _left(self) -> dict[Phase, int]:
-        wanted = {} if self.firmly_closed else self.phases
-        return {phase: left for phase, tests in wanted.items() if (left := tests - len(self.valid_in(phase))) > 0}
+        return {} if self.firmly_closed else self._lacking
+
+    @cached_property
+    def _lacking(self) -> dict[Phase, int]:
+        return {phase: left for phase, tests in self.phases.items() if (left := tests - len(self.valid_in(phase))) > 0}
 
     @property
     def planned(self) -> int:
-        """How many valid tests are planned in all. A surplus in one phase takes none from another."""
-        return len(self.valid) + sum(self._left.values())
+        """How many valid tests are planned in all, closed or not. A surplus in one phase takes none from another."""
+        return len(self.valid) + sum(self._lacking.values())
+
+    @property
+    def tally(self) -> Text:
+        """The one count of a campaign's tests, as every face gives it."""
+        done = _("{done} of {planned} planned tests are done.", done=len(self.valid), planned=self.planned)
+        invalid = len(self.specimens) - len(self.valid) - len(self.running)
+        more = ngettext("{count} more is invalid.", "{count} more are invalid.", invalid)
+        return sentences(done, more if invalid else None)
 
     @cached_property
     def coming(self) -> Phase | None:
@@ -407,6 +418,10 @@ def _specimen_after(specimen: Specimen, entry: Entry) -> Specimen:
     match event := entry.event:
         case events.Ended():
             return replace(specimen, result=event.result, ended_at=entry.at)
+        case events.Dated():
+            return replace(specimen, ended_at=event.ended_at)
+        case events.Restored():
+            return replace(specimen, result=None, ended_at=None, measured=None)
         case events.Corrected():
             return replace(specimen, mounting=event.mounting, result=event.result, corrected=True)
         case events.Doubted(of_load=True):

@@ -333,28 +333,6 @@ def specimen_named(record: Record, name: str) -> int:
     return named[-1]
 
 
-def close(record: Record, values: Values, cycles: Mapping[int, int]) -> list[events.Event]:
-    """Close the campaign, from `why`. `cycles` has, by station, the count of each paused specimen."""
-    why = WHY.of(values)
-    if record.firmly_closed:
-        raise LabstairError(_("The campaign is closed already."))
-    ends: list[events.Event] = []
-    for each in record.running:
-        if each.station not in cycles:
-            raise LabstairError(
-                _("{name} may still be running. Stop it or give its result first.", name=each.mounting.name)
-            )
-        result = SpecimenResult("invalid", cycles[each.station], Cause.VOIDED_BY_CLOSING.of())
-        ends.append(events.Ended(each.number, result, station=each.station))
-    return [*ends, events.CampaignClosed(why)]
-
-
-def reopen(record: Record, values: Values) -> events.Reopened:
-    if not record.closed:
-        raise LabstairError(_("The campaign is not closed. To test more than its plan, extend it."))
-    return events.Reopened(WHY.of(values))
-
-
 def note(record: Record, values: Values) -> events.Noted:
     """Add a note, from `text`. It goes with the specimen in the machine, if there is one."""
     return events.Noted(record.current.number if record.current else None, NOTE.of(values))

@@ -6,7 +6,7 @@ A tag is the class's name in snake case, unless the class gives another.
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
 import msgspec
@@ -110,6 +110,11 @@ class SpecimenResult(Struct, frozen=True):
 
     def __str__(self) -> str:
         return str(self.text)
+
+
+def day_of(time: datetime) -> str:
+    """The date as reports give it, which is in UTC."""
+    return f"{time.astimezone(UTC):%Y-%m-%d}"
 
 
 def _specimen(number: int) -> Message:
@@ -400,6 +405,27 @@ class Ended(Event, frozen=True):
         return labelled(_specimen(self.specimen), self.result.text)
 
 
+class Dated(Event, frozen=True):
+    """A person says when a specimen ended, which may be days before its result was typed."""
+
+    specimen: int
+    ended_at: datetime
+
+    @property
+    def line(self) -> Text:
+        return _("Specimen {specimen} ended on {date}", specimen=self.specimen, date=day_of(self.ended_at))
+
+
+class Restored(Event, frozen=True):
+    """A specimen that closing the campaign made invalid is again as it was before."""
+
+    specimen: int
+
+    @property
+    def line(self) -> Text:
+        return _("Specimen {specimen} is no longer invalid, and can go on", specimen=self.specimen)
+
+
 class Unloaded(Event, frozen=True):
     """The mean load is taken off a specimen that has ended."""
 
@@ -420,6 +446,13 @@ class Commissioned(Event, frozen=True):
     at: datetime
     operator: str
     failed: tuple[Said, ...] = ()  # the checks that it did not pass
+
+    @property
+    def verdict(self) -> Text:
+        date = f"{self.at.astimezone():%Y-%m-%d}"
+        if self.failed:
+            return labelled(_("NOT PASSED on {date}", date=date), joined(", ", self.failed))
+        return _("passed on {date}", date=date)
 
     @property
     def summary(self) -> Text:
@@ -677,10 +710,13 @@ class Amended(Event, frozen=True):
     commanded: tuple[int, ...] = ()  # the stations whose frequency labstair had set, so that it was no mistake
 
     @property
+    def heading(self) -> Message:
+        return _("Plan put right") if self.mistake else _("Plan changed from here on")
+
+    @property
     def line(self) -> Text:
-        heading = _("Plan put right") if self.mistake else _("Plan changed from here on")
         changes = self.changes if isinstance(self.changes, str) else joined("; ", (each.text for each in self.changes))
-        return labelled(joined(", ", (heading, changes)), self.reason)
+        return labelled(joined(", ", (self.heading, changes)), self.reason)
 
 
 class CampaignClosed(Event, frozen=True, tag="finished"):
@@ -700,6 +736,18 @@ class Reopened(Event, frozen=True):
     @property
     def line(self) -> Text:
         return labelled(_("Campaign reopened"), self.reason)
+
+
+class Issued(Event, frozen=True):
+    """A final report was written. The next one that differs is its revision."""
+
+    revision: int
+    figures: tuple[tuple[str, str], ...]  # of its result, by their English labels
+    details: tuple[tuple[str, str], ...]
+
+    @property
+    def line(self) -> Text:
+        return _("Report issued, revision {revision}", revision=self.revision)
 
 
 class SpecimenObserved(Event, frozen=True, tag="inspected"):
@@ -723,7 +771,7 @@ class SpecimenObserved(Event, frozen=True, tag="inspected"):
 
 MACHINE = "machine"  # who an entry is by, if it rests on the machine's evidence alone
 ORIGINS = {"surface": _("surface"), "inclusion": _("inclusion"), "interior": _("interior")}
-RESULTS = (Mounted, Ended, Imported, Corrected)  # the events that say what a specimen was and did
+RESULTS = (Mounted, Ended, Imported, Corrected, Restored)  # the events that say what a specimen was and did
 # What the machine or the next run can say again, so that a copy which lacks it loses nothing.
 ROUTINE = (
     *(Created, Opened, ProgramEnded, Connected, LinkLost, Commissioned, Noticed, Held, Released),

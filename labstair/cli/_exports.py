@@ -8,11 +8,24 @@ from typing import Any
 
 import click
 
-from labstair import analysis, files, present, report as html
+from labstair import analysis, campaign, files, present, report as html
 from labstair.analysis import CRACK_OPTIONS, REPORT_OPTIONS, STRENGTH_OPTIONS
-from labstair.base import Hint, LabstairError, Message, Setting, _, collector_paused, ngettext, read_fields
+from labstair.base import (
+    Hint,
+    LabstairError,
+    Message,
+    Setting,
+    _,
+    collector_paused,
+    explanation,
+    joined,
+    labelled,
+    ngettext,
+    read_fields,
+)
+from labstair.cli._groups import TABLE_GROUP, GroupedCommand
 from labstair.cli._options import PATH, file_argument, options
-from labstair.cli._output import say, say_warning, warn
+from labstair.cli._output import back_up, say, say_warning, then_run, warn
 from labstair.cli._tables import with_table_options
 from labstair.files.reading import TableOptions
 from labstair.plan import DETAIL, LOGO
@@ -77,16 +90,29 @@ def _readings_written(count: int, file: Path, simulated: bool) -> Message:
     )
 
 
-@click.command()
+_REPORT_GROUPS = {
+    "Usual options": ("output", "full", "draft", "detail", "logo", "evaluation", "require"),
+    "Fatigue strength": [each.key for each in STRENGTH_OPTIONS],
+    "S-N curve": [each.key for each in REPORT_OPTIONS],
+    **TABLE_GROUP,
+    "Cracks": [each.key for each in CRACK_OPTIONS],
+}
+
+
+@click.command(cls=GroupedCommand, groups=_REPORT_GROUPS)
 @file_argument
-@click.option("-o", "--output", metavar="OUT.html", type=PATH, required=True, help="The file to write.")
+@click.option("-o", "--output", metavar="OUT", type=PATH, required=True, help="Ending in .html or .pdf.")
 @options(replace(DETAIL, help=_('For this report alone, such as "Surface finish=polished".')), LOGO)
-@click.option("--full", is_flag=True, help="Add each specimen's charts of load and stiffness, and its files' hashes.")
+@click.option("--full", is_flag=True, help="Add every method, chart and working, and the whole log of deviations.")
+@click.option("--draft", is_flag=True, help="Mark it as a draft, and do not record it as an issue.")
 @options(*STRENGTH_OPTIONS, *REPORT_OPTIONS, *(each for each in CRACK_OPTIONS if each.key != "stress_is"))
 @with_table_options
 @collector_paused()
 def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
-    """Write the test report: one HTML file, which prints on A4."""
+    """Write the test report, for A4.
+
+    That of a finished campaign is recorded in it as issued, and the next one that differs is a revision.
+    """
     check_page(output, file)
     wanted = _report_options(given)
     source = files.read_any(file, table)
@@ -95,11 +121,33 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
         source = files.read_any(file, replace(table, stress_is=None))
         wanted = replace(wanted, cracks=analysis.CrackOptions.read(given | {"stress_is": table.stress_is}))
     wanted = replace(wanted, earlier=files.read_earlier(given["like"], source.series.simulated))
-    written, notices = present.report_document(source, wanted)
+    written = present.report_of(source, wanted)
     if source.series.reading:
         say(source.series.read_as)
-    warn(notices)
-    write_page(written, output)
+    warn(written.notices)
+    files.write_output(output, html.report_file(written.document, output))
+    if written.to_record:
+        _record_the_issue(written, file, output)
+    _say_written(written.document, output)
+    if (record := source.series.record) and (missing := present.missing_details(record, written.details)):
+        lines = joined(", ", map(campaign.detail_label, missing))
+        say(
+            labelled(_("Still empty"), joined("", (lines, "."))),
+            then_run(_("Fill them in with"), "details", file),
+            err=True,
+        )
+
+
+def _record_the_issue(written: "present.Report", file: Path, output: Path) -> None:
+    """Record a report as issued. If that cannot be done, the report says so."""
+    try:
+        files.add_events(file, lambda __: written.to_record)
+    except LabstairError as refusal:
+        files.write_output(output, html.report_file(written.unrecorded, output))
+        say_warning(_("The report is not recorded as issued, and says so."), explanation(refusal))
+    else:
+        back_up(file)
+        say(written.document.issue, err=True)
 
 
 def _report_options(given: Mapping[str, Any]) -> "present.ReportOptions":
@@ -107,6 +155,8 @@ def _report_options(given: Mapping[str, Any]) -> "present.ReportOptions":
     return present.ReportOptions(
         details=given["detail"],
         full=given["full"],
+        draft=given["draft"],
+        laboratory=files.read_laboratory(),
         logo=files.read_picture(given["logo"]).data if given["logo"] else None,
         strength=analysis.StrengthOptions.read(given),
         curve=analysis.SnOptions.read(of_lives),
@@ -117,18 +167,23 @@ def _report_options(given: Mapping[str, Any]) -> "present.ReportOptions":
 
 def check_page(output: Path, *sources: Path) -> None:
     """Refuse a name that a report cannot be written under."""
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise LabstairError(
-            _("A report is HTML. End {name} in .html, and print it to PDF from a browser.", name=output.name)
-        )
+    if output.suffix.lower() == ".pdf":
+        html.browser()
+    elif output.suffix.lower() not in (".html", ".htm"):
+        raise LabstairError(_("A report is HTML or PDF. End {name} in .html or .pdf.", name=output.name))
     for each in sources:
         _check_apart(each, output)
 
 
 def write_page(shown: "present.Document", output: Path, quietly: bool = False) -> None:
-    """Write a document as HTML. `quietly` keeps the line that says so off standard output."""
-    files.write_output(output, html.report_page(shown).encode(errors="replace"))
+    """Write a document as HTML or PDF. `quietly` keeps the line that says so off standard output."""
+    files.write_output(output, html.report_file(shown, output))
+    _say_written(shown, output, quietly)
+
+
+def _say_written(shown: "present.Document", output: Path, quietly: bool = False) -> None:
+    how = None if output.suffix.lower() == ".pdf" else _("Open it in a browser.")
     if shown.simulated:
-        say(_("Wrote the SIMULATED report to {output}. Open it in a browser.", output=output), err=quietly)
+        say(_("Wrote the SIMULATED report to {output}.", output=output), how, err=quietly)
     else:
-        say(_("Wrote the report to {output}. Open it in a browser.", output=output), err=quietly)
+        say(_("Wrote the report to {output}.", output=output), how, err=quietly)

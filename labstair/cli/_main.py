@@ -41,6 +41,7 @@ _MODULES = {
     "import": "_new",
     "export": "_exports",
     "details": "_changes",
+    "laboratory": "_changes",
     "report": "_exports",
     "recover": "_recover",
     "support": "_support",

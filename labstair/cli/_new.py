@@ -22,6 +22,7 @@ from labstair.base import (
     prefixed,
     sentences,
 )
+from labstair.cli._groups import PLAN_GROUPS, TABLE_GROUP, GroupedCommand
 from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import need_terminal, say, then_run, warn
 from labstair.cli._run import show_form
@@ -31,7 +32,7 @@ from labstair.files.reading import TableOptions
 from labstair.plan import PLAN_FIELDS
 
 
-@click.command()
+@click.command(cls=GroupedCommand, groups=PLAN_GROUPS)
 @file_argument
 @click.option("--example", metavar="NAME", help="Start from a shipped plan, such as s34mnv.")
 @click.option("--plan", "plan_file", metavar="PLAN.toml", type=PATH, help="Start from a TOML plan.")
@@ -81,7 +82,12 @@ def given_plan(example: str | None, plan_file: Path | None, typed: Mapping[str, 
 _SHARED = ("runout", "stress_is", "level_unit")  # among the table's options, and serve the plan too
 
 
-@click.command("import", params=[p for p in new.params if p.name not in ("file", "form", *_SHARED)])
+@click.command(
+    "import",
+    cls=GroupedCommand,
+    groups=PLAN_GROUPS | TABLE_GROUP,
+    params=[p for p in new.params if p.name not in ("file", "form", *_SHARED)],
+)
 @click.argument("source", metavar="TABLE", type=PATH)
 @file_argument
 @with_table_options
@@ -141,7 +147,4 @@ def _how_to_go_on(record: "campaign.Record", file: Path) -> Text:
         advice = _("To test on, up to {planned} specimens", planned=record.planned)
         return sentences(_("Its report takes it as finished."), then_run(advice, "run", file))
     advice = _("The plan is complete; to add specimens, press e in") if record.complete else _("Carry on with")
-    return sentences(
-        _("{done} of {planned} planned tests are done.", done=len(record.valid), planned=record.planned),
-        then_run(advice, "run", file),
-    )
+    return sentences(record.tally, then_run(advice, "run", file))

@@ -8,6 +8,7 @@ from labstair.campaign import MACHINE, Ended, Entry, Event, Mounted, Noticed, Re
 from labstair.campaign.events import Connected, LinkLost
 from labstair.control._progress import Progress, progress_of
 from labstair.machine import Job
+from labstair.plan import is_a_person
 from labstair.store import Recorder, StorageError
 
 PROGRAM = "labstair"
@@ -124,5 +125,5 @@ def end_of_run(record: Record, done: int) -> int:
 
 
 def who_text(who: str) -> Text:
-    """Who an entry is by, as a reader is shown it. Only the machine has a name that is a word."""
-    return _("machine") if who == MACHINE else who
+    """Who an entry is by, as a reader is shown it."""
+    return _("machine") if who == MACHINE else who if is_a_person(who) else _("not named")

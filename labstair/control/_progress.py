@@ -105,6 +105,7 @@ class Progress:
     count_unsure: bool = False
     readied: bool = False  # a person has said that it may run when its shared motor is next started
     followed: Followed = Followed()
+    before_the_end: "Progress | None" = None  # for a specimen that is restored
 
     def through(self, entries: Iterable[Entry], station: int) -> "Progress":
         return functools.reduce(Progress.after, (each for each in entries if each.event.station == station), self)
@@ -119,6 +120,8 @@ class Progress:
             return replace(self, unproven=event.reason)
         if isinstance(event, events.Recounted):
             return replace(self, cycles=event.cycles, shown=None, count_unsure=False)
+        if isinstance(event, events.Restored) and self.before_the_end:
+            return replace(self.before_the_end, readied=False)
         if type(event) not in _STAGED:
             return self
         stage = TRANSITIONS[self.stage].get(type(event))
@@ -146,7 +149,8 @@ class Progress:
                 moved = replace(moved, shown=event.shown, count_unsure=event.count_unsure, readied=False)
                 return replace(moved, cycles=event.cycles, reason=event.reason)
             case events.Ended():
-                return replace(moved, cycles=event.result.cycles or 0, shown=None, count_unsure=False, readied=False)
+                moved = replace(moved, shown=None, count_unsure=False, readied=False, before_the_end=self)
+                return replace(moved, cycles=event.result.cycles or 0)
         return moved
 
 

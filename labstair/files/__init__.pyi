@@ -4,6 +4,12 @@ from ._import import (
     add_events as add_events,
     import_into as import_into,
     import_table as import_table,
+    usual_signer as usual_signer,
+)
+from ._laboratory import (
+    Laboratory as Laboratory,
+    read_laboratory as read_laboratory,
+    save_laboratory as save_laboratory,
 )
 from ._machine_files import attached_files as attached_files
 from ._output import write_marked as write_marked, write_new as write_new, write_output as write_output

@@ -47,7 +47,7 @@ from labstair.files._inference import exported_loadings, in_plan_s_terms, inferr
 from labstair.files._plan_columns import text_of_cell
 from labstair.files._plans import create_campaign
 from labstair.files.reading import SpecimenTable
-from labstair.plan import MAX_SPECIMENS, PHASE_NAMES, Draft, login_name, plan_values_of
+from labstair.plan import MAX_SPECIMENS, PHASE_NAMES, Draft, is_a_person, login_name, plan_values_of
 from labstair.store import CampaignFile, check_new
 
 _SEEN = ("origin", "temperature", "remark")
@@ -112,17 +112,22 @@ def add_crack_readings(readings: SeriesData, path: Path, factor: float) -> Text:
     return done
 
 
-def add_events(path: Path, make: Callable[[Record], Sequence[Event]]) -> Record:
+def add_events(path: Path, make: Callable[[Record], Sequence[Event]], who: str = "") -> Record:
     """Add the events that `make` gives to a campaign that is not running. Without any, the file is not touched."""
     with CampaignFile(path) as file:
         lacking = measurements_lacking(file.record, file.samples)
         if made := make(file.record.supposing(*lacking) if lacking else file.record):
-            _write(file, [*lacking, *made])
+            _write(file, [*lacking, *made], who)
         return file.record
 
 
-def _write(file: CampaignFile, events: Sequence[Event]) -> None:
-    now, who = datetime.now(UTC), login_name() or file.record.plan.operator
+def usual_signer(record: Record) -> str:
+    """Who signs a change unless another is named: the user's own account, or else the campaign's operator."""
+    return next(filter(is_a_person, (login_name(), record.plan.operator)), login_name() or record.plan.operator)
+
+
+def _write(file: CampaignFile, events: Sequence[Event], who: str = "") -> None:
+    now, who = datetime.now(UTC), who or usual_signer(file.record)
     file.append([Entry(now, who, event) for event in events])
 
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from labstair.base import FieldError, LabstairError, Notice, _, blank, explanation, locate, read_toml, shipped
 from labstair.campaign import Change, Event, Record, StationChange, actions
+from labstair.files._laboratory import read_laboratory
 from labstair.files._pictures import read_picture
 from labstair.files._sources import read_earlier
 from labstair.machine import load_profile
@@ -47,7 +48,8 @@ def create_campaign(path: Path, values: Mapping[str, object]) -> list[Notice]:
     plan, notices = make_plan(values, profile, read_earlier(values.get("like"), sealed.simulated) or ())
     with _blaming_the_machine():
         check_driver(sealed, Fixture(plan, sealed).needs)
-    create(path, plan, sealed, *report_details(Record(plan, sealed), values))
+    own = report_details(Record(plan, sealed), values)
+    create(path, plan, sealed, *own, *read_laboratory().for_campaign(Record(plan, sealed).supposing(*own)))
     return notices
 
 

@@ -42,6 +42,7 @@ from ._plan import (
 )
 from ._planning import (
     check_evaluation as check_evaluation,
+    is_a_person as is_a_person,
     login_name as login_name,
     make_plan as make_plan,
     plan_values_of as plan_values_of,

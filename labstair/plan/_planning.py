@@ -28,6 +28,7 @@ from labstair.plan._plan import CrackPlan, LifePhase, Plan, VerificationPhase
 from labstair.plan._target import Target, make_target, target_values
 from labstair.stats.strength import Earlier, Step
 
+_SHARED_ACCOUNTS = ("", "root", "admin", "administrator", "user", "guest", "owner", "operator", "lab", "labor", "pi")
 _START_FRACTION = 0.4  # of the tensile strength
 _MOST_IN_COMPRESSION = 0.8  # of the tensile strength, for the amplitude that a mean in compression leaves room for
 _NOMINAL_STEP = 0.05  # of the start, where there is no staircase: it only tells a wrong load from a right one
@@ -66,6 +67,11 @@ def login_name() -> str:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):
         return ""
+
+
+def is_a_person(name: str) -> bool:
+    """Whether a name can be a person's, and is not that of an account which a PC's users share."""
+    return name.casefold() not in _SHARED_ACCOUNTS
 
 
 def make_plan(

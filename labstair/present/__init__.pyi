@@ -12,6 +12,7 @@ from ._chart import (
     trace as trace,
 )
 from ._comparison import comparison_document as comparison_document
+from ._conditions import missing_details as missing_details
 from ._crack import crack_document as crack_document
 from ._document import (
     Block as Block,
@@ -40,7 +41,7 @@ from ._json import (
 )
 from ._life import METHOD_NAMES as METHOD_NAMES, life_document as life_document
 from ._prediction import prediction_document as prediction_document
-from ._report import ReportOptions as ReportOptions, report_document as report_document
+from ._report import Report as Report, ReportOptions as ReportOptions, report_of as report_of
 from ._sn import sn_document as sn_document
 from ._status_page import status_document as status_document
 from ._terminal import as_text as as_text, document_text as document_text, for_screen as for_screen

@@ -1,18 +1,31 @@
 """The conditions of a test, as a report lists them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import UTC
 
+from labstair.analysis import SeriesData
 from labstair.base import N_, Message, Text, _, figure, joined, labelled, ngettext
-from labstair.campaign import USUAL_DETAILS, WHO_DETAILS, Cause, Record, Specimen, detail_key, events
+from labstair.campaign import (
+    LABORATORY_DETAILS,
+    MACHINE_DETAILS,
+    ORDER_DETAILS,
+    SPECIMEN_DETAILS,
+    TEST_DETAILS,
+    USUAL_DETAILS,
+    Cause,
+    Record,
+    Specimen,
+    detail_key,
+    events,
+)
 from labstair.machine import Profile
-from labstair.plan import Fixture, Plan, Section
+from labstair.plan import Fixture, Plan, Section, is_a_person
 
 # A condition goes by its English label, which a typed detail can name too.
 MATERIAL = N_("Material")
 _TENSILE_STRENGTH = N_("Tensile strength")
 _SPECIMEN = N_("Specimen")
 _MACHINE = N_("Machine")
+_CONTROLLER = N_("Controller")
 _LOADING = N_("Loading")
 _RATIO = N_("Stress ratio R")
 _FREQUENCY = N_("Frequency")
@@ -21,23 +34,42 @@ _CRITERION = N_("Failure criterion")
 _OPERATOR = N_("Operator")
 _TESTED = N_("Tested")
 # What a surveyor expects to read. Whatever is not known is left as a line to fill in.
-_FIRST_PAGE = (*WHO_DETAILS, MATERIAL, _SPECIMEN, _LOADING, _RATIO, _RUNOUT, _TESTED)
-_LATER = (_TENSILE_STRENGTH, _MACHINE, _FREQUENCY, _OPERATOR, *USUAL_DETAILS)
+_FIRST_PAGE = (*LABORATORY_DETAILS, *ORDER_DETAILS, MATERIAL, _SPECIMEN, _LOADING, _RATIO, _RUNOUT, _TESTED)
+_LATER = (_TENSILE_STRENGTH, *SPECIMEN_DETAILS, *MACHINE_DETAILS, _FREQUENCY, *TEST_DETAILS)
+# No test here determines these.
+_STATED = (MATERIAL, _TENSILE_STRENGTH, N_("Heat"), N_("Heat treatment"), N_("Orientation"))
+STATED_NOTE = _("* As stated by the customer or the supplier, and not determined in these tests.")
 Lines = list[tuple[Text, Text]]
 
 
 def listed_conditions(known: Mapping[str, Text], details: Mapping[str, str]) -> tuple[Lines, Lines]:
-    """The lines of the first page, and the rest. A detail fills a blank or is added, and never replaces the record."""
+    """The lines of the first page, and the rest."""
+    values, usual = _with_details(known, details), {*_FIRST_PAGE, *_LATER, *known}
+    lines: Lines = [
+        (joined("", (_(label) if label in usual else label, "*" if label in _STATED and text else "")), text)
+        for label, text in values.items()
+    ]
+    return lines[: len(_FIRST_PAGE)], lines[len(_FIRST_PAGE) :]
+
+
+def _with_details(known: Mapping[str, Text], details: Mapping[str, str]) -> dict[str, Text]:
+    """A detail fills a blank or is added, and never replaces what the record holds."""
     values: dict[str, Text] = {**dict.fromkeys((*_FIRST_PAGE, *_LATER), ""), **known}
     own = {detail_key(label): label for label in values}
     for typed, text in details.items():
         label = own.get(detail_key(typed), typed)
-        values[label] = joined("; ", (values.get(label), text))
-    lines: Lines = [(_(label) if label in own.values() else label, text) for label, text in values.items()]
-    return lines[: len(_FIRST_PAGE)], lines[len(_FIRST_PAGE) :]
+        held = values.get(label)
+        values[label] = joined(", ", (text, held)) if label == _MACHINE else joined("; ", (held, text))
+    return values
 
 
-def conditions(record: Record) -> dict[str, Text]:
+def missing_details(record: Record, details: Mapping[str, str]) -> list[str]:
+    """The usual details for which a campaign's report would have an empty line. A machine lacks its own name."""
+    values = _with_details({**conditions(record), _MACHINE: ""}, details)
+    return [label for label in USUAL_DETAILS if not values[label]]
+
+
+def conditions(record: Record, full: bool = False) -> dict[str, Text]:
     """What a campaign's record says of its conditions. Where the specimens differ in one, it has all their values."""
     plan = record.plan
     fixtures = [each.fixture for each in record.specimens] or [record.at(number).fixture for number in record.in_use]
@@ -52,20 +84,30 @@ def conditions(record: Record) -> dict[str, Text]:
         _SPECIMEN: joined(
             ", ", (all_of(lambda each: _shape(each.plan.section)), f"Kt = {figure(plan.kt)}" if plan.kt else None)
         ),
-        _MACHINE: joined("; ", (all_of(lambda each: _machine(each.profile)), *_devices(record))),
+        _MACHINE: all_of(lambda each: _machine(each.profile)),
         _LOADING: all_of(lambda each: _loading(each.plan)),
         _RATIO: figure(plan.stress_ratio)
         if plan.mean_stress is None
         else _("varies, at a mean of {mean}", mean=plan.text(plan.mean_stress)),
         _FREQUENCY: all_of(lambda each: each.pace),
         _RUNOUT: _("{cycles:,} cycles", cycles=plan.runout),
-        _OPERATOR: ", ".join(dict.fromkeys([plan.operator, *mounters])),
+        _OPERATOR: ", ".join(filter(is_a_person, dict.fromkeys([plan.operator, *mounters]))),
         _TESTED: _period([each for each in record.specimens if not each.imported]),
     }
-    stated = any(detail_key(label) == detail_key(_CRITERION) for label in record.details)
-    if any(map(_criterion, fixtures)) or not stated:
+    if any(map(_criterion, fixtures)):
         found[_CRITERION] = all_of(lambda each: _criterion(each) or _("none is stated in the plan"))
-    return found | dict(_course(record))
+    if devices := _devices(record):
+        found[_CONTROLLER] = "; ".join(devices)
+    return found | dict(_course(record, full))
+
+
+def table_conditions(series: SeriesData, material: str) -> dict[str, Text]:
+    """What a table says of its conditions."""
+    return {
+        MATERIAL: material,
+        _RATIO: "" if series.stress_ratio is None else figure(series.stress_ratio),
+        _RUNOUT: _("{cycles:,} cycles", cycles=round(series.runout)) if series.runout else "",
+    }
 
 
 def _criterion(fixture: Fixture) -> Text:
@@ -76,14 +118,14 @@ def _criterion(fixture: Fixture) -> Text:
     return joined(", ", (criterion.text if criterion else None, *own))
 
 
-def _course(record: Record) -> Iterator[tuple[str, Text]]:
+def _course(record: Record, full: bool) -> Iterator[tuple[str, Text]]:
     """The stations and the phases, as far as the plan has them."""
     plan = record.plan
     if len(record.stations) > 1:
-        yield N_("Stations"), "; ".join(f"{each.name}: {each.profile.name}" for each in record.stations.values())
+        yield N_("Stations"), ", ".join(each.name for each in record.stations.values())
     cited = [each.event for each in record.trail if isinstance(each.event, events.Commissioned)]
     if cited:
-        lines = (labelled(record.name_of(each.station) or None, each.summary) for each in cited)
+        lines = (labelled(record.name_of(e.station) or None, e.summary if full else e.verdict) for e in cited)
         yield N_("Commissioning"), joined("; ", lines)
     if plan.specimens:
         step = str(plan.step) if plan.step_is_ratio else f"{plan.step} {plan.level_unit}"
@@ -120,13 +162,10 @@ def _shape(section: Section) -> Message:
 
 
 def _machine(profile: Profile) -> Message:
-    if profile.by_hand:
-        return _("{name} (worked by hand)", name=profile.name)
-    return (
-        _("{name} (rotating-bending)", name=profile.name)
-        if profile.rotating
-        else _("{name} (servo-hydraulic)", name=profile.name)
-    )
+    """The kind of machine. One that is worked by hand may be of any kind that its profile's loads suit."""
+    if profile.rotating:
+        return _("rotating bending")
+    return _("worked by hand") if profile.by_hand else _("servo-hydraulic")
 
 
 def _devices(record: Record) -> list[str]:
@@ -147,7 +186,7 @@ def _loading(plan: Plan) -> Text:
 
 
 def _period(tested: Sequence[Specimen]) -> Text:
-    days = [f"{at.astimezone(UTC):%Y-%m-%d}" for each in tested for at in (each.mounted_at, each.ended_at) if at]
+    days = [events.day_of(at) for each in tested for at in (each.mounted_at, each.ended_at) if at]
     if len(set(days)) < 2:
         return "".join(set(days))
     return _("{first} to {last}", first=min(days), last=max(days))

@@ -29,7 +29,7 @@ from labstair.present._chart import Chart
 @dataclass(frozen=True)
 class Paragraph:
     text: Text
-    style: Literal["", "verdict", "doubt", "note", "formula", "command"] = ""
+    style: Literal["", "verdict", "doubt", "lacking", "note", "formula", "command"] = ""
 
     def __bool__(self) -> bool:
         return bool(self.text)
@@ -99,6 +99,7 @@ class Document:
     simulated: bool = False
     logo: bytes = b""
     kicker: Text = ""  # above the title on paper: what kind of document it is, and its number
+    issue: Text = ""  # below the title on paper: when it was issued, and what it replaces
 
     def only(self, *keys: str) -> list[Part]:
         return [part for key in keys for part in self.parts if part.key == key and part]

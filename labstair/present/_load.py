@@ -12,10 +12,10 @@ _LONG_GAP = 0.1  # of a specimen's cycles
 _NONE = "–"
 
 
-def load_blocks(record: Record, full: bool) -> list[Block]:
+def load_blocks(record: Record) -> list[Block]:
     """What was measured of each specimen. It is empty if no load was, since the specimens' table then says so."""
     tests = [each for each in record.specimens if each.result]
-    files = list(_files(tests)) if full else []
+    files = list(_files(tests))
     if not any(each.measured_levels for each in tests):
         return files
     unit = record.plan.level_unit
@@ -27,7 +27,7 @@ def load_blocks(record: Record, full: bool) -> list[Block]:
     rows = [_row(each) for each in tests]
     kept = [index for index in range(len(heading)) if index < 6 or any(row[index] != _NONE for row in rows)]
     table = Table([heading[index] for index in kept], [[row[index] for index in kept] for row in rows], (1,), wide=True)
-    charts = (chart for each in tests for chart in _charts_of(each)) if full else ()
+    charts = (chart for each in tests for chart in _charts_of(each))
     return [table, Paragraph(_explanation(tests), "note"), *charts, *files]
 
 

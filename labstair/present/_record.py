@@ -1,25 +1,15 @@
-"""What the record holds: the specimens, and whatever departed from the plan."""
+"""The specimens of a campaign or a table, as a report lists them."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC
 from typing import NamedTuple
 
 from labstair.base import Code, Notice, Text, _, figure, joined, labelled, ngettext, sentences
-from labstair.campaign import OUTCOME_WORDS, Cause, Entry, Reason, Record, Specimen, events
-from labstair.control import who_text
+from labstair.campaign import OUTCOME_WORDS, Record, Specimen, events
 from labstair.files.reading import SpecimenTable
 from labstair.plan import Plan
 from labstair.present._document import Block, Paragraph, Picture, Table, with_unit
 
 _MOST_LISTED = 1000
-_DEPARTURES = (
-    *(events.Interrupted, events.Stopped, events.LinkLost, events.Noticed, events.Overridden, events.Corrected),
-    *(events.Noted, events.Extended, events.TargetChanged, events.Unproven, events.Doubted, events.Recounted),
-    *(events.Amended, events.CampaignClosed, events.Reopened, events.LoadDecided, events.WentOn),
-)
-# These are departures only while a specimen is in the machine.
-_WHILE_TESTING = (events.ProgramEnded, events.Opened, events.StopAsked)
-_REMARKS = _("Remarks, fracture site")
 
 
 class _Column(NamedTuple):
@@ -29,8 +19,8 @@ class _Column(NamedTuple):
 
 
 def _listing(columns: Sequence[_Column], remarks: Sequence[Text]) -> Table:
-    """A table of the columns that hold anything, and then the remarks, which may be filled in by hand."""
-    shown = [*(each for each in columns if any(each.cells)), _Column(_REMARKS, remarks, words=True)]
+    """A table of the columns that hold anything."""
+    shown = [each for each in (*columns, _Column(_("Remarks"), remarks, words=True)) if any(each.cells)]
     rows = list(zip(*(each.cells for each in shown), strict=True))
     return Table([each.heading for each in shown], rows, [i for i, each in enumerate(shown) if each.words], wide=True)
 
@@ -54,48 +44,70 @@ def imports(record: Record) -> list[Notice]:
 
 
 def specimen_blocks(record: Record) -> list[Block]:
-    """A campaign's specimens: their table, and their photographs."""
+
     plan, tests = record.plan, record.specimens
     if not tests:
         return [Paragraph(_("No specimen has been mounted yet."))]
+    quantities = {each.fixture.quantity for each in tests}
     columns = (
         _Column(_("No."), [str(each.number) for each in tests]),
         _Column(_("Name"), [each.mounting.name for each in tests], words=True),
         _Column(_("Station"), [record.name_of(each.station) for each in tests], words=True),
-        _Column(with_unit(_("Level"), plan.level_unit), [figure(each.level) for each in tests]),
-        _Column(with_unit(_("Applied"), plan.level_unit), [figure(each.mounting.stress) for each in tests]),
+        *_levels(plan, tests),
         _sizes(plan, tests),
-        _loads(tests),
+        _loads(
+            tests, quantities.pop() if len(quantities) == 1 else _("Load"), [each.mounting.setting for each in tests]
+        ),
+        _loads(tests, _("Mean"), [each.load.mean_setting for each in tests]),
         *_endings(tests),
     )
     if plan.of_stress:
         applied = _("The applied level is calculated from the load that was set and the specimen’s own section.")
     else:
         applied = _("The applied level is calculated from the load that was set.")
-    measured = None if any(each.measured_levels for each in tests) else _("No load was measured, so each is as set.")
+    measured = _("No load was measured, so each is as set.")
+    if any(each.measured_levels for each in tests):
+        measured = _("The measured amplitude is the median over the cycles.")
     if any(each.decided and each.decided.decision == "measured" for each in tests):
-        measured = _("Where the remarks say so, the measured load takes the place of the one that was set.")
+        measured = _("Where the remarks say so, the measured amplitude takes the place of the one that was set.")
+    amplitudes = _("Each load is an amplitude.")
+    if any(each.load.mean_setting for each in tests):
+        amplitudes = _("Each load is given as its amplitude and its mean.")
     note = joined(
         ". ",
         (
             labelled(_("Levels"), plan.quantity),
-            sentences(_("Each load is an amplitude."), applied, measured, _("Dates are UTC.")),
+            sentences(amplitudes, applied, measured, _("Dates are UTC.")),
         ),
     )
-    photographs = (
+    return [_listing(columns, [each.remarks for each in tests]), Paragraph(note, "note")]
+
+
+def _levels(plan: Plan, tests: Sequence[Specimen]) -> Iterator[_Column]:
+    """The planned level; and the applied and the measured one, where they tell more."""
+    planned, applied = [figure(each.level, 4) for each in tests], [figure(each.mounting.stress, 4) for each in tests]
+    yield _Column(with_unit(_("Level"), plan.level_unit), planned)
+    if applied != planned:
+        yield _Column(with_unit(_("Applied"), plan.level_unit), applied)
+    if any(each.measured_levels for each in tests):
+        measured = [figure(found[0], 4) if (found := each.measured_levels) else "–" for each in tests]
+        yield _Column(with_unit(_("Measured"), plan.level_unit), measured)
+
+
+def photographs(record: Record) -> list[Block]:
+    return [
         Picture(
             each.data,
             _(
                 "No. {specimen}, {name}: {file}",
                 specimen=each.specimen,
-                name=tests[each.specimen - 1].mounting.name,
+                name=record.specimens[each.specimen - 1].mounting.name,
                 file=each.name,
             ),
         )
         for each in record.pictures
         if each.specimen
-    )
-    return [_listing(columns, [each.remarks for each in tests]), Paragraph(note, "note"), *photographs]
+    ]
 
 
 def _sizes(plan: Plan, tests: Sequence[Specimen]) -> _Column:
@@ -104,15 +116,17 @@ def _sizes(plan: Plan, tests: Sequence[Specimen]) -> _Column:
     return _Column(with_unit(heading, plan.section.unit), cells)
 
 
-def _loads(tests: Sequence[Specimen]) -> _Column:
-    """The loads that were set. Their unit heads the column if all have the same, and otherwise stands by each."""
+def _loads(tests: Sequence[Specimen], heading: Text, loads: Sequence[float | None]) -> _Column:
+    """Loads that were set. Their unit heads the column if all have the same, and otherwise stands by each."""
+    if not any(loads):
+        return _Column(heading, ())
     units = [each.fixture.profile.load.unit for each in tests]
     one_unit = len(set(units)) == 1
     cells = []
-    for each, unit in zip(tests, units, strict=True):
-        setting = figure(each.mounting.setting, 6)
+    for each, load, unit in zip(tests, loads, units, strict=True):
+        setting = figure(load or 0, 6)
         cells.append("–" if each.imported else setting if one_unit else f"{setting} {unit}")
-    return _Column(with_unit(tests[0].fixture.quantity, units[0]) if one_unit else _("Load"), cells)
+    return _Column(with_unit(heading, units[0]) if one_unit else heading, cells)
 
 
 def _endings(tests: Sequence[Specimen]) -> Iterator[_Column]:
@@ -120,87 +134,11 @@ def _endings(tests: Sequence[Specimen]) -> Iterator[_Column]:
         _("Outcome"), [OUTCOME_WORDS[each.result.outcome] if each.result else _("in test") for each in tests], True
     )
     yield _Column(_("Cycles"), ["–" if each.cycles is None else f"{each.cycles:,}" for each in tests])
-    yield _Column(
-        _("Ended"), [f"{each.ended_at.astimezone(UTC):%Y-%m-%d}" if each.ended_at else "–" for each in tests], True
-    )
+    yield _Column(_("Ended"), [events.day_of(each.ended_at) if each.ended_at else "–" for each in tests], True)
 
 
-def departure_blocks(record: Record) -> list[Block]:
-    """The log of whatever departed from the plan, less the holds and pauses that are part of it."""
-    holds, motor_stops = _planned_holds(record), _pauses_for_the_motor(record)
-    rows = [
-        (f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}", who_text(entry.who), record.line(entry.event))
-        for index, entry in _departures(record)
-        if index not in holds and index not in motor_stops and index not in motor_stops.values()
-    ]
-    listing = Table([_("Time, UTC"), _("By"), _("What happened")], rows, (0, 1, 2), wide=True)
-    not_listed = (
-        ngettext(
-            "Not listed: {count} planned hold to measure a crack.",
-            "Not listed: {count} planned holds to measure a crack.",
-            len(holds),
-        )
-        if holds
-        else ""
-    )
-    paused = ngettext(
-        "Not listed: {count} pause of a specimen while its motor stood for another station.",
-        "Not listed: {count} pauses of specimens while their motor stood for another station.",
-        len(motor_stops),
-    )
-    note = sentences(not_listed, paused if motor_stops else None)
-    return [listing or Paragraph(_("None is recorded.")), Paragraph(note, "note")]
-
-
-def _pauses_for_the_motor(record: Record) -> dict[int, int]:
-    """The places in the trail of each stop for another station that was a plain pause: its asking, and its end."""
-    pauses: dict[int, int] = {}
-    asked: dict[int, int] = {}  # by station
-    for index, entry in enumerate(record.trail):
-        event = entry.event
-        if isinstance(event, events.StopAsked) and event.station not in asked:
-            for_another = isinstance(event.reason, Reason) and event.reason.is_of(Cause.MOTOR_STOPPED_FOR)
-            asked |= {event.station: index} if for_another else {}
-        elif isinstance(event, events.Stopped | events.Interrupted | events.Ended) and event.station in asked:
-            place = asked.pop(event.station)
-            pauses |= {place: index} if isinstance(event, events.Stopped) else {}
-    return pauses
-
-
-def _departures(record: Record) -> Iterator[tuple[int, Entry]]:
-    """The entries that a reader of the report should know of, with their places in the trail."""
-    testing: set[int] = set()  # the stations that hold a specimen
-    unlinked: set[int] = set()
-    for index, entry in enumerate(record.trail):
-        event, station = entry.event, entry.event.station
-        link_is_back = isinstance(event, events.Connected) and (station in unlinked or event.gap is not None)
-        if link_is_back or isinstance(event, _DEPARTURES) or (station in testing and isinstance(event, _WHILE_TESTING)):
-            yield index, entry
-        match event:
-            case events.Mounted():
-                testing.add(station)
-            case events.Ended():
-                testing.discard(station)
-            case events.LinkLost():
-                unlinked.add(station)
-            case events.Connected():
-                unlinked.discard(station)
-
-
-def _planned_holds(record: Record) -> set[int]:
-    """The places in the trail of the stops that nobody asked for, and that a crack reading follows."""
-    holds = set()
-    for station in record.stations:
-        own = [(index, each.event) for index, each in enumerate(record.trail) if each.event.station == station]
-        for (_place, before), (index, event), (_next, after) in zip(own, own[1:], own[2:], strict=False):
-            asked = isinstance(before, events.StopAsked)
-            if isinstance(event, events.Stopped) and isinstance(after, events.CrackMeasured) and not asked:
-                holds.add(index)
-    return holds
-
-
-def table_blocks(read: SpecimenTable) -> list[Block]:
-    """The specimens of a table, and how it was read."""
+def table_blocks(read: SpecimenTable, full: bool) -> list[Block]:
+    """The specimens of a table, and in the `full` report how it was read."""
     first = slice(_MOST_LISTED)
     columns = (
         _Column(_("Row"), [str(number) for number in read.table.numbers[first]]),
@@ -217,5 +155,5 @@ def table_blocks(read: SpecimenTable) -> list[Block]:
     )
     return [
         _listing(columns, read.remarks[first]),
-        Paragraph(joined(". ", (labelled(_("Read as"), read.reading), cut)), "note"),
+        Paragraph(joined(". ", (labelled(_("Read as"), read.reading) if full else None, cut)), "note"),
     ]

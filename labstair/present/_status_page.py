@@ -21,9 +21,9 @@ def _campaign(name: str, statuses: Sequence[FileStatus]) -> Part:
     if not (record := statuses[0].record):
         return Part("campaign", name, *blocks)
     analysis = analyse_strength(series_of(record))
-    done = _("{done} of {planned} tests are done.", done=len(record.valid), planned=record.planned)
+
     result = result_line(analysis) if record.plan.specimens else ""
-    so_far = Paragraph(sentences(done, labelled(_("So far"), result) if result else None))
+    so_far = Paragraph(sentences(record.tally, labelled(_("So far"), result) if result else None))
     title = marked_title(f"{name}: {record.plan.material}", record.simulated)
     return Part("campaign", title, *blocks, so_far, replace(staircase_chart(analysis), small=True))
 

@@ -1,10 +1,12 @@
 """A document as HTML: a whole page for the report, and a piece of one for a notebook."""
 
 import base64
+import re
 import secrets
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import count, groupby
+from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
@@ -13,6 +15,7 @@ from labstair import __version__
 from labstair.base import Message, Phrase, Spelling, _, as_keyword, labelled, render, wording
 from labstair.present import Block, Chart, Document, Part, Picture, Table, for_the_customer, marked_title
 from labstair.report._drawing import svg_of
+from labstair.report._pdf import printed
 
 _STALE_MINUTES = 5  # a synchronised folder may take a few
 _NARROW = 60  # characters
@@ -27,14 +30,10 @@ def report_page(report: Document) -> str:
         "simulated": _("SIMULATED data: not a test of any material"),
         "watermark": _("SIMULATED"),
         "logo": _("Logo"),
-        "origin": _(
-            "From {source}, written {written} by labstair {version}",
-            source=render(report.source),
-            written=written,
-            version=__version__,
-        ),
+        "issue": report.issue or _("Written on {date}.", date=written[:10]),
+        "end": _("Evaluated from {source}. End of the report.", source=render(report.source)),
         "signatures": _("Signatures"),
-        "scope": _("The results hold for the specimens that were tested, under the conditions stated."),
+        "scope": _("The results relate only to the specimens that were tested, under the conditions stated."),
     }
     return _render(
         "_page.html",
@@ -42,11 +41,24 @@ def report_page(report: Document) -> str:
         None,
         words=words,
         running_title=_css_string(f"{render(report.kicker)[:60]}: {render(report.title)[:50]}"),
+        page_number=_page_number(),
         running_mark=_css_string(render(_("SIMULATED DATA"))),
         written=written,
         signing=(_("Name"), _("Date"), _("Signature")),
         signers=(_("Tested by"), _("Approved by"), _("Surveyor")),
     )
+
+
+def _page_number() -> Markup:
+    """The CSS for the line that counts the pages."""
+    pieces = re.split("(<pages?>)", render(_("Page {page} of {pages}", page="<page>", pages="<pages>")))
+    return Markup(" ").join(Markup(f"counter({e[1:-1]})") if e[:1] == "<" else _css_string(e) for e in pieces if e)
+
+
+def report_file(report: Document, path: Path) -> bytes:
+    """A document as the file of that name: PDF or HTML."""
+    page = report_page(report).encode(errors="replace")
+    return printed(page) if path.suffix.lower() == ".pdf" else page
 
 
 def status_page(shown: Document, now: datetime) -> str:

@@ -84,5 +84,6 @@ FORMATS: tuple[tuple[str, ...], ...] = (
     tuple(f"ALTER TABLE specimens ADD COLUMN {column}" for column in _FOURTH_COLUMNS),
     (),  # only new events, and new keys of a profile
     (),  # only a new phase, and new keys of a plan
+    (),  # only new events
 )
 FORMAT_VERSION = len(FORMATS)

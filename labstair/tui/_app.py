@@ -123,7 +123,7 @@ class LabstairApp(BaseApp[None]):
 
     async def _report(self, path: Path, simulated: bool) -> None:
         try:
-            written = await asyncio.to_thread(write_report, path, simulated)
+            written, __ = await asyncio.to_thread(write_report, path, simulated)
         except Exception as error:  # whatever it is, it must not end the supervision of a test
             self.tell(_("No report was written."), what_went_wrong(error), severity="error", seconds=15)
         else:

@@ -22,7 +22,7 @@ from labstair.base import (
     sentences,
     wording,
 )
-from labstair.campaign import USUAL_DETAILS, Amendment, Record, StationChange, actions, detail_label
+from labstair.campaign import USUAL_DETAILS, Amendment, Record, StationChange, actions, detail_label, reopen
 from labstair.plan import (
     DETAIL,
     LIKE,
@@ -118,7 +118,7 @@ class PlanActions(Actions):
     async def close(self) -> None:
         record = self._record
         if record.firmly_closed:
-            await self._enter(_("Reopen the campaign"), [actions.WHY], actions.reopen)
+            await self._enter(_("Reopen the campaign"), [actions.WHY], reopen)
             return
         final = _(
             "Its report is then final, with {done} of {planned} planned tests. It can be reopened.",

@@ -10,7 +10,7 @@ import labstair
 from labstair.analysis import Observation, SeriesData, series_of
 from labstair.analysis.strength import analyse_strength, borrowed, guide
 from labstair.base import Code
-from labstair.campaign import Change, actions, amend
+from labstair.campaign import Change, actions, amend, close
 from labstair.plan import make_plan
 from labstair.present import advice_lines, as_json, overview, result_line, urgent_line
 from labstair.stats.strength import LifeScatter
@@ -218,7 +218,7 @@ def test_an_early_verdict_takes_the_stricter_limit_even_after_the_campaign_is_cl
     assert found.requirement.verdict == "met"
     assert found.requirement.lower < found.assured - 10
     assert "could stop now" in said(advice_lines(found)[0])
-    closed = then(running, actions.close(running, {"why": "enough"}, {}))
+    closed = then(running, close(running, {"why": "enough"}, {}))
     shortened = then(running, amend(running, Change(values={"specimens": 12}, reason="enough")).events)
     for each in (closed, shortened):
         assert analyse_strength(series_of(each)).requirement == found.requirement

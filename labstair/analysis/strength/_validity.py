@@ -100,8 +100,8 @@ def dixon_mood_notices(trials: Trials, count: Counted, tests: Sequence[Observati
         yield Notice(
             Code.FEW_SPECIMENS,
             ngettext(
-                "Only {count} specimen counted: these figures can still change a lot.",
-                "Only {count} specimens counted: these figures can still change a lot.",
+                "Only {count} specimen is counted, so these figures are uncertain.",
+                "Only {count} specimens are counted, so these figures are uncertain.",
                 estimate.counted,
             ),
         )

@@ -6,6 +6,11 @@ from ._charts import (
     staircase_chart as staircase_chart,
 )
 from ._document import strength_document as strength_document, strength_warnings as strength_warnings
+from ._for_report import (
+    result_blocks as result_blocks,
+    result_figures as result_figures,
+    working_parts as working_parts,
+)
 from ._guidance import (
     advice_lines as advice_lines,
     guidance_parts as guidance_parts,

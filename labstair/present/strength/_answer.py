@@ -1,5 +1,7 @@
 """The result of a test of strength: what was measured, the design strength, and what is assured."""
 
+from typing import Literal
+
 from labstair.analysis.strength import Measured, StrengthAnalysis
 from labstair.base import (
     Hint,
@@ -29,12 +31,12 @@ def answer_blocks(analysis: StrengthAnalysis) -> list[Block]:
         Part("measured", _("What was measured"), *_measured(analysis)),
         Part("design", _("Design strength"), *_design(analysis)),
         Part("assured", _("Assured strength"), *assured_blocks(analysis)),
-        Paragraph(_terms(analysis), "note"),
+        Paragraph(kind_of_level(analysis), "note"),
         Paragraph("" if analysis.series.unit else unnamed, "note"),
     ]
 
 
-def _terms(analysis: StrengthAnalysis) -> Text:
+def kind_of_level(analysis: StrengthAnalysis) -> Text:
     """What kind of stress the figures are, as far as that is known."""
     series = analysis.series
     terms = joined(", ", (series.quantity, series.cycle))
@@ -83,33 +85,38 @@ def _mean_with_interval(analysis: StrengthAnalysis, found: Measured) -> Message:
 def _measured(analysis: StrengthAnalysis) -> list[Block]:
     if not (found := analysis.measured):
         return no_mean(analysis)
+    return [Facts(measured_pairs(analysis), "large"), Paragraph(_how_it_was_measured(analysis, found), "note")]
+
+
+def measured_pairs(analysis: StrengthAnalysis) -> list[tuple[Text, Text]]:
+    """The mean and the standard deviation under their labels, if there are any."""
+    if not (found := analysis.measured):
+        return []
     std = _(
         "{std} ({variation} of it)",
         std=stress_text(analysis, found.std, 3),
         variation=percent(found.std / found.mean, 2),
     )
-    pairs = [(mean_of(analysis, found)[0], _mean_with_interval(analysis, found)), (_("Standard deviation"), std)]
-    return [Facts(pairs, "large"), Paragraph(_how_it_was_measured(analysis, found), "note")]
+    return [(mean_of(analysis, found)[0], _mean_with_interval(analysis, found)), (_("Standard deviation"), std)]
 
 
 def _how_it_was_measured(analysis: StrengthAnalysis, found: Measured) -> Text:
     tests, estimate = len(analysis.trials.stress), analysis.dixon_mood
     if found.method == "likelihood":
-        return ngettext(
-            "By maximum likelihood, from {count} test.", "By maximum likelihood, from {count} tests.", tests
-        )
+        return _("By maximum likelihood.")
     if found.method == "dixon-mood" and estimate:
-        method: Text = ngettext(
-            "By Dixon-Mood, which counts {counted} of {count} test.",
-            "By Dixon-Mood, which counts {counted} of {count} tests.",
-            tests,
-            counted=estimate.counted,
-        )
+        method: Text = _("By Dixon-Mood.")
         if analysis.count.part:
             method = sentences(method, _("The staircase is in rows {rows}.", rows=analysis.staircase_rows))
+        elif left_out := tests - estimate.counted:
+            method = ngettext(
+                "By Dixon-Mood, which leaves out {count} test.",
+                "By Dixon-Mood, which leaves out {count} tests.",
+                left_out,
+            )
         caveat = _("The standard deviation comes from the step, not from the material.") if estimate.d < MIN_D else None
     else:
-        method = ngettext("Best estimates from {count} test.", "Best estimates from {count} tests.", tests)
+        method = _("These are best estimates.")
         caveat = _("The standard deviation rests partly on what is assumed.")
     if analysis.target.scatter_from_lives and analysis.scaled and not analysis.scaled.informed:
         interval = _("Until there are lives, the interval allows for a standard deviation of up to two steps.")
@@ -118,18 +125,26 @@ def _how_it_was_measured(analysis: StrengthAnalysis, found: Measured) -> Text:
     return sentences(method, caveat, interval)
 
 
-def no_mean(analysis: StrengthAnalysis) -> list[Block]:
+def no_mean(analysis: StrengthAnalysis, style: Literal["doubt", "lacking"] = "doubt") -> list[Block]:
     both_outcomes = len(set(analysis.trials.failed)) > 1
     why = analysis.missing if both_outcomes or analysis.trials.course.even else _("It needs a failure and a run-out.")
-    return [Paragraph(_("No mean strength yet."), "doubt"), Paragraph(why)]
+    return [Paragraph(_("No mean strength yet."), style), Paragraph(why)]
 
 
 def _design(analysis: StrengthAnalysis) -> list[Block]:
-    design, target = analysis.design, analysis.target
+    design = analysis.design
     if not design.stress:
         said_above = design.lacks_dixon_mood and not analysis.measured
         none = labelled(design.evaluation.title, _("There is none."))
         return [Paragraph(sentences(none, _("See above.") if said_above else design.reason))]
+    verdict = _("Valid.") if design.valid else _("NOT VALID.")
+    claim = Paragraph(design_claim(analysis), "verdict" if design.valid else "doubt")
+    return [claim, Paragraph(sentences(verdict, design.reason))]
+
+
+def design_claim(analysis: StrengthAnalysis) -> Message:
+    """The design strength, with its method and its terms."""
+    design, target = analysis.design, analysis.target
     stress, reliability = stress_text(analysis, design.stress), percent(target.reliability)
     method, confidence = str(design.evaluation.title), percent(target.confidence)  # a proper name, but for one
     if design.evaluation is CALIBRATED:
@@ -157,8 +172,7 @@ def _design(analysis: StrengthAnalysis) -> list[Block]:
         claim = _(
             "{stress} by {method}, for {reliability} reliability", stress=stress, method=method, reliability=reliability
         )
-    verdict = _("Valid.") if design.valid else _("NOT VALID.")
-    return [Paragraph(claim, "verdict" if design.valid else "doubt"), Paragraph(sentences(verdict, design.reason))]
+    return claim
 
 
 def interval_text(interval: Interval, unit: str = "", digits: int = 3) -> Message:

@@ -47,6 +47,14 @@ def assured_blocks(analysis: StrengthAnalysis) -> list[Block]:
     ]
 
 
+def assured_lines(analysis: StrengthAnalysis) -> list[Text]:
+    """The assured strength, and then what it assumes; nothing if there is none."""
+    if not analysis.assured:
+        return []
+    wider = _for_a_wider_range(analysis, analysis.bound.wider) if analysis.bound.wider else ""
+    return [_claim(analysis, analysis.assured), _assumption(analysis), analysis.above_design, wider]
+
+
 def _claim(analysis: StrengthAnalysis, assured: float) -> Message:
     stress, target = stress_text(analysis, assured), analysis.target
     if analysis.bound.outside == "above":

@@ -19,8 +19,8 @@ def staircase_chart(analysis: StrengthAnalysis) -> Chart:
     failed, stations = np.array([each.failed for each in tests], dtype=bool), np.array([each.station for each in tests])
     phase = tests[0].phase if tests else "strength"
     invalid = [each for each in series.invalid_tests if each.stress and each.phase == phase][:_MOST_DRAWN]
-    lines = {_("mean"): found and found.mean, _DESIGN: analysis.design.stress}
-    if analysis.assured != analysis.design.stress:
+    lines = {_("mean"): found and found.mean, _DESIGN: analysis.design.stress if analysis.design.valid else None}
+    if analysis.assured != lines[_DESIGN]:
         lines[_ASSURED] = analysis.assured
     ends = (min(numbers, default=0), max(numbers + [each.number for each in invalid], default=0))
     cut = len(analysis.tests) > _MOST_DRAWN

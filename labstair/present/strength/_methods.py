@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from labstair.analysis.strength import LIKELIHOOD_TITLES, SVENSSON_LOREN, StrengthAnalysis, too_few
-from labstair.base import Text, _, figure, joined, labelled, level_text, percent, sentences, strength_text
+from labstair.base import Hint, Text, _, figure, joined, labelled, level_text, percent, sentences, strength_text
 from labstair.present import Block, Facts, Paragraph, Part, Table, with_unit
 from labstair.present.strength._answer import interval_text
 from labstair.stats.strength import DIXON_MOOD, HUECK, IACS_M53, ISO_12107
@@ -115,7 +115,7 @@ def _notes(analysis: StrengthAnalysis) -> Iterator[Text]:
         reliability=percent(target.reliability),
         confidence=percent(target.confidence),
     )
-    yield _("A method named after a standard claims no conformity to it.")
+    yield Hint(_("A method named after a standard claims no conformity to it."))  # a report says that elsewhere
     if found.iso:
         yield _(
             "The ISO 12107 limit is too high more often than it claims once the standard deviation reaches one step."

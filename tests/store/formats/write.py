@@ -21,8 +21,10 @@ from labstair.campaign import (
     WentOn,
     actions,
     amend,
+    close,
     correct,
     decide,
+    reopen,
     stored,
 )
 from labstair.campaign.events import Commissioned, Held, Pictured, Readied, Released
@@ -55,8 +57,8 @@ with Bench(
             amend(record, Change(values={"frequency": 25, "stations": 2, "break_runouts": "yes"}, reason="time")).events
         )
     )
-    enter(lambda record: actions.close(record, {"why": "no bars"}, {}))
-    enter(lambda record: actions.reopen(record, {"why": "more bars"}))
+    enter(lambda record: close(record, {"why": "no bars"}, {}))
+    enter(lambda record: reopen(record, {"why": "more bars"}))
     enter(lambda __: Doubted(2, Cause.OVERLOAD.of(fraction=0.5, cycles=1000), of_load=True))
     enter(lambda record: decide(record, 2, {"decide": "keep", "why": "it was brief"}))
     enter(lambda __: FilesKept(2, "Test1/Test1.log", (FileHash("Test1.log", 0, hashlib.sha256().hexdigest()),), "K1"))

@@ -14,31 +14,25 @@ _DIXON_MOOD = (
     _(
         "From the first reversal on, the rarer outcome is counted at each level. The mean and s follow from the sums "
         "F, A and B; for D below 0.3, s is 0.53 steps. The estimate for a reliability is the mean less z times s. "
-        "Source: Dixon and Mood (1948), as Kim and Kong (2016, doi 10.3795/KSME-A.2016.40.8.751) apply it."
+        "Source: Dixon and Mood (1948)."
     ),
 )
 _ISO_12107 = (
     ISO_12107.title,
-    _(
-        "The Dixon-Mood mean less k times s, where k is the one-sided tolerance factor of a normal sample of F "
-        "values. The formula was not checked against the standard's text."
-    ),
+    _("The Dixon-Mood mean less k times s, where k is the one-sided tolerance factor of a normal sample of F values."),
 )
 _IACS_M53 = (
     IACS_M53.title,
     _(
-        "The mean at its lower 90 % confidence limit, less the standard deviation at its upper. It follows "
-        "second-hand accounts of IACS UR M53, Appendix IV, and was not checked against that text."
+        "The mean at its lower 90 % confidence limit, less the standard deviation at its upper, after "
+        "IACS UR M53, Appendix IV."
     ),
 )
 _HUECK = (
     HUECK.title,
-    _(
-        "The mean of all counted levels and the next one, and a standard deviation from their spread. It follows "
-        "second-hand accounts of Hueck's method, and was not checked against his paper or DIN 50100."
-    ),
+    _("The mean of all counted levels and the next one, and a standard deviation from their spread."),
 )
-_SVENSSON_LOREN = SVENSSON_LOREN, _("Dixon-Mood's s times N / (N - 3). The formula was not checked against its source.")
+_SVENSSON_LOREN = SVENSSON_LOREN, _("Dixon-Mood's s times N / (N - 3).")
 _LIKELIHOOD = (
     _("Likelihood"),
     _(
@@ -77,16 +71,6 @@ _INTERVAL = (
 )
 # By the key of the part that uses the method.
 _OF_PARTS: dict[str, Account] = {
-    "sn": (
-        _("S-N curve"),
-        _(
-            "The curve is fitted to the logarithm of life, as its section states. The band and the lack-of-fit test "
-            "of a straight line follow the method of ASTM E739, and were not checked against that text. The design "
-            "curve is the one-sided tolerance limit of the line. A Woehler curve's line rests on the failures above "
-            "the highest run-out, and its fatigue strength on a probit in log stress. Its design curve ends on a "
-            "lower limit of that strength."
-        ),
-    ),
     "predict": (
         _("Monte Carlo life"),
         _("Yoon and Zhang's simulation (2008, doi 10.3795/KSME-A.2008.32.12.1055), on the semi-log line."),
@@ -105,16 +89,37 @@ _OF_PARTS: dict[str, Account] = {
 }
 
 
-def appendix_blocks(analysis: StrengthAnalysis | None, parts: set[str]) -> list[Block]:
-    """An account of each method that the report uses. `parts` are the keys of its parts."""
-    used = list(_of_the_strength(analysis, "limits" in parts)) if analysis and not analysis.lives_only else []
+_STRAIGHT_CURVE = (
+    _("S-N curve"),
+    _(
+        "The curve is fitted to the logarithm of life, with run-outs censored. A straight line's band and its test of "
+        "fit follow the method of ASTM E739. The design curve is the one-sided tolerance limit of the line."
+    ),
+)
+_WOEHLER_CURVE = (
+    _("Woehler curve"),
+    _(
+        "Its line is fitted to the logarithms of the finite lives, and its fatigue strength by a probit in log "
+        "stress. The design curve is the one-sided tolerance limit of the line, down to a lower limit of that strength."
+    ),
+)
+_OF_EVALUATIONS = {ISO_12107.name: _ISO_12107, IACS_M53.name: _IACS_M53, HUECK.name: _HUECK}
+
+
+def method_blocks(analysis: StrengthAnalysis | None, model: str | None, parts: set[str]) -> list[Block]:
+    """An account of each method that the report uses. `parts` are the keys of its parts, and `model` its curve's."""
+    used = list(_of_the_strength(analysis, "limits" in parts)) if analysis else []
+    used += [_WOEHLER_CURVE if model == "woehler" else _STRAIGHT_CURVE] if model else []
     used += [account for key, account in _OF_PARTS.items() if key in parts]
-    no_claim = Paragraph(_("labstair follows published methods, and claims conformity to no standard."), "note")
-    return [*(Facts([account], style="wide") for account in used), no_claim]
+    no_claim = _(
+        "The methods follow published descriptions, unless they are called labstair's own. No conformity to any "
+        "standard is claimed."
+    )
+    return [*(Facts([account], style="wide") for account in used), Paragraph(no_claim, "note")]
 
 
 def _of_the_strength(analysis: StrengthAnalysis, methods_compared: bool) -> Iterator[Account]:
-    found = analysis.limits
+    found, measured = analysis.limits, analysis.measured
     if analysis.dixon_mood and not analysis.finite_life:
         yield _DIXON_MOOD
     if methods_compared and not analysis.finite_life:
@@ -125,13 +130,17 @@ def _of_the_strength(analysis: StrengthAnalysis, methods_compared: bool) -> Iter
             (_SVENSSON_LOREN, found.svensson_loren),
         )
         yield from (account for account, shown in figures if shown)
-    if found.fits:
+    elif analysis.design.stress and analysis.design.evaluation.name in _OF_EVALUATIONS:
+        yield _OF_EVALUATIONS[analysis.design.evaluation.name]
+    if (methods_compared and found.fits) or (measured and measured.method == "likelihood"):
         yield _LIKELIHOOD
-    if analysis.assured:
-        from_lives = analysis.scaled and analysis.scaled.lives
-        informed = [
-            account for account, used in ((_FROM_LIVES, from_lives), (_EARLIER_SERIES, analysis.target.like)) if used
-        ]
-        yield from informed or [_ASSURED]
-    if analysis.measured and analysis.measured.method != "likelihood":
+    yield from _of_the_assured_strength(analysis)
+    if measured and measured.method != "likelihood":
         yield _INTERVAL
+
+
+def _of_the_assured_strength(analysis: StrengthAnalysis) -> list[Account]:
+    if not analysis.assured:
+        return []
+    informing = {_FROM_LIVES: analysis.scaled and analysis.scaled.lives, _EARLIER_SERIES: analysis.target.like}
+    return [account for account, used in informing.items() if used] or [_ASSURED]
