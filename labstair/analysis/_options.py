@@ -103,7 +103,7 @@ REPORT_OPTIONS: Fields = (
     replace(
         _PROBABILITY,
         help=_("A probability of failure to draw in the S-N curve."),
-        otherwise=_("Default: 1, 50 and 99 %."),
+        otherwise=_("Default: 50 %, and in the full report 1 and 99 % too."),
     ),
     Field("predict", _("Predict"), POSITIVE, _("Add the Monte Carlo life at this stress.")),
 )

@@ -26,7 +26,7 @@ def correction_fields(record: Record, specimen: Specimen) -> list[Field[Any]]:
         return [actions.NAME, *sizes, actions.WHY]
     unknown = _("May be left empty.") if specimen.imported else _("Empty for a run-out means the run-out count.")
     ended = replace(ENDED, help=_("Such as 2026-12-18. Empty keeps its date."))
-    result = [actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, ended]
+    result: list[Field[Any]] = [actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, ended]
     return [actions.NAME, *applied, *result, actions.WHY]
 
 

@@ -147,7 +147,7 @@ def _record_the_issue(written: "present.Report", file: Path, output: Path) -> No
         say_warning(_("The report is not recorded as issued, and says so."), explanation(refusal))
     else:
         back_up(file)
-        say(written.document.issue, err=True)
+        say(written.document.issue, Hint(_("A draft is not recorded as an issue."), Setting("draft")), err=True)
 
 
 def _report_options(given: Mapping[str, Any]) -> "present.ReportOptions":

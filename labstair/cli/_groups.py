@@ -27,6 +27,7 @@ PLAN_GROUPS: dict[str, Sequence[str]] = {
     ),
     "Cracks": ("crack_every", "crack_geometry", "crack_factor", "notch", "notch_radius"),
 }
+_OTHERS = "Other options"  # data
 TABLE_GROUP: dict[str, Sequence[str]] = {"Reading a table": [each.key for each in TABLE_FIELDS]}
 
 
@@ -39,7 +40,7 @@ class GroupedCommand(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         left = {each.name: record for each in self.get_params(ctx) if (record := each.get_help_record(ctx))}
-        for heading, keys in (*self._groups.items(), ("Other options", list(left))):
+        for heading, keys in (*self._groups.items(), (_OTHERS, list(left))):
             if records := [left.pop(key) for key in keys if key in left]:
                 with formatter.section(heading):
                     formatter.write_dl(records)

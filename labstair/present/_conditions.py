@@ -38,7 +38,7 @@ _FIRST_PAGE = (*LABORATORY_DETAILS, *ORDER_DETAILS, MATERIAL, _SPECIMEN, _LOADIN
 _LATER = (_TENSILE_STRENGTH, *SPECIMEN_DETAILS, *MACHINE_DETAILS, _FREQUENCY, *TEST_DETAILS)
 # No test here determines these.
 _STATED = (MATERIAL, _TENSILE_STRENGTH, N_("Heat"), N_("Heat treatment"), N_("Orientation"))
-STATED_NOTE = _("* As stated by the customer or the supplier, and not determined in these tests.")
+
 Lines = list[tuple[Text, Text]]
 
 
@@ -50,6 +50,13 @@ def listed_conditions(known: Mapping[str, Text], details: Mapping[str, str]) -> 
         for label, text in values.items()
     ]
     return lines[: len(_FIRST_PAGE)], lines[len(_FIRST_PAGE) :]
+
+
+def stated_note(known: Mapping[str, Text], details: Mapping[str, str]) -> Text:
+    """What the star by a label means, if any has one."""
+    values = _with_details(known, details)
+    note = _("* As stated by the customer or the supplier, and not determined in these tests.")
+    return note if any(values[label] for label in _STATED) else ""
 
 
 def _with_details(known: Mapping[str, Text], details: Mapping[str, str]) -> dict[str, Text]:

@@ -26,7 +26,7 @@ from labstair.present.strength import (
 )
 
 _MOST_PLOTS, _MOST_DETAILS = 6, 32
-_DRAWN = (0.01, 0.5, 0.99)
+_DRAWN_IN_FULL = (0.01, 0.5, 0.99)
 _OF_A_CURVE = ("k", "s_d", "n_d", "intercept", "slope", "sigma")
 
 
@@ -85,7 +85,8 @@ def _curve(series: SeriesData, options: SnOptions, full: bool) -> Findings:
     target = series.target
     # The usual confidence counts as not given, so that a model without intervals does not warn of it.
     confidence = None if target.confidence == Target().confidence else target.confidence
-    curve = analyse_sn(series, replace(options, probability=options.probability or _DRAWN, confidence=confidence))
+    drawn = options.probability or (_DRAWN_IN_FULL if full else (0.5,))
+    curve = analyse_sn(series, replace(options, probability=drawn, confidence=confidence))
     shown = sn_document(curve)
     tables = shown.without("answer", "design", "warnings", "notes", "charts")
     if not full:

@@ -1,6 +1,7 @@
 """The specimens of a campaign or a table, as a report lists them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from labstair.base import Code, Notice, Text, _, figure, joined, labelled, ngettext, sentences
@@ -10,6 +11,7 @@ from labstair.plan import Plan
 from labstair.present._document import Block, Paragraph, Picture, Table, with_unit
 
 _MOST_LISTED = 1000
+_NARROW, _SHORT = 5, 20  # columns, and rows
 
 
 class _Column(NamedTuple):
@@ -21,8 +23,16 @@ class _Column(NamedTuple):
 def _listing(columns: Sequence[_Column], remarks: Sequence[Text]) -> Table:
     """A table of the columns that hold anything."""
     shown = [each for each in (*columns, _Column(_("Remarks"), remarks, words=True)) if any(each.cells)]
-    rows = list(zip(*(each.cells for each in shown), strict=True))
+    if len(shown) <= _NARROW and len(remarks) > _SHORT and not any(remarks):
+        shown = _in_two_halves(shown)
+    rows = list(zip_longest(*(each.cells for each in shown), fillvalue=""))
     return Table([each.heading for each in shown], rows, [i for i, each in enumerate(shown) if each.words], wide=True)
+
+
+def _in_two_halves(columns: Sequence[_Column]) -> list[_Column]:
+    """The first half of the rows, and the second beside it."""
+    middle = (len(columns[0].cells) + 1) // 2
+    return [each._replace(cells=each.cells[half]) for half in (slice(middle), slice(middle, None)) for each in columns]
 
 
 def imports(record: Record) -> list[Notice]:

@@ -21,7 +21,7 @@ from labstair.base import (
 from labstair.campaign import REPORT_NUMBER, Event, Record, as_sentence, course_of, detail_key, details_in
 from labstair.files import Laboratory, Source
 from labstair.present._accounts import method_blocks
-from labstair.present._conditions import MATERIAL, STATED_NOTE, conditions, listed_conditions, table_conditions
+from labstair.present._conditions import MATERIAL, conditions, listed_conditions, stated_note, table_conditions
 from labstair.present._deviations import deviation_blocks
 from labstair.present._document import Block, Document, Facts, Paragraph, Part, notes_part, warnings_part
 from labstair.present._findings import Findings, crack_findings, life_findings, strength_findings
@@ -75,6 +75,8 @@ class _Testing:
     specimens: list[Block]
     deviations: list[Block]
     logo: bytes
+    loads: Sequence[Block] = ()
+    photographs: Sequence[Block] = ()
 
 
 def report_of(source: Source, options: ReportOptions) -> Report:
@@ -87,27 +89,10 @@ def report_of(source: Source, options: ReportOptions) -> Report:
     testing = _of_a_campaign(record, options) if record else _of_a_table(source, options)
     figures = {label: text for each in findings for label, text in each.figures.items()}
     revision = revision_of(record, figures, testing.details) if record and record.final else None
-    notices = _for_the_customer(series, strength, findings)
-
-    first_page, later = listed_conditions(testing.conditions, testing.details)
-    first_page += [(_("Valid tests"), series.counts)] if source.table or record else []
-    lead, *further = findings or [Findings()]
-    result = _how_far(record), requirement_part(analysis) if analysis else None, *lead.result
-    parts = [
-        Part("subject", "", Facts(first_page), Paragraph(STATED_NOTE, "note")),
-        Part("result", _("Result"), *result, warnings_part(notices), lead.chart),
-        Part("more", _("Further results"), *(block for each in further for block in (*each.result, each.chart))),
-        Part("conditions", _("Conditions"), Facts(later)),
-        Part("specimens", _("Specimens"), *testing.specimens),
-        Part("load", _("Measured load"), *(load_blocks(record) if record and options.full else ())),
-        *_evaluation(findings, strength, notices),
-        Part("deviations", _("Deviations"), *testing.deviations),
-        Part("changes", _("Changes since the last revision"), *map(Paragraph, revision.changes if revision else ())),
-        Part("photographs", _("Photographs"), *(photographs(record) if record else ())),
-    ]
+    first_words = _how_far(record), requirement_part(analysis) if analysis else None
     shown = Document(
         title=testing.subject,
-        parts=[part for part in parts if part],
+        parts=[part for part in _parts(series, testing, first_words, findings, strength, revision) if part],
         source=printable(series.name),
         simulated=series.simulated,
         logo=testing.logo if options.logo is None else options.logo,
@@ -117,6 +102,32 @@ def report_of(source: Source, options: ReportOptions) -> Report:
     to_record = [*given, revision.new] if revision and revision.new and not options.draft else []
     told = dict.fromkeys(_for_the_operator(series, analysis, findings, options))
     return Report(shown, list(told), testing.details, to_record)
+
+
+def _parts(
+    series: SeriesData,
+    testing: _Testing,
+    first_words: Sequence[Block | None],
+    findings: list[Findings],
+    strength: StrengthAnalysis | None,
+    revision: Revision | None,
+) -> list[Part]:
+    notices = _for_the_customer(series, strength, findings)
+    first_page, later = listed_conditions(testing.conditions, testing.details)
+    first_page += [(_("Valid tests"), series.counts)] if testing.specimens else []
+    lead, *further = findings or [Findings()]
+    return [
+        Part("subject", "", Facts(first_page), Paragraph(stated_note(testing.conditions, testing.details), "note")),
+        Part("result", _("Result"), *first_words, *lead.result, warnings_part(notices), lead.chart),
+        Part("more", _("Further results"), *(block for each in further for block in (*each.result, each.chart))),
+        Part("conditions", _("Conditions"), Facts(later)),
+        Part("specimens", _("Specimens"), *testing.specimens),
+        Part("load", _("Measured load"), *testing.loads),
+        *_evaluation(findings, strength, notices),
+        Part("deviations", _("Deviations"), *testing.deviations),
+        Part("changes", _("Changes since the last revision"), *map(Paragraph, revision.changes if revision else ())),
+        Part("photographs", _("Photographs"), *testing.photographs),
+    ]
 
 
 def _kicker(details: Mapping[str, str], revision: Revision | None, draft: bool) -> Text:
@@ -217,6 +228,8 @@ def _of_a_campaign(record: Record, options: ReportOptions) -> _Testing:
         specimens=specimen_blocks(record),
         deviations=deviation_blocks(record, options.full),
         logo=next((each.data for each in record.pictures if each.specimen is None), b""),
+        loads=load_blocks(record) if options.full else (),
+        photographs=photographs(record),
     )
 
 

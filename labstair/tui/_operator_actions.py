@@ -218,11 +218,12 @@ class OperatorActions(Actions):
         record = self._record
 
         def effect(values: Values) -> Text:
-            first, *more = campaign.correct(record, specimen.number, values | {"why": "-"})
-            tests = listed(str(each.specimen) for each in (first, *more))
-            piece = _("It is one piece in tests {tests}, and all are corrected.", tests=tests) if more else None
-            changes = labelled(_("Changes"), first.what_changed)
-            return lines(changes, piece, *present.effect_lines(record, [first, *more]))
+            made = campaign.correct(record, specimen.number, values | {"why": "-"})
+            corrected = [each for each in made if isinstance(each, campaign.Corrected)]
+            tests = listed(str(each.specimen) for each in corrected)
+            piece = _("It is one piece in tests {tests}, and all are corrected.", tests=tests)
+            changes = labelled(_("Changes"), corrected[0].what_changed if corrected else made[0].line)
+            return lines(changes, piece if corrected[1:] else None, *present.effect_lines(record, made))
 
         await self._enter(
             _("Correct specimen {number}", number=specimen.number),

@@ -42,7 +42,7 @@ def test_within_the_finite_life_levels_it_is_the_line_s_own_limit():
 
 @pytest.mark.parametrize("terms", [{}, {"scatter": "lives", "reliability": 0.95, "confidence": 0.9}])
 def test_the_command_and_the_report_draw_the_same_curve(terms):
-    report, __ = present.report_document(Source(MIXED), ReportOptions(strength=StrengthOptions.read(terms)))
+    report = present.report_of(Source(MIXED), ReportOptions(strength=StrengthOptions.read(terms))).document
     found = sn_of(MIXED, **terms)
     assert design_trace(report.parts) == design_trace(present.sn_document(found).parts)
     assert design_trace(report.parts).y[-1] == found.design.strength

@@ -27,8 +27,8 @@ from labstair.campaign import (
     reopen,
     stored,
 )
-from labstair.campaign.events import Commissioned, Held, Pictured, Readied, Released
-from labstair.control import Stage
+from labstair.campaign.events import Commissioned, Dated, Held, Issued, Pictured, Readied, Released
+from labstair.control import Stage, closing
 from labstair.machine import State
 from labstair.machine.logs import FileHash
 from labstair.stats.strength import Earlier
@@ -62,6 +62,7 @@ with Bench(
     enter(lambda __: Doubted(2, Cause.OVERLOAD.of(fraction=0.5, cycles=1000), of_load=True))
     enter(lambda record: decide(record, 2, {"decide": "keep", "why": "it was brief"}))
     enter(lambda __: FilesKept(2, "Test1/Test1.log", (FileHash("Test1.log", 0, hashlib.sha256().hexdigest()),), "K1"))
+    enter(lambda record: [Dated(2, record.specimens[1].mounted_at), Issued(1, (("Mean strength", "273 MPa"),), ())])
     enter(lambda __: Held())
     enter(lambda __: Released())
     bench.run_specimen()
@@ -76,6 +77,8 @@ with Bench(
     enter(lambda __: Interrupted(4, 0, Cause.FILES_REPLACED.of()))
     enter(lambda __: Unproven(4, stored(_("A driver's own words, with {count} value.", count=1))))
     enter(lambda record: actions.recount(record, {"cycles": "300000"}))
+    enter(lambda record: closing(record, {"why": "by mistake"}))
+    enter(lambda record: reopen(record, {"why": "it was a mistake"}))
     enter(lambda __: Readied(4))
     enter(lambda record: actions.end(record, {"outcome": "invalid", "reason": "slipped in the grip"}))
     enter(actions.unloaded_by_hand)
