@@ -139,7 +139,8 @@ def reopen(file: Path, reason: str | None, signed_by: str | None) -> None:
 @click.option("--origin", metavar="TEXT", help="Of the fracture: surface, inclusion, interior, or your own words.")
 @click.option("--temperature", metavar="VALUE", help="In °C.")
 @click.option("--remark", metavar="TEXT")
-@options(replace(campaign.ENDED, help=_("The date on which it ended, such as 2026-12-18.")), _SIGNED_BY, of_a_plan=True)
+@click.option("--ended", metavar="DATE", help="When it ended, such as 2026-12-18 or 2026-12-18 16:30.")
+@options(_SIGNED_BY, of_a_plan=True)
 @click.option("--photo", metavar="PICTURE", multiple=True, help="Kept in the campaign file. Can be repeated.")
 @click.option("--drop-photo", metavar="NAME", multiple=True, help="Take it out of the report and the exports.")
 @click.option(

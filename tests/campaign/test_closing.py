@@ -23,7 +23,7 @@ def test_reopening_restores_a_paused_specimen_and_it_runs_on_to_its_result(tmp_p
         assert bench.record.specimens[0].result.outcome == "invalid"
         bench.engine.enter(lambda record: reopen(record, {"why": "a slip"}))
         assert (bench.record.current.number, bench.engine.journal.progress) == (1, paused)
-        bench.engine.resume()
+        bench.resume()
         bench.until(Stage.WAITING)
     (specimen,) = read_record(bench.path).specimens
     assert specimen.valid

@@ -124,8 +124,8 @@ def test_files_attached_afterwards_reach_the_export_and_the_report(by_hand):
         "as set",
     ]
     short, full = report_of(path), report_of(path, "--full")
-    assert ("Measured load" in short, "E10K-4711" in short, "as set" in short) == (True, True, True)
-    assert (full.count("<svg") - short.count("<svg"), "SHA-256" in full) == (2, True)
+    assert ("The measured amplitude" in short, "E10K-4711" in short, "Measured load" in short) == (True, True, False)
+    assert all(each in full for each in ("Measured load", "as set", "Peaks of the load", "Stiffness", "SHA-256"))
     assert "is the test of S01" in labstair("observe", path, "S02", "--machine-files", folder).stderr
     assert "files end at 20,000" in labstair("observe", path, "S02", "--machine-files", test_of(1, 20_000)).stderr
 

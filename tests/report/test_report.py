@@ -98,10 +98,8 @@ def test_a_final_report_is_recorded_and_the_next_that_differs_replaces_it(tmp_pa
     assert ("Revision" in Page(db, "--full").text, issues(db)) == (False, [1])
     add_events(db, lambda record: correct(record, 9, {"outcome": "runout", "cycles": "", "why": "wrong key"}))
     second = Page(db, "--detail", "Heat=H-2").text
-    assert re.search(
-        r"Revision 2, replaces revision 1 of.*Changes since.*Mean strength: \S+ MPa -> .*wrong key Heat: \(none\) -> H-2",
-        second,
-    )
+    changes = r"Changes since.*Mean strength: \S+ MPa -> .*wrong key Heat: \(none\) -> H-2"
+    assert re.search(f"Revision 2, replaces revision 1 of.*{changes}", second)
     assert (Page(db, "--detail", "Heat=H-2").text, issues(db)) == (second, [1, 2])
     assert ("Revision 3" in Page(db, "--evaluation", "hueck").text, issues(db)) == (True, [1, 2, 3])
 
