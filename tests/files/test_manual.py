@@ -12,7 +12,7 @@ import pytest
 
 from tests.support import ROOT, labstair
 
-NAMES = ("how-to/import-and-export.md", "reference/campaign-file.md")
+NAMES = ("how-to/import-and-export.md", "how-to/write-the-report.md", "reference/campaign-file.md")
 PAGE = "".join((ROOT / "docs" / each).read_text(encoding="utf-8") for each in NAMES)
 OLD = """Stress [MPa];Cycles;Result
 400;52.000;F\n400;71.000;F\n360;180.000;F\n360;240.000;F\n320;610.000;F\n300;2.000.000;RO\n320;820.000;F
