@@ -94,6 +94,10 @@ def beside(*gap):
 READ = {
     "a letter beside a word": marked("R", "non rompu"),
     "a negated word": marked("Bruch", "k. Bruch"),
+    "two words for a failure": lambda seed: [
+        HEAD,
+        *([s, n, "broken" if s > 450 else r] for s, n, r in specimens(seed)),
+    ],
     "two letters": marked("C", "S"),
     "stars and a footnote": starred("* not broken"),
     "stars alone": starred(),
@@ -267,6 +271,12 @@ def test_a_column_that_names_the_two_regions_is_no_second_series(tmp_path):
     head, *rows = mixed_table(np.random.default_rng(1), "lives before")[0].split()[1:]
     kinds = "".join(f"{row},{'finite life' if n < 6 else 'staircase'}\n" for n, row in enumerate(rows))
     assert not parted(read_series(written(tmp_path, f"Stress {head},Kind\n{kinds}")).notes)[0]
+
+
+@pytest.mark.parametrize("other", ["failure.", "broken"])
+def test_a_second_spelling_among_finite_lives_is_the_same_outcome(tmp_path, other):
+    rows = [[s, n, other if s > 450 else result] for s, n, result in specimens(0)[:9]]
+    assert all(python.read(saved(tmp_path, [HEAD, *rows], 0)).failed)
 
 
 def test_sorted_lives_at_one_measured_level_are_no_log(tmp_path):

@@ -23,7 +23,7 @@ from labstair.base import (
     tidy,
 )
 from labstair.files.reading import _units
-from labstair.files.reading._grid import NUMBER, Cell
+from labstair.files.reading._grid import NUMBER, Cell, looks_numeric
 from labstair.files.reading._table import UserTable, text_in
 from labstair.files.reading._units import CYCLES, Unit, any_unit, unit_named
 from labstair.files.reading._vocabulary import is_blank, logarithm_in, meaning, meaning_in_phrase, measure_of, role_of
@@ -111,6 +111,8 @@ def _without_footnotes(table: UserTable, column: int) -> list[Cell]:
     for cell in dict.fromkeys(cells):
         if isinstance(cell, str) and not cell[-1:].isalnum() and (found := _FOOTNOTED.fullmatch(tidy(cell)[:60])):
             count, sign = found.groups()
+            if not looks_numeric(count):
+                continue  # such as a spreadsheet's #DIV/0!
             if (outcome := _meaning_of_sign(table, sign)) not in ("failure", "runout"):
                 raise table.error(
                     cells.index(cell),

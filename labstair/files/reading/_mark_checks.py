@@ -10,6 +10,7 @@ from labstair.files.reading._figures import Figures
 from labstair.files.reading._marks import is_round, shown_by_steps, stopped_alike
 from labstair.files.reading._table import UserTable, folded
 
+_LEAST_RUNOUT = 9e5  # cycles
 _MOST_MARKS = 12  # more are remarks
 
 
@@ -34,7 +35,7 @@ def check_marks(
 
 def _marks_of(table: UserTable, column: int, outcomes: Sequence[Outcome | None], cycles: Figures) -> list[_Mark]:
     texts = table.texts(column)
-    same = {text: folded(text) for text in set(texts)}
+    same = {text: folded(text).replace("-", "").replace(" ", "").strip(".!") or text for text in set(texts)}
     rows = defaultdict(list)
     for index, (text, outcome) in enumerate(zip(texts, outcomes, strict=True)):
         if outcome in ("failure", "runout"):
@@ -132,7 +133,9 @@ def _what_sets_apart(mark: _Mark, alike: list[_Mark], marks: list[_Mark], stress
         return None
     if mark.outcome == "failure":
         reached = min(_counts(marks, "runout"), default=0)
-        outlasts = min(own) > max(rest) and only_two and bool(mark.text and alike[0].text)
+        outlasts = (
+            max(rest) < min(own) > max(_LEAST_RUNOUT, max(own) / 2) and only_two and bool(mark.text and alike[0].text)
+        )
         ran_out = outlasts or (stopped_alike(own, rest, None) and min(own) >= 0.99 * reached)
         return _("But the rows with '{mark}' lasted longest, as run-outs do.", mark=mark.text) if ran_out else None
     shorter = stopped_alike(rest, own, None) or (only_two and max(own) < 0.95 * min(rest))
