@@ -23,7 +23,7 @@ _FOREIGN = str.maketrans(string.ascii_letters, "ж" * len(string.ascii_letters))
 # Names, units, symbols and keys, which are the same in every language.
 _NO_WORDS = re.compile(
     r"(?i)labstair(-simulator| \w+)?|sim-\w+|sim://\S*|seed\d+|[\w.-]+\.(db|csv)|S34MnV|utf-8|tester|machine(?=  |\n)"
-    r"|Dixon-Mood|Hueck|Svensson-Loren|Weibull|IACS|ISO|jsme14|MPa|ksi|lbf|rpm|min\b|log|sqrt|UTC|Enter|Tab|esc"
+    r"|Dixon-Mood|Hueck|Svensson-Loren|Weibull|IACS|ISO|jsme14|MPa|ksi|lbf|rpm|min\b|log|sqrt|UTC|Enter|Tab|Ctrl|esc"
 )
 
 
@@ -122,10 +122,10 @@ async def test_the_campaign_s_screens(gone_wrong, tmp_path, fragments):
     with speaking(Wrapping()):
         async with operating(Path(shutil.copy(gone_wrong, tmp_path)), (180, 70), port="sim://") as operator:
             await operator.until(lambda: operator.view.connected)
-            for key in "123456780":
+            for key in "12345i6780":
                 await operator.press(key)
                 found[key] = english_in(await settled(operator))
-            for key in ("enter", "c", "l", "p", "a", "s", "b", "o", "d", "x", "question_mark"):
+            for key in ("enter", "c", "l", "p", "a", "s", "b", "o", "d", "x", "question_mark", "ctrl+p"):
                 await operator.press(key)
                 await operator.until(lambda: len(operator.app.screen_stack) > 2)
                 found[key] = english_in(await settled(operator))
@@ -139,6 +139,9 @@ async def test_the_other_screens(gone_wrong, tmp_path, fragments):
     with speaking(Wrapping()):
         async with operating(tmp_path / "c.db", (180, 70), form=plan_values()) as operator:
             texts.append(await settled(operator))
+            for key in ("f4", "f5"):
+                await operator.press(key)
+                texts.append(await settled(operator))
         for app in (StartApp(gone_wrong.parent), WatchApp([Watched(gone_wrong)])):
             async with app.run_test(size=(180, 70)) as pilot:
                 await Operator(app, pilot).sees("steel.db")

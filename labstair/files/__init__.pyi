@@ -1,3 +1,4 @@
+from ._earlier_plan import plan_to_repeat as plan_to_repeat
 from ._export import check_format as check_format, export_of as export_of, write_export as write_export
 from ._import import (
     add_crack_readings as add_crack_readings,

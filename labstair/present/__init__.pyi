@@ -45,6 +45,7 @@ from ._sn import sn_document as sn_document
 from ._status_page import status_document as status_document
 from ._terminal import as_text as as_text, document_text as document_text, for_screen as for_screen
 from .strength import (
+    ChiefFigure as ChiefFigure,
     advice_lines as advice_lines,
     amendment_lines as amendment_lines,
     distribution_chart as distribution_chart,
@@ -53,6 +54,7 @@ from .strength import (
     odds_line as odds_line,
     outlook_parts as outlook_parts,
     overview as overview,
+    plan_outlook as plan_outlook,
     planner_document as planner_document,
     plans_chart as plans_chart,
     plans_table as plans_table,

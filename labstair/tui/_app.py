@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
-from textual.binding import Binding
 from textual.driver import Driver
 from textual.events import Key
 from textual.message import Message
 
-from labstair.base import N_, LabstairError, Text, _, explanation, labelled, listed, what_went_wrong
+from labstair.base import LabstairError, Text, _, explanation, labelled, listed, what_went_wrong
 from labstair.campaign import Cause
 from labstair.control import Runner, RunOptions, running
 from labstair.tui._base_app import BaseApp
@@ -27,8 +26,6 @@ _STOP_REASON = Cause.STOP_KEY.of()
 
 class LabstairApp(BaseApp[None]):
     """The campaign's screens. Use it in a `with` block, which closes the campaign however the app ends."""
-
-    BINDINGS = [Binding("f2", "report", N_("Report"), key_display="F2")]
 
     def __init__(self, path: Path, options: RunOptions, form: Mapping[str, object] | None = None) -> None:
         """With `form`, the campaign is first created from the form, which starts with those values."""

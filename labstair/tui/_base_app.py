@@ -18,6 +18,7 @@ from textual.worker import WorkerFailed
 from labstair.base import N_, Text, _, internal_error, sentences
 from labstair.tui._footer import STOP_KEY, TranslatedScreen
 from labstair.tui._help import Help
+from labstair.tui._palette import search_done
 from labstair.tui.panels import words
 
 T = TypeVar("T")
@@ -31,7 +32,7 @@ _THREADS = 64
 class BaseApp(App[T]):
     TITLE = "labstair"
     CSS_PATH = "_style.tcss"
-    ENABLE_COMMAND_PALETTE = False
+    ENABLE_COMMAND_PALETTE = False  # it would open over any dialog; the campaign screen opens its own
     BINDINGS = [
         # With priority it is taken before any dialog or field sees the key.
         Binding(STOP_KEY, "stop", N_("STOP"), key_display="F9", priority=True),
@@ -87,6 +88,7 @@ class BaseApp(App[T]):
                     for node in (self, *(self.focused or self.screen).ancestors_with_self):
                         if node.call_later((reached := asyncio.Event()).set):
                             await reached.wait()
+                    await search_done(self.screen)
         self._typed.popleft()
         if self._typed:
             self.post_message(self._typed[0])

@@ -1,26 +1,41 @@
 """The main screen: the status, the pages, and the keys that start each conversation."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 
+from textual.actions import parse
 from textual.app import ComposeResult
-from textual.binding import ActiveBinding, Binding
+from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.content import Content
 from textual.widgets import Footer, Static, TabbedContent, TabPane
 
 from labstair import present
 from labstair.analysis import SeriesData, series_of, strength
-from labstair.base import N_, LabstairError, _, explanation, what_went_wrong
+from labstair.base import LabstairError, _, explanation, labelled, what_went_wrong
 from labstair.campaign import Record, either_way
 from labstair.control import Runner, Stage, StationRunner, View
 from labstair.tui._base_app import BaseApp
-from labstair.tui._footer import STOP_BINDING, TranslatedScreen
+from labstair.tui._commands import ALWAYS_SHOWN, KEY_ACTIONS, REOPEN, KeyAction, keys_of_the_moment
+from labstair.tui._footer import TranslatedScreen
 from labstair.tui._load_actions import LoadActions
 from labstair.tui._machine_actions import MachineActions
 from labstair.tui._operator_actions import Drafts, OperatorActions
+from labstair.tui._palette import Palette
 from labstair.tui._plan_actions import PlanActions
-from labstair.tui.panels import PAGES, Panel, Scene, Specimens, StatusPanel, analysed, words
+from labstair.tui.panels import (
+    FOLDS,
+    PAGES,
+    Page,
+    Panel,
+    ResultPage,
+    Scene,
+    Specimens,
+    StationRows,
+    StatusPanel,
+    analysed,
+    words,
+)
 
 _REDRAW_SECONDS = 0.2
 
@@ -31,29 +46,9 @@ class CampaignScreen(TranslatedScreen[None]):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]
     VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]
     BINDINGS = [
-        STOP_BINDING,
-        Binding("enter", "go_on", show=False, priority=True),
-        Binding("p,P", "do('pause')", N_("Pause")),
-        Binding("r,R", "do('result')", N_("Result")),
-        Binding("l,L", "do('override')", N_("Level")),
-        Binding("k,K", "do('read_crack')", show=False),
-        Binding("n,N", "do('note')", N_("Note")),
-        Binding("c,C", "on_specimen('correct')", N_("Correct")),
-        Binding("e,E", "do('extend')", N_("Extend")),
-        Binding("tab", "station(1)", N_("Station"), priority=True),
+        *(each.binding for each in KEY_ACTIONS),
         Binding("shift+tab", "station(-1)", show=False, priority=True),
-        Binding("a,A", "do('amend')", show=False),
-        Binding("s,S", "do('station')", show=False),
-        Binding("x,X", "do('close')", show=False),
-        Binding("o,O", "on_specimen('observe')", show=False),
-        Binding("t,T", "on_specimen('retest')", show=False),
-        Binding("m,M", "on_specimen('decide')", show=False),
-        Binding("u,U", "unload", show=False),
-        Binding("d,D", "do('describe')", show=False),
-        Binding("b,B", "do('target')", show=False),
-        Binding("question_mark", "app.help", N_("Help")),
-        Binding("q,Q", "app.quit", N_("Quit")),
-        *(Binding(digit, f"page('{digit}')", show=False) for digit in "1234567890"),
+        *(Binding(key, f"page('{key}')", show=False) for key in (*(page.key for page in PAGES), *FOLDS)),
     ]
 
     def __init__(self, runner: Runner) -> None:
@@ -63,7 +58,9 @@ class CampaignScreen(TranslatedScreen[None]):
         self._drafts: Drafts = {}
         self._put_off: set[int] = set()  # the specimens whose doubt Enter has shown
         self._offered_unloading: set[int] = set()  # likewise
-        self._pages = {page.key: page for page in PAGES if page.wanted(runner.record)}
+        self._pages = list(PAGES)  # those that have a tab
+        self._in_footer: object = None
+        self._fold: str | None = None  # asked for, on a page that may not be built yet
         self._busy = False
         self._rung = 0
         self._record: Record | None = None
@@ -90,22 +87,24 @@ class CampaignScreen(TranslatedScreen[None]):
                 yield Static(words(_("SIMULATED")), markup=False, id="simulated")
         yield StatusPanel()
         with TabbedContent():
-            for page in self._pages.values():
+            for page in PAGES:
                 yield TabPane(Content(f"{page.key} {words(page.title)}"), id=page.id)
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
+        self._offer_pages(self._runner.record)
         self.set_interval(_REDRAW_SECONDS, self._present)
         self.call_after_refresh(self._present)
 
     async def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
         # A page is built when it is first shown: building them all would hold up the first screen.
         if not event.pane.children:
-            page = next(page for page in self._pages.values() if page.id == event.pane.id)
+            page = next(page for page in PAGES if page.id == event.pane.id)
             await event.pane.mount_all(page.widgets())
         # So that the arrow keys scroll the page.
         scrollable = event.pane.query("DataTable, VerticalScroll") if event.pane.id != "overview" else ()
         self.set_focus(next(iter(scrollable), None))
+        self._unfold()
         self.call_after_refresh(self._present)
 
     def _present(self) -> None:
@@ -117,7 +116,7 @@ class CampaignScreen(TranslatedScreen[None]):
             title = f"{view.record.plan.material}   {self._runner.path.name}   {view.record.profile.name}"
             self.query_one("#title > Static", Static).update(title)
             self._record = view.record
-            self.refresh_bindings()
+            self._offer_pages(view.record)
             if (series := series_of(view.record)) != self._series:
                 self._series, self._analysis = series, None
             if self._guidance and _course(self._guidance.record) != _course(view.record):
@@ -128,6 +127,20 @@ class CampaignScreen(TranslatedScreen[None]):
         for panel in (self.query_one(StatusPanel), *(page.query(Panel) if page else ())):
             if panel.is_mounted:
                 panel.update_from(scene)
+        in_footer = self.footer_keys(()), self._possible_actions(), view.record.firmly_closed
+        if in_footer != self._in_footer:
+            self._in_footer = in_footer
+            self.refresh_bindings()
+
+    def _offer_pages(self, record: Record) -> None:
+        """A page that can have nothing to show has no tab."""
+        tabs, wanted = self.query_one(TabbedContent), [page for page in PAGES if page.wanted(record)]
+        for page in PAGES:
+            if page in wanted and page not in self._pages:
+                tabs.show_tab(page.id)
+            elif page in self._pages and page not in wanted:
+                tabs.hide_tab(page.id)
+        self._pages = wanted
 
     def _work(self, job: Callable[[], Awaitable[None]]) -> None:
         """Start a job, unless it is running: a thread cannot be cancelled, and they would pile up."""
@@ -159,34 +172,64 @@ class CampaignScreen(TranslatedScreen[None]):
             guidance = await asyncio.to_thread(strength.guide, record, analysis)
             self._guidance = guidance if self._record and _course(self._record) == _course(record) else None
 
-    @property
-    def active_bindings(self) -> dict[str, ActiveBinding]:
-        """The footer leaves out the least needed keys where all would not fit. They work, and the help lists them."""
-        active = super().active_bindings
-        for spared in ("do('extend')", "do('note')", "do('override')"):
-            shown = {each.binding.action: each.binding for each in active.values() if each.binding.show}
-            needed = sum(len(self.app.get_key_display(each)) + len(each.description) + 2 for each in shown.values())
-            if needed > self.app.size.width + 1:
-                active = {key: each for key, each in active.items() if each.binding.action != spared}
-        return active
+    def footer_keys(self, shown: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+        page = next((tabs.active for tabs in self.query(TabbedContent)), "")
+        return keys_of_the_moment(self._station.view, page), ALWAYS_SHOWN
+
+    def footer_label(self, binding: Binding) -> str:
+        return REOPEN if binding.key == "x" and self._runner.record.firmly_closed else binding.description
+
+    def _possible_actions(self) -> list[KeyAction]:
+        def possible(action: str) -> bool:
+            __, name, parameters = parse(action)
+            return self.check_action(name, parameters)
+
+        return [each for each in KEY_ACTIONS if possible(each.action)]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         view = self._station.view
-        if action in ("station", "on_specimen"):
-            return bool(view.name if action == "station" else view.record.specimens)
-        action = str(parameters[0]) if action == "do" else action
-        if action == "result":
-            return bool(view.record.current) and (
-                view.manual or view.follows_files or not view.stage.live or not view.connected
-            )
-        if action == "target":
-            return bool(view.record.plan.specimens)
-        return not view.record.complete if action in ("pause", "override") else True
+        record = view.record
+        takes_a_result = view.manual or view.follows_files or not view.stage.live or not view.connected
+        possible = {
+            "station": view.name,
+            "on_specimen": record.specimens,
+            "unload": view.still_loaded,
+            "do_result": record.current and takes_a_result,
+            "do_read_crack": record.last and record.last.fixture.plan.crack,
+            "do_target": record.plan.specimens,
+            "do_pause": not record.complete,
+            "do_override": not record.complete,
+        }
+        return bool(possible.get(f"do_{parameters[0]}" if action == "do" else action, True))
+
+    def action_palette(self) -> None:
+        if self.is_active and not self._busy:
+            pages = [_page_action(page) for page in self._pages]
+            folds = [KeyAction(key, f"page('{key}')", "", title) for key, title in FOLDS.items()]
+            actions = [each for each in self._possible_actions() if each.action != "palette"]
+            self.app.clear_notifications()
+            self.app.push_screen(Palette([*actions, *pages, *folds]))
 
     def action_page(self, key: str) -> None:
-        if key in self._pages:
+        """Open the page of that key, or the page of results at the fold of that key."""
+        wanted = "3" if key in FOLDS else key
+        tabs, page = self.query_one(TabbedContent), next((each for each in self._pages if each.key == wanted), None)
+        if not page:
+            return
+        if tabs.active == page.id:
+            # Its key folds again what is open.
+            self._fold = "" if any(each.is_open(key) for each in self.query(ResultPage)) else key
+            self._unfold()
+        else:
+            self._fold = key
             self.set_focus(None)  # a focused widget would pull its own page back
-            self.query_one(TabbedContent).active = self._pages[key].id
+            tabs.active = page.id
+
+    def _unfold(self) -> None:
+        for page in self.query(ResultPage):
+            if self._fold is not None:
+                page.unfold(self._fold)
+                self._fold = None
 
     def action_go_on(self) -> None:
         view = self._station.view
@@ -246,6 +289,11 @@ class CampaignScreen(TranslatedScreen[None]):
         self._picked = numbers[(numbers.index(here) + by) % len(numbers)] if here in numbers else numbers[0]
         self._present()
 
+    def on_station_rows_clicked(self, event: StationRows.Clicked) -> None:
+        """It only says which station the keys are for."""
+        self._picked = event.station
+        self._present()
+
     def action_on_specimen(self, action: str) -> None:
         lists = self.query("#specimens Specimens").results(Specimens)
         shown = next(lists, None) if self.query_one(TabbedContent).active == "specimens" else None
@@ -273,6 +321,10 @@ class CampaignScreen(TranslatedScreen[None]):
             self._busy = True
             self.app.clear_notifications()  # they would cover the dialog
             self.run_worker(conversation())
+
+
+def _page_action(page: Page) -> KeyAction:
+    return KeyAction(page.key, f"page('{page.key}')", "", labelled(_("Page"), page.holds))
 
 
 def _course(record: Record) -> object:

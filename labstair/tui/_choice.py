@@ -47,6 +47,11 @@ class Choice(Widget, can_focus=True):
         self._options = {key: words(label) for key, label in options.items()}
         self.set_reactive(Choice.value, value if value in options else "")
 
+    def offer(self, options: Mapping[str, Text]) -> None:
+        """Offer other options, among which the value must be."""
+        self._options = {key: words(label) for key, label in options.items()}
+        self.refresh()
+
     def watch_value(self) -> None:
         self.post_message(self.Changed())
 

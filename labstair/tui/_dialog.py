@@ -12,6 +12,7 @@ from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.message import Message
 from textual.screen import ModalScreen
+from textual.widget import Widget
 from textual.widgets import Button, Footer, Input, Label, Static
 
 from labstair.base import (
@@ -119,8 +120,8 @@ class Form(Dialog[Values]):
 
     AUTO_FOCUS = "Input, Choice"  # data
     BINDINGS = [
-        Binding("down", "app.focus_next", N_("Next field"), key_display="enter/↓", priority=True),
-        Binding("up", "app.focus_previous", N_("Previous"), priority=True),
+        Binding("down", "app.focus_next", N_("Next field"), key_display="Enter/↓", priority=True),
+        Binding("up", "app.focus_previous", show=False, priority=True),
     ]
 
     def __init__(
@@ -150,14 +151,19 @@ class Form(Dialog[Values]):
         if self._intro:
             yield Static(words(self._intro), markup=False, id="intro")
         with VerticalScroll(id="rows", can_focus=False):
-            for row in self._rows:
-                value = self._first_values.get(row.key, "")
-                with Horizontal(id=f"row-{row.key}", classes="row"):
-                    yield Label(words(row.label), markup=False)
-                    yield Choice(row.options, value, row.key) if row.options else Input(value, id=row.key, compact=True)
+            yield from map(self._line, self._rows)
+        yield from self._foot()
+
+    def _line(self, row: Row) -> Horizontal:
+        value = self._first_values.get(row.key, "")
+        field = Choice(row.options, value, row.key) if row.options else Input(value, id=row.key, compact=True)
+        return Horizontal(Label(words(row.label), markup=False), field, id=f"row-{row.key}", classes="row")
+
+    def _foot(self, *beside_the_buttons: Widget) -> ComposeResult:
         yield Static(markup=False, id="preview")
         yield Static(markup=False, id="message")
         with Horizontal(id="buttons"):
+            yield from beside_the_buttons
             yield Button(Content(words(self._verb)), id="submit", compact=True, variant="primary")
             yield Button(Content(words(_("Cancel"))), id="cancel", compact=True)
 
@@ -180,16 +186,21 @@ class Form(Dialog[Values]):
 
     @property
     def values(self) -> Values:
-        """The values of the rows that are shown."""
+        """The values of the rows that count."""
         everything = self._everything
         return {row.key: everything[row.key] for row in self._rows if row.shown(everything)}
+
+    def _in_sight(self, values: Values) -> list[str]:
+        """The keys of the rows to show, of those that count."""
+        return list(values)
 
     @on(Input.Changed)
     @on(Choice.Changed)
     def _update(self) -> None:
         values = self.values
+        in_sight = self._in_sight(values)
         for row in self._rows:
-            self.query_one(f"#row-{row.key}").display = row.key in values
+            self.query_one(f"#row-{row.key}").display = row.key in in_sight
         if self._slow:
             self.run_worker(cast(Any, self._work_out), group="preview", exclusive=True)
         else:
@@ -231,7 +242,7 @@ class Form(Dialog[Values]):
     @on(Choice.Submitted)
     def _advance(self) -> None:
         self._update()
-        if self.focused and self.focused.id != list(self.values)[-1]:
+        if self.focused and self.focused.id != self._in_sight(self.values)[-1]:
             self.focus_next()
         else:
             self._send()
@@ -239,7 +250,7 @@ class Form(Dialog[Values]):
     def on_button_pressed(self, event: Button.Pressed) -> None:
         if event.button.id == "submit":
             self._send()
-        else:
+        elif event.button.id == "cancel":
             self.action_cancel()
 
     def action_cancel(self) -> None:
@@ -276,4 +287,7 @@ class Form(Dialog[Values]):
         message.update(self._words(flagged(explanation(refusal))))
         message.add_class("refused")
         if isinstance(refusal, FieldError) and refusal.key in values:
-            self.set_focus(self._field(refusal.key).add_class("refused"))
+            self._point_at(refusal.key)
+
+    def _point_at(self, key: str) -> None:
+        self.set_focus(self._field(key).add_class("refused"))

@@ -93,9 +93,9 @@ class StartScreen(TranslatedScreen[None]):
             self._ask_to_open(self._refused[0].path, _("This campaign needs its machine's port."))
 
     async def _list_campaigns(self) -> None:
-        if found := await asyncio.to_thread(_campaigns_in, self._folder):
+        if found := await asyncio.to_thread(campaigns_in, self._folder):
             heading = Option("\n" + words(_("Campaigns in this folder")), disabled=True)
-            options = [Option(Content(line), f"file:{path}") for path, line in found]
+            options = [Option(Content(f"   {line}"), f"file:{path}") for path, line in found]
             self.query_one(OptionList).add_options([heading, *options])
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
@@ -169,7 +169,7 @@ def _is_file(path: Path) -> bool:
     return False
 
 
-def _campaigns_in(folder: Path) -> list[tuple[Path, str]]:
+def campaigns_in(folder: Path) -> list[tuple[Path, str]]:
     """The campaigns in a folder, the latest first, each with its line in the list."""
     changed, found = {}, []
     for path in folder.glob("*.db"):
@@ -181,5 +181,5 @@ def _campaigns_in(folder: Path) -> list[tuple[Path, str]]:
             progress = _("{done} of {planned}", done=len(record.valid), planned=record.planned)
             state = words(_("complete") if record.complete else progress)
             material = words(marked_title(record.plan.material, record.simulated))
-            found.append((path, f"   {printable(path.name):<24} {state:<10} {material}"))
+            found.append((path, f"{printable(path.name):<24} {state:<10} {material}"))
     return found

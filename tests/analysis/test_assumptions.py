@@ -180,7 +180,7 @@ def test_one_failure_gives_a_figure_and_the_last_specimens_are_sent_higher():
     assert found.design.stress == found.assured > 0
     (advice,) = map(said, advice_lines(found))
     assert float(advice.split("Test the next one at ")[1].split()[0]) > found.measured.mean + 15
-    assert "Page 5" in said(urgent_line(guide(record, found)))
+    assert "Press 5" in said(urgent_line(guide(record, found)))
     assert not advice_lines(analyse_strength(series_of(with_results(blank_record(rule="adaptive"), "OXOOOO"))))
 
 

@@ -4,12 +4,13 @@ import time
 
 from textual.events import Key, Paste
 from textual.keys import _character_to_key
-from textual.widgets import Input
+from textual.widgets import Input, OptionList
 
 from labstair.control import RunOptions
 from labstair.tui import LabstairApp
 from labstair.tui._campaign_screen import CampaignScreen
 from labstair.tui._dialog import Form, Question
+from labstair.tui._machine_picker import Menu
 
 
 class Operator:
@@ -30,7 +31,11 @@ class Operator:
         deadline = time.monotonic() + 30
         while not condition():
             assert time.monotonic() < deadline, f"it never happened:\n{self.text}"
-            await asyncio.sleep(0.04)  # the pilot's own pause sends a message to every widget
+            await asyncio.sleep(0.02)  # the pilot's own pause sends a message to every widget
+
+    @property
+    def footer(self):
+        return self.text.rpartition("\n")[2].strip()
 
     async def sees(self, *words):
         await self.until(lambda: all(map(self.text.__contains__, words)))
@@ -42,15 +47,38 @@ class Operator:
         await asyncio.sleep(0.01)
         await self.until(lambda: not self.app._typed or self.app._exit)
 
+    async def type(self, answer):
+        if answer and isinstance(answer, str) and isinstance(self.app.screen.focused, Input):
+            self.app.screen.focused.select_all()
+            self.app.post_message(Paste(answer))  # since each key would draw the whole screen again
+            await self.press()
+        elif answer:
+            await self.press(*answer)
+
     async def fill(self, *answers):
         """Type each answer over its field, and Enter after it. An empty answer keeps the field."""
         await self.until(lambda: isinstance(self.app.screen, Form) and self.app.screen.focused)
         for answer in answers:
-            if answer and isinstance(answer, str) and isinstance(self.app.screen.focused, Input):
-                self.app.post_message(Paste(answer))  # since each key would draw the whole screen again
-            else:
-                await self.press(*answer)
+            await self.type(answer)
             await self.press("enter")
+
+    async def fill_named(self, /, **answers):
+        """Type in the named rows, which must be in sight, and send the form."""
+        await self.until(lambda: isinstance(self.app.screen, Form) and self.app.screen.focused)
+        form = self.app.screen
+        for key, answer in answers.items():
+            await self.until(lambda key=key: form.query_one(f"#row-{key}").display)
+            form.set_focus(form.query_one(f"#{key}"))
+            await self.type(answer)
+        form.set_focus(form.query_one("#submit"))
+        await self.press("enter")
+
+    async def pick(self, words):
+        """Go down a list to the line with those words, and take it."""
+        await self.until(lambda: isinstance(self.app.screen, Menu) and words in self.text and self.app.screen.focused)
+        lines = self.app.screen.query_one(OptionList)
+        offered = [str(each.prompt) for each in lines.options if not each.disabled]
+        await self.press(*["down"] * next(n for n, line in enumerate(offered) if words in line), "enter")
 
     async def answer(self, key):
         await self.until(lambda: isinstance(self.app.screen, Question) and self.app.screen.focused)

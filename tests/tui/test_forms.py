@@ -1,16 +1,22 @@
 """Nothing that was given or typed is lost, or lands elsewhere."""
 
 import pytest
+from msgspec.structs import replace
 from textual import events
 
 from labstair import LabstairError
+from labstair.analysis import strength
+from labstair.base import shipped
 from labstair.files import read_example
+from labstair.machine import load_profile
 from labstair.plan import PLAN_FIELDS
+from labstair.present.strength._new_plan import expected_seconds
 from labstair.store import read_record
+from labstair.tui import _machine_picker
 from labstair.tui._campaign_screen import CampaignScreen
 from labstair.tui._dialog import Form, Question
 from labstair.tui._new_form import NewForm
-from tests.support import blank_record, labstair, new_campaign, plan_values, stored, with_results
+from tests.support import ROTATING, blank_record, labstair, new_campaign, plan_values, stored, with_results
 from tests.tui.piloting import operating
 
 AS_PEOPLE_WRITE = [
@@ -32,6 +38,70 @@ async def test_the_form_makes_the_plan_that_the_command_makes(tmp_path, changes)
     assert (by_form.plan, by_form.profile) == (direct.plan, direct.profile)
 
 
+async def test_a_campaign_starts_from_an_earlier_one_s_plan_as_it_ended(tmp_path):
+    earlier = new_campaign(tmp_path / "a.db", machine="manual-servo", rule="adaptive", stations="left, right")
+    labstair("amend", earlier, "--diameter", 10, "--mistake", "--reason", "misread")
+    async with operating(tmp_path / "b.db", form={"material": "Batch 2"}) as operator:
+        await operator.pick("an earlier campaign")
+        await operator.pick("a.db")
+        await operator.sees("Batch 2", "worked by hand", "First load")
+        await operator.fill_named(operator="Kim", stations="left, right")
+        await operator.back_at_the_campaign()
+    before, after = read_record(earlier), read_record(tmp_path / "b.db")
+    assert after.plan == replace(before.plan, material="Batch 2", operator="Kim")
+    assert (after.profile, after.plan.section.diameter, after.specimens) == (before.profile, 10, ())
+
+
+async def test_an_own_profile_is_never_taken_for_the_shipped_one_of_its_name(tmp_path):
+    labstair("profiles", "manual-rotating", "-o", own := tmp_path / "manual-rotating.toml")
+    own.write_text(own.read_text().replace("[load]", "[load]\nlever = 2.0"))
+    earlier = new_campaign(tmp_path / "a.db", **ROTATING | {"machine": str(own)})
+    async with operating(tmp_path / "b.db", form={}) as operator:
+        await operator.pick("an earlier campaign")
+        await operator.pick("a.db")
+        await operator.sees("does not say where")
+        await operator.pick("a profile file of your own")
+        await operator.fill(str(tmp_path / "absent.toml"))
+        await operator.sees("! ")
+        await operator.fill(f'"{own}"')
+        await operator.sees("First load")
+        await operator.fill_named()
+        await operator.back_at_the_campaign()
+    assert read_record(tmp_path / "b.db").profile == read_record(earlier).profile
+
+
+async def test_another_machine_keeps_what_was_typed_and_a_refusal_opens_its_row(tmp_path):
+    given = plan_values(frequency=50, crack_every=1000, crack_geometry="constant")
+    async with operating(tmp_path / "c.db", form=given) as operator:
+        await operator.sees("F5 Machine")
+        form = operator.app.screen
+        await operator.press("f5")
+        await operator.pick("Rotating bending, on a cable")
+        await operator.sees("not tried on hardware")
+        await operator.pick("Four spindles")
+        await operator.sees("( ) cantilever  ( ) four-point")
+        assert [form.values[key] for key in ("material", "loading", "stations")] == ["S34MnV", "", "4"]
+        await operator.fill_named(loading="c", arm="100", diameter="8")
+        await operator.until(lambda: form.focused.id == "crack_factor")
+        await operator.sees("Geometry factor Y *")
+
+
+def test_every_key_of_a_plan_has_a_row_and_every_shipped_machine_a_line(tmp_path):
+    assert {row.key for row in NewForm(tmp_path / "c.db", {})._rows} == set(PLAN_FIELDS) - {"machine"}
+    by_hand_or_simulated = {name for name in shipped("machines") if (p := load_profile(name)).by_hand or p.simulated}
+    assert by_hand_or_simulated == {*_machine_picker._BY_HAND, *_machine_picker._SIMULATED}
+    for profile in map(load_profile, set(shipped("machines")) - by_hand_or_simulated):
+        assert sum(fits(profile) for __, fits in _machine_picker._CONNECTED.values()) == 1
+
+
+@pytest.mark.parametrize("rule", ["staircase", "iacs", "adaptive"])
+def test_the_expected_days_are_near_the_planner_s(rule):
+    plan = blank_record(rule=rule, specimens=15).plan
+    given = {"mean": 300, "std": 20, "steps": 20, "rules": rule, "specimens": 15, "campaigns": 200}
+    (simulated,) = strength.outlooks(strength.make_study(given | {"runout": plan.runout, "frequency": plan.frequency}))
+    assert expected_seconds(plan) / 86_400 == pytest.approx(simulated.days, rel=0.15)
+
+
 def test_a_choice_that_the_form_cannot_show_is_refused(tmp_path):
     with pytest.raises(LabstairError, match="Did you mean iacs"):
         NewForm(tmp_path / "c.db", {"rule": "iasc"})
@@ -44,14 +114,14 @@ async def test_a_value_without_effect_stays_in_sight_with_its_warning(tmp_path):
         assert set(PLAN_FIELDS) - set(operator.app.screen.values) > {"width", "life_levels", "notch", "dry_run"}
 
 
-@pytest.mark.parametrize("key", ["escape", "ctrl+q"])
-async def test_leaving_the_form_asks_first(tmp_path, key):
+async def test_leaving_the_form_asks_first(tmp_path):
     async with operating(tmp_path / "c.db", form={}) as operator:
+        await operator.pick("Torsion")
         await operator.fill("Steel")
-        await operator.press(key)
+        await operator.press("escape")
         await operator.answer("enter")
         await operator.sees("New campaign", "Steel")
-        await operator.press(key)
+        await operator.press("ctrl+q")
         await operator.answer("y")
         await operator.until(lambda: not operator.app.is_running or operator.app._exit)
     assert not list(tmp_path.iterdir())
@@ -132,7 +202,7 @@ async def test_details_are_edited_on_the_screen_and_a_correction_shows_its_effec
     async with operating(path) as operator:
         await operator.sees("Design strength")
         await operator.press("d")
-        await operator.fill("KIMM", *[""] * 9, "Furnace=3", "")
+        await operator.fill_named(detail0="KIMM", detail="Furnace=3")
         await operator.back_at_the_campaign()
         assert operator.view.record.details == {"Laboratory": "KIMM", "Furnace": "3"}
         await operator.press("c")

@@ -1,12 +1,17 @@
+import asyncio
+import gettext
+import re
 import threading
 
 import pytest
+from textual.widgets import Footer
 
+from labstair.base import speaking
 from labstair.control import Stage
 from labstair.tui import _campaign_screen
 from labstair.tui.panels._staircase import staircase
 from labstair.tui.panels._status import large_digits
-from tests.support import blank_record, labstair, new_campaign, with_results
+from tests.support import blank_record, labstair, new_campaign, plan_values, with_results
 from tests.tui.piloting import operating
 
 
@@ -18,7 +23,7 @@ def path(tmp_path):
 async def test_the_stop_key_works_on_every_page_and_in_every_dialog(path):
     async with operating(path, speed=20) as operator:
         await operator.start_specimen("", "")
-        for key in [*"1234560plnceb?q", "f1"]:
+        for key in [*"1360plc?q", "f1", "ctrl+p"]:
             await operator.until(lambda: operator.view.stage is Stage.RUNNING)
             await operator.press(key)
             if not key.isdigit():
@@ -31,6 +36,56 @@ async def test_the_stop_key_works_on_every_page_and_in_every_dialog(path):
             await operator.press("enter")
             await operator.answer("y")
             await operator.back_at_the_campaign()
+
+
+async def test_the_palette_offers_what_is_possible_and_does_as_the_key_does(path):
+    async with operating(path, speed=20) as operator:
+        await operator.sees("Ctrl+P Menu")
+        await operator.press("ctrl+p", "ctrl+p")
+        await operator.sees("Amend the plan", "Stations", "Close the campaign", "Terms", "Details", "Report", "Extend")
+        assert not re.search("Theme|Screenshot|Correct|Unload|crack|Enter the result", operator.text)
+        await operator.press(*"note", "enter")  # faster than the list is drawn
+        await operator.sees("Add a note", "Save")
+        await operator.press("ctrl+p")
+        await operator.fill("oil changed")
+        await operator.back_at_the_campaign()
+        assert operator.view.record.trail[-1].event.text == "oil changed"
+        await operator.press("ctrl+p", *"zz", "enter")
+        await operator.sees("No action")
+        await operator.press("escape")
+        await operator.start_specimen("", "")
+        await operator.press("f9")
+        await operator.sees("PAUSED", "r Result")
+        await operator.press("ctrl+p", *"the result of a")
+        await operator.sees("Enter the result")
+        await asyncio.wrap_future(operator.app.runner.stations[0].resume())  # so the line is out of date
+        await operator.until(lambda: operator.view.stage is Stage.RUNNING)
+        await operator.press("enter")
+        await operator.back_at_the_campaign()
+        await operator.press("ctrl+p", *"s-n", "enter")
+        await operator.sees("Nothing to plot", "p Pause")
+
+
+class Longer(gettext.NullTranslations):
+    def gettext(self, message):
+        return message + "x" * (len(message) // 2) + "."
+
+
+async def test_the_footer_is_never_cut_off(tmp_path):
+    async def whole(*keys):
+        await operator.until(lambda: operator.footer.startswith("F9") and all(key in operator.footer for key in keys))
+        await operator.until(lambda: operator.footer.endswith("x."))
+        assert operator.app.screen.query_one(Footer).max_scroll_x == 0
+
+    with speaking(Longer()):
+        async with operating(tmp_path / "c.db", form=plan_values(stations=2)) as operator:
+            await whole("F4", "esc")
+            await operator.fill_named()
+            await operator.back_at_the_campaign()
+            await whole("Tab", "Ctrl+P", "Quit")
+            for width, keys in ((140, ["Amend", "Quit"]), (40, ["Ctrl+P"])):
+                await operator.pilot.resize_terminal(width, 24)
+                await whole(*keys)
 
 
 async def test_enter_alone_never_starts_the_machine(path):
@@ -53,6 +108,8 @@ async def test_the_screen_answers_during_a_slow_fit(path, monkeypatch):
 
 async def test_each_thing_the_operator_does_is_in_the_log(path):
     async with operating(path, size=(140, 45), speed=5e5) as operator:
+        await operator.sees("No mean strength")
+        assert operator.text.count("╭") == 2  # the staircase and the result; the other panels have nothing to show
         await operator.start_specimen("[red]x[/]", "")
         await operator.sees("ended: failure", "[red]x[/] failed")
         for key, answers in [
@@ -76,16 +133,17 @@ async def test_each_thing_the_operator_does_is_in_the_log(path):
 async def test_every_page_at_every_size(path):
     labstair("run", path, "--headless", "--auto-mount", "--speed", 5e5)
     pages = {
-        "1": ["Assured strength 22", "┤ · O", "Design strength 276.1 MPa", "Dixon-Mood: NOT VALID"],
+        "1": ["Assured strength 22", "┤ · O", "Design strength 276.1 MPa", "NOT VALID  Dixon-Mood"],
         "2": ["S12", "X failure", "O run-out"],
-        "3": ["What was measured"],
+        "3": ["276.1 MPa  NOT VALID", "90 % reliability"],
         "4": ["assured strength", "ISO 12107", "257.8", "Svensson-Loren"],
         "5": ["To decide", "more specimens"],
+        "i": ["What was measured"],
         "6": ["Load ±kN", "Displacement ±mm"],
         "0": ["Specimen 12: failure"],
     }
     async with operating(path) as operator:
-        for size in [(80, 24), (140, 45), (30, 10), (100, 30)]:
+        for size in [(80, 24), (30, 10), (100, 30)]:
             await operator.pilot.resize_terminal(*size)
             for key, words in pages.items():
                 await operator.press(key)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from labstair.campaign import actions, correct
-from labstair.control import Watched
+from labstair import __version__
+from labstair.campaign import Cause, actions, correct
+from labstair.control import RunOptions, Stage, Watched, running
 from labstair.tui import StartApp, WatchApp
-from tests.support import Bench, plan_values
+from tests.support import Bench, new_campaign, plan_values, wait_for
 from tests.tui.piloting import Operator, operating
 
 FOLDER = Path(__file__).with_name("snapshots")
@@ -23,11 +24,14 @@ async def matches(operator, name):
 
     def kept(text):
         # Under Wine, the screen behind a dialog comes out empty.
-        in_front = os.name == "nt" and name in ("correct", "mount")
+        if os.name == "nt" and name == "palette":
+            return re.findall(r"Amend the plan.*right", text)
+        in_front = os.name == "nt" and name in ("correct", "mount", "machine")
         return re.findall("[┏┃┗].*[┓┃┛]", text) if in_front else text
 
     def shown():
-        return kept("".join(f"{line.rstrip()}\n" for line in operator.text.split("\n")))
+        text = operator.text.replace(__version__, "0.0.0")  # so that a release changes no snapshot
+        return kept("".join(f"{line.rstrip()}\n" for line in text.split("\n")))
 
     path = FOLDER / f"{name}-{operator.app.size.width}x{operator.app.size.height}.txt"
     if os.environ.get("LABSTAIR_SNAPSHOTS") == "write":
@@ -59,10 +63,10 @@ def eventful(tmp_path_factory):
 @SIZES
 async def test_the_campaign(eventful, tmp_path, size):
     async with operating(Path(shutil.copy(eventful, tmp_path)), size, port="sim://") as operator:
-        for key, name in zip("1234578", ("main", "list", "result", "limits", "next", "life", "sn"), strict=True):
+        for key, name in zip("1234578", ("main", "list", "result", "methods", "expect", "life", "sn"), strict=True):
             await operator.press(key)
             await matches(operator, name)
-        for key, name in (("c", "correct"), ("enter", "mount")):
+        for key, name in (("c", "correct"), ("enter", "mount"), ("ctrl+p", "palette")):
             await operator.press("2", key)
             await matches(operator, name)
             await operator.press("escape")
@@ -72,6 +76,32 @@ async def test_the_campaign(eventful, tmp_path, size):
 async def test_the_form(tmp_path, size):
     async with operating(tmp_path / "steel.db", size, form=plan_values()) as operator:
         await matches(operator, "form")
+        await operator.press("f5")
+        await matches(operator, "machine")
+
+
+@pytest.fixture(scope="module")
+def halted(tmp_path_factory):
+    """Three stations worked by hand: one has ended, and two are paused at a count that was read."""
+    path = new_campaign(tmp_path_factory.mktemp("halted") / "rigs.db", machine="manual-servo", stations=3)
+    with running(path, RunOptions()) as runner:
+        for station, cycles in zip(runner.stations, ("450000", "1200000", "310000"), strict=True):
+            wait_for(lambda station=station: station.view.connected)
+            station.start(actions.mount(station.view.record, actions.nominal_values(station.view.record))).result()
+            wait_for(lambda station=station: station.view.stage is Stage.RUNNING)
+            station.stop(Cause.PAUSED_BY_OPERATOR.of())
+            wait_for(lambda station=station: station.view.stage is Stage.STOPPING)
+            station.enter(lambda record, cycles=cycles: actions.stopped(record, {"cycles": cycles})).result()
+        runner.stations[0].enter(
+            lambda record: actions.end(record, {"outcome": "failure", "cycles": "450000"})
+        ).result()
+    return path
+
+
+@SIZES
+async def test_the_stations(halted, tmp_path, size):
+    async with operating(Path(shutil.copy(halted, tmp_path)), size) as operator:
+        await matches(operator, "stations")
 
 
 @SIZES

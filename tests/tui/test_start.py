@@ -68,7 +68,7 @@ async def test_the_report_key_leaves_the_stop_key_free(tmp_path, monkeypatch):
     monkeypatch.setattr(_app, "write_report", lambda *what: may_draw.wait(30) and write(*what))
     async with operating(new_campaign(tmp_path / "c.db", machine="manual-servo")) as operator:
         await operator.start_specimen("", "12", "")
-        await operator.sees("F9 STOP", "Result", "Correct", "Quit", "F2 Report")
+        await operator.sees("F9 STOP", "r Result")
         await operator.press("f2", "f2", "f9")
         await operator.until(lambda: operator.view.record.trail[-1].event.kind == "stop_asked")
         may_draw.set()

@@ -13,8 +13,10 @@ from ._guidance import (
     outlook_parts as outlook_parts,
     urgent_line as urgent_line,
 )
+from ._new_plan import plan_outlook as plan_outlook
 from ._planner import planner_document as planner_document, plans_chart as plans_chart, plans_table as plans_table
 from ._summary import (
+    ChiefFigure as ChiefFigure,
     amendment_lines as amendment_lines,
     effect_lines as effect_lines,
     overview as overview,

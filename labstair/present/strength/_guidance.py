@@ -52,9 +52,9 @@ def urgent_line(guidance: Guidance) -> Text:
     if guidance.record.final:
         return ""
     if required and required.early and required.decided:
-        return _("The requirement is decided, and the campaign could stop now. See page 5.")
+        return _("The requirement is decided, and the campaign could stop now. Press 5.")
     if guidance.last_specimens:
-        return _("The last specimens may not give a valid result. Page 5 says what to test.")
+        return _("The last specimens may not give a valid result. Press 5 for what to test.")
     return ""
 
 

@@ -1,9 +1,11 @@
 """The chief figures of the fatigue strength in short: on one line, in a narrow panel, or before and after a change."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 from labstair.analysis import series_of
-from labstair.analysis.strength import StrengthAnalysis, analyse_strength
+from labstair.analysis.strength import Measured, Requirement, StrengthAnalysis, analyse_strength
 from labstair.base import (
     Text,
     _,
@@ -14,9 +16,24 @@ from labstair.base import (
     sentences,
 )
 from labstair.campaign import Amendment, Corrected, Event, Record
-from labstair.present import Block, Paragraph
+from labstair.present import Paragraph
 from labstair.present.strength._answer import interval_text, mean_of, no_mean
 from labstair.present.strength._assured import VERDICTS, assumed_variation, is_assured, stress_text
+from labstair.stats.strength import IACS_M53, MIN_D
+
+Standing = Literal["good", "open", "bad", ""]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChiefFigure:
+    """A figure with what must be said beside it. Without a label, its text says why a figure is missing."""
+
+    label: Text = ""
+    value: Text = ""
+    verdict: Text = ""
+    standing: Standing = ""
+    text: Text = ""
+    more: Text = ""  # for where there is room
 
 
 def result_line(analysis: StrengthAnalysis) -> Text:
@@ -66,43 +83,76 @@ def effect_lines(record: Record, changes: Sequence[Event]) -> list[Text]:
     )
 
 
-def overview(analysis: StrengthAnalysis) -> list[Block]:
-    """The chief figures in short lines, for a narrow panel."""
-    verdict: list[Block] = [Paragraph(_verdict(analysis), "verdict")] if analysis.requirement else []
+def overview(analysis: StrengthAnalysis) -> list[ChiefFigure]:
+    """The chief figures, each with a few words."""
+    figures = [_required(analysis, analysis.requirement)] if analysis.requirement else []
     if not (found := analysis.measured):
-        return [*verdict, *no_mean(analysis)]
-    design = analysis.design
-    blocks: list[Block] = [
-        *verdict,
-        Paragraph(sentences(*mean_of(analysis, found)), "verdict"),
-        Paragraph(labelled(percent(analysis.target.confidence), interval_text(found.interval, analysis.series.unit))),
-        Paragraph(_("Standard deviation {std}", std=stress_text(analysis, found.std, 3))),
+        return [*figures, *(ChiefFigure(text=each.text) for each in no_mean(analysis) if isinstance(each, Paragraph))]
+    figures += [*_measured(analysis, found), _design(analysis)]
+    return [*figures, _assured(analysis)] if analysis.assured else figures
+
+
+def _reliability(analysis: StrengthAnalysis) -> Text:
+    return _("{reliability} reliability", reliability=percent(analysis.target.reliability))
+
+
+def _required(analysis: StrengthAnalysis, found: Requirement) -> ChiefFigure:
+    standing: Standing = "good" if found.verdict == "met" else "bad" if found.decided else "open"
+    early = _("early limit {stress}", stress=stress_text(analysis, found.lower))
+    return ChiefFigure(
+        label=_("Required"),
+        value=level_text(found.stress, analysis.series.unit),
+        verdict=VERDICTS[found.verdict],
+        standing=standing,
+        text=early if found.early and found.lower else "",
+        more=_reliability(analysis),
+    )
+
+
+def _measured(analysis: StrengthAnalysis, found: Measured) -> list[ChiefFigure]:
+    label, mean = mean_of(analysis, found)
+    interval = labelled(percent(analysis.target.confidence), interval_text(found.interval, analysis.series.unit))
+    doubt: Text = ""
+    if found.method == "dixon-mood" and analysis.dixon_mood and analysis.dixon_mood.d < MIN_D:
+        doubt = _("from the step, not from the material")
+    elif found.method not in ("dixon-mood", "likelihood"):
+        doubt = _("partly assumed")
+    return [
+        ChiefFigure(label=label, value=mean, text=interval),
+        ChiefFigure(label=_("Standard deviation"), value=stress_text(analysis, found.std, 3), more=doubt),
     ]
-    if design.stress:
-        blocks.append(Paragraph(_("Design strength {stress}", stress=stress_text(analysis, design.stress)), "verdict"))
-        blocks.append(Paragraph(labelled(design.evaluation.title, _("valid") if design.valid else _("NOT VALID"))))
+
+
+def _design(analysis: StrengthAnalysis) -> ChiefFigure:
+    design = analysis.design
+    if not design.stress:
+        return ChiefFigure(label=_("Design strength"), value=_("none"), standing="open")
+    return ChiefFigure(
+        label=_("Design strength"),
+        value=stress_text(analysis, design.stress),
+        verdict=_("VALID") if design.valid else _("NOT VALID"),
+        standing="good" if design.valid else "bad",
+        text=design.evaluation.title,
+        more="" if design.evaluation is IACS_M53 else _reliability(analysis),  # that method names none
+    )
+
+
+def _assured(analysis: StrengthAnalysis) -> ChiefFigure:
+    variation = assumed_variation(analysis)
+    if analysis.scaled and analysis.scaled.informed:
+        assumed = _("if s.d. is near {variation} of mean", variation=variation)
     else:
-        blocks.append(Paragraph(_("No design strength yet.")))
-    if analysis.assured:
-        stress, variation = stress_text(analysis, analysis.assured), assumed_variation(analysis)
-        blocks.append(
-            Paragraph(
-                _("Assured strength {stress}", stress=stress)
-                if is_assured(analysis)
-                else _("NOT ASSURED: {stress}", stress=stress),
-                "verdict",
-            )
-        )
-        blocks.append(
-            Paragraph(
-                _("if s.d. is near {variation} of mean", variation=variation)
-                if analysis.scaled and analysis.scaled.informed
-                else _("if s.d. is at most {variation} of mean", variation=variation)
-            )
-        )
-    if analysis.above_design:
-        blocks.append(Paragraph(_("which is why it is the higher")))
-    return blocks
+        assumed = _("if s.d. is at most {variation} of mean", variation=variation)
+    confidence = _("{confidence} confidence", confidence=percent(analysis.target.confidence))
+    holds = is_assured(analysis)
+    return ChiefFigure(
+        label=_("Assured strength"),
+        value=stress_text(analysis, analysis.assured),
+        verdict="" if holds else _("NOT ASSURED"),
+        standing="" if holds else "bad",
+        text=joined(", ", (assumed, _("which is why it is the higher") if analysis.above_design else None)),
+        more=joined(", ", (_reliability(analysis), confidence)),
+    )
 
 
 def amendment_lines(record: Record, amendment: Amendment) -> list[Text]:

@@ -57,6 +57,13 @@ class Specimens(Panel):
         return self.query_one(DataTable).cursor_row
 
 
+class RecentSpecimens(Specimens):
+    """The list beside other panels, where an empty one would only take room."""
+
+    def has_something(self, scene: Scene) -> bool:
+        return bool(scene.view.record.specimens)
+
+
 def _cells(record: Record, specimen: Specimen) -> list[Text]:
     mounting, result = specimen.mounting, specimen.result
     outcome = sentences(_SIGNS[result.outcome], OUTCOME_WORDS[result.outcome]) if result else _("* in test")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from textual.containers import Horizontal, VerticalScroll
+from textual.containers import Horizontal
 from textual.widget import Widget
 
 from labstair import present
@@ -13,8 +13,10 @@ from labstair.base import Text, _
 from labstair.campaign import Record
 from labstair.present import Document
 from labstair.tui.panels._chart_page import ChartPage
-from labstair.tui.panels._lists import Specimens, Trail
-from labstair.tui.panels._results import Ahead, Distribution, Headline, MethodsCompared, Summary, Working
+from labstair.tui.panels._lists import RecentSpecimens, Specimens, Trail
+from labstair.tui.panels._panel import Panel, Scene
+from labstair.tui.panels._result_page import ResultPage
+from labstair.tui.panels._results import Distribution, Headline, Summary
 from labstair.tui.panels._staircase import Staircase
 from labstair.tui.panels._trends import DisplacementTrend, LoadTrend
 
@@ -25,16 +27,27 @@ class Page:
 
     key: str  # the digit that opens it
     title: Text
+    holds: Text  # for the palette
     id: str
     widgets: Callable[[], Iterable[Widget]]
     wanted: Callable[[Record], object] = lambda __: True
 
 
+class Shelf(Panel):
+    """Panels side by side. It takes no room while none of them has anything to show."""
+
+    def has_something(self, scene: Scene) -> bool:
+        return any(each.has_something(scene) for each in self.query_children(Panel))
+
+    def draw(self, scene: Scene) -> None:
+        pass  # the screen updates each panel in it
+
+
 def _overview() -> Iterator[Widget]:
     yield Headline()
     yield Horizontal(Staircase(), Summary(), Distribution(classes="if-wide"))
-    trends = Horizontal(LoadTrend(), DisplacementTrend(), id="trends", classes="if-wide")
-    yield Horizontal(Specimens(), trends, classes="if-tall")
+    trends = Shelf(LoadTrend(only_with_readings=True), DisplacementTrend(only_with_readings=True), id="trends")
+    yield Shelf(RecentSpecimens(), trends.add_class("if-wide"), id="lower", classes="if-tall")
 
 
 def _lives() -> Iterator[Widget]:
@@ -62,21 +75,23 @@ def _cracks() -> Iterator[Widget]:
     yield ChartPage({"in MPa and m": partial(view, "mpa-m"), "in kgf and mm": partial(view, "kgf-mm")})
 
 
+def _trends() -> Iterator[Widget]:
+    yield LoadTrend()
+    yield DisplacementTrend(only_with_readings=True)
+
+
+def _has_readings(record: Record) -> bool:
+    return any(not record.stations[number].profile.by_hand for number in record.in_use)
+
+
+# The keys 4 and 5 open folds of page 3.
 PAGES = (
-    Page("1", _("Main"), "overview", _overview),
-    Page("2", _("List"), "specimens", lambda: [Specimens()]),
-    Page("3", _("Result"), "analysis", lambda: [Working()]),
-    Page(
-        "4",
-        _("Limits"),
-        "limits",
-        lambda: [VerticalScroll(MethodsCompared(), Distribution())],
-        lambda r: r.plan.specimens,
-    ),
-    Page("5", _("Next"), "ahead", lambda: [Ahead()]),
-    Page("6", _("Trend"), "trend", lambda: [LoadTrend(), DisplacementTrend()]),
-    Page("7", _("Life"), "life", _lives),
-    Page("8", _("S-N"), "sn", _curves),
-    Page("9", _("Crack"), "crack", _cracks, lambda record: record.plan.crack),
-    Page("0", _("Log"), "log", lambda: [Trail()]),
+    Page("1", _("Main"), _("the staircase and the chief figures"), "overview", _overview),
+    Page("2", _("List"), _("the list of specimens"), "specimens", lambda: [Specimens()]),
+    Page("3", _("Result"), _("the result and its warnings"), "analysis", lambda: [ResultPage()]),
+    Page("6", _("Trend"), _("the trend of load or speed"), "trend", _trends, _has_readings),
+    Page("7", _("Life"), _("the lives at each level"), "life", _lives),
+    Page("8", _("S-N"), _("the S-N curve"), "sn", _curves),
+    Page("9", _("Crack"), _("crack growth"), "crack", _cracks, lambda record: record.plan.crack),
+    Page("0", _("Log"), _("the log"), "log", lambda: [Trail()]),
 )

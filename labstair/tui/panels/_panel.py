@@ -43,10 +43,15 @@ class Panel(Widget):
         self.border_title, self.border_subtitle = Content(words(above)), Content(words(below))
 
     def update_from(self, scene: Scene) -> None:
+        self.set_class(not self.has_something(scene), "empty")
         key = (self.rests_on(scene), self.size)
         if self.size and key != self._drawn:
             self._drawn = key
             self.draw(scene)
+
+    def has_something(self, scene: Scene) -> bool:
+        """False while the panel has nothing to show, and so is hidden."""
+        return True
 
     def rests_on(self, scene: Scene) -> object:
         return len(scene.view.record.trail), scene.view.record.station

@@ -1,17 +1,54 @@
 """The panels that show the analysis of the fatigue strength."""
 
-from rich.console import RenderableType
+from collections.abc import Iterator, Sequence
+
+from rich.console import Group, RenderableType
+from rich.style import Style
+from rich.table import Table as Grid
 from rich.text import Text as Styled
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from labstair import present
-from labstair.base import _
-from labstair.present import Facts, Paragraph
+from labstair.base import _, joined
+from labstair.present import Chart, ChiefFigure, Facts
 from labstair.tui.panels._panel import WORKING, Panel, Scene
 from labstair.tui.panels._plot import Plot
 from labstair.tui.panels._words import drawn, flagged, words
+
+_COLOURS = {"good": "green", "open": "yellow", "bad": "red", "": None}  # data
+
+
+def _marked(figure: ChiefFigure) -> tuple[Styled, Styled]:
+    """A figure and the verdict on it, in that verdict's colour. The words say it too, for a screen without colours."""
+    colour = _COLOURS[figure.standing]
+    verdict = f" {words(figure.verdict)} " if figure.verdict else ""
+    return Styled(words(figure.value), Style(color=colour, bold=True)), Styled.assemble(
+        (verdict, Style(color=colour, bold=True, reverse=True))
+    )
+
+
+def figures_table(figures: Sequence[ChiefFigure]) -> RenderableType:
+    """The chief figures, a line for each."""
+    grid = Grid.grid(padding=(0, 1, 0, 0))
+    grid.add_column(no_wrap=True)
+    grid.add_column(justify="right", no_wrap=True)
+    grid.add_column(no_wrap=True)
+    for each in figures:
+        if each.label:
+            beside = words(joined("; ", (each.text, each.more)))
+            grid.add_row(Styled(words(each.label)), *_marked(each), Styled(beside, "dim"))
+    missing = [Styled(words(each.text)) for each in figures if not each.label]
+    return Group(*([grid] if grid.row_count else []), *missing)
+
+
+def _narrow(figures: Sequence[ChiefFigure]) -> Iterator[Styled]:
+    for each in figures:
+        value, verdict = _marked(each)
+        if each.label:
+            yield Styled.assemble(words(each.label), " ", value)
+        if said := [part for part in (verdict, Styled(words(each.text), "dim" if each.label else "")) if part]:
+            yield Styled(" ").join(said)
 
 
 class _Words(Panel):
@@ -26,12 +63,6 @@ class _Words(Panel):
 
     def shown(self, scene: Scene) -> RenderableType | None:
         raise NotImplementedError
-
-
-class _ScrolledWords(_Words):
-    def compose(self) -> ComposeResult:
-        with VerticalScroll():
-            yield from super().compose()
 
 
 class Headline(_Words):
@@ -59,42 +90,27 @@ class Summary(_Words):
         if not scene.analysis:
             return None
         self.entitle(_("Result; more on page 3"), record.plan.quantity)
-        running = Paragraph(_("with {count} still in test", count=len(record.running)))
-        return drawn([*present.overview(scene.analysis), running if record.running and scene.stations else None])
-
-
-class Working(_ScrolledWords):
-    """What `labstair analyze` prints of the results so far."""
-
-    def shown(self, scene: Scene) -> RenderableType | None:
-        return drawn(present.strength_document(scene.analysis).parts) if scene.analysis else None
-
-
-class MethodsCompared(_Words):
-    HEADING = _("Methods compared.  b: change the terms.  ↓: more")
-
-    def shown(self, scene: Scene) -> RenderableType | None:
-        if not scene.analysis:
-            return None
-        shown = present.strength_document(scene.analysis)
-        methods = shown.blocks("methods") or [Paragraph(_("The tests are too few to compare methods."))]
-        return drawn([*methods, *shown.only("from_lives", "earlier", "estimates")])
-
-
-class Ahead(_ScrolledWords):
-    HEADING = _("What to expect")
-
-    def shown(self, scene: Scene) -> RenderableType | None:
-        return drawn(present.guidance_parts(scene.guidance)) if scene.guidance else None
+        running = (
+            _("with {count} still in test", count=len(record.running)) if record.running and scene.stations else ""
+        )
+        return Group(*_narrow(present.overview(scene.analysis)), Styled(words(running)))
 
 
 class Distribution(Plot):
+    _analysis: object = None
+    _chart: Chart | None = None
+
+    def has_something(self, scene: Scene) -> bool:
+        # While a new result is worked out the panel stays, so that those beside it do not jump.
+        if scene.analysis and scene.analysis is not self._analysis:
+            self._analysis, self._chart = scene.analysis, present.distribution_chart(scene.analysis)
+        return bool(self._chart)
+
     def rests_on(self, scene: Scene) -> object:
         return (scene.analysis,)
 
     def draw(self, scene: Scene) -> None:
-        if scene.analysis and (chart := present.distribution_chart(scene.analysis)):
-            self.plot(chart)
+        if scene.analysis and self._chart:
+            self.plot(self._chart)
         else:
-            why = _("It needs at least one failure and one run-out.") if scene.analysis else WORKING
-            self.say(_("Fatigue strength"), words(why))
+            self.say(_("Fatigue strength"), words(WORKING))

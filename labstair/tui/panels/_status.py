@@ -3,8 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from rich.cells import cell_len, set_cell_size
-from rich.style import Style
+from rich.cells import cell_len
 from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -14,6 +13,7 @@ from labstair.base import Text, _, joined, labelled
 from labstair.campaign import Specimen
 from labstair.control import Stage, View
 from labstair.tui.panels._panel import Panel, Scene
+from labstair.tui.panels._stations import StationRows, bar, gravest, tone_of, whose
 from labstair.tui.panels._words import flagged, lines, words
 
 # Five rows of three pixels; each octal digit is a row. Solid blocks carry further than Textual's line-drawn Digits.
@@ -38,7 +38,7 @@ def large_digits(number: int, tall: bool) -> str:
 
 
 class StatusPanel(Panel):
-    _room = _rows = _load_rows = 0
+    _room = _load_rows = 0
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="banner"):
@@ -47,7 +47,7 @@ class StatusPanel(Panel):
         with Horizontal(id="gauges"):
             yield Static(id="count", markup=False)
             yield Static(id="details", markup=False)
-        yield Static(id="stations")
+        yield StationRows()
         yield Static(id="load", markup=False)
         yield Static(id="next", markup=False)
         yield Static(id="alarm", markup=False)
@@ -62,27 +62,20 @@ class StatusPanel(Panel):
         counts = (
             [state(each) for each in views]
             if len(views) == 1
-            else ([e.headline for e in views], scene.view.motor, int(time.monotonic()))
+            else ([(e.headline, e.alarm) for e in views], scene.view.motor, int(time.monotonic()))
         )
         return super().rests_on(scene), counts, scene.view.alarm
 
     def draw(self, scene: Scene) -> None:
         view = scene.view
         roomy = self.screen.has_class("-wide") and self.screen.has_class("-tall")
-        banner = self.query_one("#banner")
-        banner.set_class(bool(view.alarm), "alarmed")
-        banner.set_class(view.stage.live and not view.alarm, "live")
-        headline = " ".join(words(view.headline)) if roomy else words(view.headline)
-        self.show_text("#headline", f"{view.name}: {headline}" if view.name else headline)
-        self.show_text("#prompt", words(_prompt(view)), layout=False)
+        self._draw_banner(scene, roomy)
         self.show_text("#next", words(view.next_line))
         said = _load_lines(view, self.screen.size.width - 2)
         load_rows, self._load_rows = self._load_rows, len(said)
         self.show_text("#load", words(lines(*said)), layout=load_rows != self._load_rows)
-        self.show_text("#alarm", words(flagged(view.alarm)))
         self.query_one("#gauges").display = not scene.stations
-        rows, self._rows = self._rows, len(scene.stations)
-        self.show_text("#stations", station_rows(scene), layout=rows != self._rows)
+        self.query_one(StationRows).show(scene, self.size.width)
         if scene.stations:
             return
         # As wide as the run-out count, so that nothing beside it moves as the count grows.
@@ -91,6 +84,20 @@ class StatusPanel(Panel):
             self._room = self.query_one("#count").styles.width = room
         self.show_text("#count", large_digits(view.cycles, roomy), layout=False)
         self.show_text("#details", _details(view, self.size.width - room - 4, roomy), layout=False)
+
+    def _draw_banner(self, scene: Scene, roomy: bool) -> None:
+        """The gravest state of all stations with its alarm, and what comes next at the picked one."""
+        picked = scene.view
+        worst = gravest(scene)
+        first = worst[0]
+        self.query_one("#banner").set_classes(tone_of(first))
+        headline = " ".join(words(first.headline)) if roomy else first.headline
+        self.show_text("#headline", words(labelled(whose(worst), headline)))
+        mark = f"> {picked.name}" if picked.name else ""  # as on its row, since the headline may be another's
+        self.show_text("#prompt", words(joined("  ", (mark, _prompt(picked)))), layout=False)
+        alarmed = [first] if first.record.station == picked.record.station else [first, picked]
+        alarms = (flagged(labelled(each.name, each.alarm)) for each in alarmed if each.alarm)
+        self.show_text("#alarm", words(lines(*alarms)))
 
 
 def _load_lines(view: View, width: int) -> list[Text]:
@@ -101,27 +108,6 @@ def _load_lines(view: View, width: int) -> list[Text]:
     while len(findings) > 1 and cell_len(words(joined("; ", findings))) > width:
         findings.pop()  # rather than cut a figure short
     return [each for each in (joined("; ", findings), reminder if reminds else "") if each]
-
-
-def station_rows(scene: Scene) -> Styled:
-    """A line for each station. It has a > if it is picked, and a ! if it needs a person."""
-    width, rows = max((cell_len(each.name) for each in scene.stations), default=0), []
-    for view in scene.stations:
-        picked = view.record.station == scene.view.record.station
-        marks = (">" if picked else " ") + ("!" if view.needs_a_person else " ")
-        row = f"{marks} {set_cell_size(view.name, width)}  {words(view.headline):<16} {words(_doing(view))}"
-        rows.append(Styled(row, Style(reverse=picked, bold=view.needs_a_person)))
-    return Styled("\n").join(rows)
-
-
-def _doing(view: View) -> Text:
-    record = view.record
-    if specimen := record.current:
-        name, level = set_cell_size(specimen.mounting.name, 7), record.plan.text(specimen.mounting.stress)
-        return f"{name} {level:>10} {view.cycles:>11,} {int(100 * view.fraction):>3} %  {view.time_left}"
-    if record.last and record.last.result:
-        return labelled(record.last.mounting.name, record.last.result.text)
-    return ""
 
 
 def _prompt(view: View) -> Text:
@@ -223,7 +209,5 @@ def _in_test(view: View, specimen: Specimen, roomy: bool) -> Iterator[Text]:
 
 
 def _progress_bar(view: View, width: int) -> Text:
-    length = max(4, min(40, width - 24))
-    filled = int(view.fraction * length)
-    bar = f"{'█' * filled}{'░' * (length - filled)} {int(100 * view.fraction)} %"
-    return joined(", ", (bar, _("{time} left", time=view.time_left) if view.time_left else None))
+    done = f"{bar(view, max(4, min(40, width - 24)))} {int(100 * view.fraction)} %"
+    return joined(", ", (done, _("{time} left", time=view.time_left) if view.time_left else None))

@@ -11,13 +11,27 @@ from labstair.tui.panels._words import words
 
 # The axis spans at least this fraction of the value either way, so that noise does not look like drift.
 _LEAST_SPAN = 0.03
+Points = list[tuple[int, float]]
 
 
 class _Trend(Plot):
+    def __init__(self, only_with_readings: bool = False) -> None:
+        super().__init__()
+        self._only_with_readings = only_with_readings
+
+    def readings(self, view: View) -> tuple[Text, Text, Points]:
+        """The title, the latest reading in words, and the points."""
+        raise NotImplementedError
+
+    def has_something(self, scene: Scene) -> bool:
+        return not self._only_with_readings or len(self.readings(scene.view)[2]) >= 2
+
     def rests_on(self, scene: Scene) -> object:
         return scene.view.trend[-1:], scene.view.record.last, scene.view.manual
 
-    def follow(self, view: View, title: Text, latest: Text, points: Sequence[tuple[int, float]]) -> None:
+    def draw(self, scene: Scene) -> None:
+        view = scene.view
+        title, latest, points = self.readings(view)
         if len(points) < 2:
             unreported = view.manual or len(view.trend) >= 2
             self.say(title, words(_("This machine does not report it.") if unreported else _("No readings yet.")))
@@ -34,30 +48,28 @@ class _Trend(Plot):
 class LoadTrend(_Trend):
     """The load, or the speed of a rotating rig, whose load hangs still."""
 
-    def draw(self, scene: Scene) -> None:
-        view = scene.view
+    def readings(self, view: View) -> tuple[Text, Text, Points]:
         if view.record.profile.rotating:
             speeds = [(each.cycles, 60 * each.frequency) for each in view.trend if each.frequency is not None]
-            self.follow(view, _("Speed, rpm"), "", speeds)
-            return
+            return _("Speed, rpm"), "", speeds
         peaks = [
             (each.cycles, each.load_min / 1000, each.load_max / 1000)
             for each in view.trend
             if each.load_min is not None and each.load_max is not None
         ]
-        self.follow(view, _("Load ±kN"), *_amplitudes(peaks))
+        return _("Load ±kN"), *_amplitudes(peaks)
 
 
 class DisplacementTrend(_Trend):
-    def draw(self, scene: Scene) -> None:
+    def readings(self, view: View) -> tuple[Text, Text, Points]:
         peaks = [
             (each.cycles, each.displacement_min, each.displacement_max)
-            for each in scene.view.trend
+            for each in view.trend
             if each.displacement_min is not None and each.displacement_max is not None
         ]
-        self.follow(scene.view, _("Displacement ±mm"), *_amplitudes(peaks))
+        return _("Displacement ±mm"), *_amplitudes(peaks)
 
 
-def _amplitudes(peaks: Sequence[tuple[int, float, float]]) -> tuple[Text, list[tuple[int, float]]]:
+def _amplitudes(peaks: Sequence[tuple[int, float, float]]) -> tuple[Text, Points]:
     latest = _("{low} to {high}", low=figure(peaks[-1][1], 3), high=figure(peaks[-1][2], 3)) if peaks else ""
     return latest, [(cycles, (high - low) / 2) for cycles, low, high in peaks]
