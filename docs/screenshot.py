@@ -1,22 +1,39 @@
-"""Take the README's screenshot from a real simulated run: `python docs/screenshot.py`."""
+"""Take the README's screenshot from a real simulated run, while it is under way: `python docs/screenshot.py`."""
 
 import asyncio
 import re
 import tempfile
 from pathlib import Path
 
-from labstair.control import RunOptions
+from labstair.campaign import actions
+from labstair.control import RunOptions, Stage, running
 from labstair.files import create_campaign, read_example
 from labstair.tui import LabstairApp
 
+DONE = 15
+
 
 async def take(path: Path) -> str:
-    create_campaign(path, read_example("s34mnv") | {"seed": 7, "operator": "demo"})
-    with LabstairApp(path, RunOptions(speed=20_000, auto_mount_gap=0)) as app:
+    plan = read_example("s34mnv") | {"seed": 7, "operator": "demo", "step": 8, "specimens": DONE}
+    create_campaign(path, plan | {"stations": "left, mid, right"})
+    with running(path, RunOptions(speed=1e6, auto_mount_gap=0)) as runner:
+        while not runner.record.complete:
+            await asyncio.sleep(0.05)
+    # The rest is slow, so that the picture is taken while the specimens run.
+    with LabstairApp(path, RunOptions(speed=2000)) as app:
         async with app.run_test(size=(140, 45)) as pilot:
             assert app.runner
-            while len(app.runner.record.specimens) < 10 or not 0.6 < app.runner.stations[0].view.fraction < 0.9:
-                await pilot.pause(0.05)
+            stations = app.runner.stations
+            await asyncio.wrap_future(
+                stations[0].enter(lambda now: actions.extend(now, {"more": "9", "why": "spares"}))
+            )
+            for station in stations:
+                while not station.view.connected:
+                    await pilot.pause(0.1)
+                record = station.view.record
+                await asyncio.wrap_future(station.start(actions.mount(record, actions.nominal_values(record))))
+                await pilot.pause(4)
+            assert all(each.view.stage is Stage.RUNNING for each in stations)
             return app.export_screenshot(title="labstair demo")
 
 

@@ -122,7 +122,7 @@ async def test_the_campaign_s_screens(gone_wrong, tmp_path, fragments):
     with speaking(Wrapping()):
         async with operating(Path(shutil.copy(gone_wrong, tmp_path)), (180, 70), port="sim://") as operator:
             await operator.until(lambda: operator.view.connected)
-            for key in "12345i6780":
+            for key in "012345i786":
                 await operator.press(key)
                 found[key] = english_in(await settled(operator))
             for key in ("enter", "c", "l", "p", "a", "s", "b", "o", "d", "x", "question_mark", "ctrl+p"):

@@ -16,7 +16,7 @@ from labstair.base import LabstairError, _, explanation, labelled, what_went_wro
 from labstair.campaign import Record, either_way
 from labstair.control import Runner, Stage, StationRunner, View
 from labstair.tui._base_app import BaseApp
-from labstair.tui._commands import ALWAYS_SHOWN, KEY_ACTIONS, REOPEN, KeyAction, keys_of_the_moment
+from labstair.tui._commands import ALWAYS_SHOWN, KEY_ACTIONS, REOPEN, KeyAction, barred_actions, keys_of_the_moment
 from labstair.tui._footer import TranslatedScreen
 from labstair.tui._load_actions import LoadActions
 from labstair.tui._machine_actions import MachineActions
@@ -127,7 +127,7 @@ class CampaignScreen(TranslatedScreen[None]):
         for panel in (self.query_one(StatusPanel), *(page.query(Panel) if page else ())):
             if panel.is_mounted:
                 panel.update_from(scene)
-        in_footer = self.footer_keys(()), self._possible_actions(), view.record.firmly_closed
+        in_footer = self.footer_keys(()), barred_actions(view), view.record.firmly_closed
         if in_footer != self._in_footer:
             self._in_footer = in_footer
             self.refresh_bindings()
@@ -179,34 +179,14 @@ class CampaignScreen(TranslatedScreen[None]):
     def footer_label(self, binding: Binding) -> str:
         return REOPEN if binding.key == "x" and self._runner.record.firmly_closed else binding.description
 
-    def _possible_actions(self) -> list[KeyAction]:
-        def possible(action: str) -> bool:
-            __, name, parameters = parse(action)
-            return self.check_action(name, parameters)
-
-        return [each for each in KEY_ACTIONS if possible(each.action)]
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        view = self._station.view
-        record = view.record
-        takes_a_result = view.manual or view.follows_files or not view.stage.live or not view.connected
-        possible = {
-            "station": view.name,
-            "on_specimen": record.specimens,
-            "unload": view.still_loaded,
-            "do_result": record.current and takes_a_result,
-            "do_read_crack": record.last and record.last.fixture.plan.crack,
-            "do_target": record.plan.specimens,
-            "do_pause": not record.complete,
-            "do_override": not record.complete,
-        }
-        return bool(possible.get(f"do_{parameters[0]}" if action == "do" else action, True))
+        return (f"do_{parameters[0]}" if action == "do" else action) not in barred_actions(self._station.view)
 
     def action_palette(self) -> None:
         if self.is_active and not self._busy:
             pages = [_page_action(page) for page in self._pages]
             folds = [KeyAction(key, f"page('{key}')", "", title) for key, title in FOLDS.items()]
-            actions = [each for each in self._possible_actions() if each.action != "palette"]
+            actions = [e for e in KEY_ACTIONS if e.action != "palette" and self.check_action(*parse(e.action)[1:])]
             self.app.clear_notifications()
             self.app.push_screen(Palette([*actions, *pages, *folds]))
 

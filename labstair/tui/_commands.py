@@ -37,7 +37,7 @@ KEY_ACTIONS = (
     KeyAction("l", "do('override')", N_("Level"), _("Set the next level by hand")),
     KeyAction("k", "do('read_crack')", N_("Crack"), _("Type or correct a crack reading")),
     KeyAction("u", "unload", N_("Unload"), _("Unload: take the mean load off a specimen that has ended")),
-    KeyAction("n", "do('note')", N_("Note"), _("Add a note")),
+    KeyAction("n", "do('note')", N_("Note"), _("Note something in the log")),
     KeyAction(
         "c", "on_specimen('correct')", N_("Correct"), _("Correct the last specimen, or the one picked on page 2")
     ),
@@ -60,6 +60,23 @@ KEY_ACTIONS = (
 )
 ALWAYS_SHOWN = ("ctrl+p", "question_mark", "q")
 REOPEN = N_("Reopen")
+
+
+def barred_actions(view: View) -> set[str]:
+    """The actions that cannot be done at that station now, by key or from the palette."""
+    record = view.record
+    takes_a_result = view.manual or view.follows_files or not view.stage.live or not view.connected
+    possible = {
+        "station": view.name,
+        "on_specimen": record.specimens,
+        "unload": view.still_loaded,
+        "do_result": record.current and takes_a_result,
+        "do_read_crack": record.last and record.last.fixture.plan.crack,
+        "do_target": record.plan.specimens,
+        "do_pause": not record.complete,
+        "do_override": not record.complete,
+    }
+    return {action for action, is_possible in possible.items() if not is_possible}
 
 
 def keys_of_the_moment(view: View, page: str) -> tuple[str, ...]:

@@ -290,4 +290,6 @@ class Form(Dialog[Values]):
             self._point_at(refusal.key)
 
     def _point_at(self, key: str) -> None:
-        self.set_focus(self._field(key).add_class("refused"))
+        field = self._field(key).add_class("refused")
+        self.set_focus(field)
+        self.call_after_refresh(field.scroll_visible, animate=False)  # its row may only now have been opened

@@ -149,7 +149,9 @@ async def _earlier_plan(app: App[Any], folder: Path) -> Picked | None:
     record = await asyncio.to_thread(store.read_record, Path(path))
     values = files.plan_to_repeat(record)
     if "machine" not in values:
-        gone = _("That campaign ran on {name}, but does not say where its profile file is.", name=record.profile.name)
+        gone = _(
+            "Its profile, {name}, is your own or has changed since. Pick the machine again.", name=record.profile.name
+        )
         if not (machine := await pick_machine(app, folder, gone, offer_earlier=False)):
             return None
         values |= machine.values

@@ -45,10 +45,10 @@ async def test_a_campaign_starts_from_an_earlier_one_s_plan_as_it_ended(tmp_path
         await operator.pick("an earlier campaign")
         await operator.pick("a.db")
         await operator.sees("Batch 2", "worked by hand", "First load")
-        await operator.fill_named(operator="Kim", stations="left, right")
+        await operator.fill_named(operator="Kim")
         await operator.back_at_the_campaign()
     before, after = read_record(earlier), read_record(tmp_path / "b.db")
-    assert after.plan == replace(before.plan, material="Batch 2", operator="Kim")
+    assert after.plan == replace(before.plan, material="Batch 2", operator="Kim", stations=("left", "right"))
     assert (after.profile, after.plan.section.diameter, after.specimens) == (before.profile, 10, ())
 
 
@@ -59,7 +59,7 @@ async def test_an_own_profile_is_never_taken_for_the_shipped_one_of_its_name(tmp
     async with operating(tmp_path / "b.db", form={}) as operator:
         await operator.pick("an earlier campaign")
         await operator.pick("a.db")
-        await operator.sees("does not say where")
+        await operator.sees("is your own")
         await operator.pick("a profile file of your own")
         await operator.fill(str(tmp_path / "absent.toml"))
         await operator.sees("! ")

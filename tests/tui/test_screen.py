@@ -139,7 +139,7 @@ async def test_every_page_at_every_size(path):
         "4": ["assured strength", "ISO 12107", "257.8", "Svensson-Loren"],
         "5": ["To decide", "more specimens"],
         "i": ["What was measured"],
-        "6": ["Load ±kN", "Displacement ±mm"],
+        "6": ["Load ±kN"],
         "0": ["Specimen 12: failure"],
     }
     async with operating(path) as operator:

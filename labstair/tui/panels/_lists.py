@@ -21,6 +21,7 @@ _LOG_ROWS = 500
 
 class Specimens(Panel):
     HEADING = _("Specimens")
+    WITH_MEASURED = True
 
     def compose(self) -> ComposeResult:
         yield DataTable(cursor_type="row")
@@ -43,7 +44,7 @@ class Specimens(Panel):
             _("Remark"),
         )
         rows = [_cells(record, each) for each in record.specimens]
-        if any(each.measured_levels for each in record.specimens):
+        if self.WITH_MEASURED and any(each.measured_levels for each in record.specimens):
             headings = (*headings, _("Measured"))
             rows = [
                 [*row, e.load_text(e.measured) if e.result else ""]
@@ -59,6 +60,8 @@ class Specimens(Panel):
 
 class RecentSpecimens(Specimens):
     """The list beside other panels, where an empty one would only take room."""
+
+    WITH_MEASURED = False  # it would be cut off
 
     def has_something(self, scene: Scene) -> bool:
         return bool(scene.view.record.specimens)

@@ -45,9 +45,9 @@ class Shelf(Panel):
 
 def _overview() -> Iterator[Widget]:
     yield Headline()
-    yield Horizontal(Staircase(), Summary(), Distribution(classes="if-wide"))
+    yield Horizontal(Staircase(), Summary(), Distribution(classes="if-wide empty"))
     trends = Shelf(LoadTrend(only_with_readings=True), DisplacementTrend(only_with_readings=True), id="trends")
-    yield Shelf(RecentSpecimens(), trends.add_class("if-wide"), id="lower", classes="if-tall")
+    yield Shelf(RecentSpecimens(), trends.add_class("if-wide", "empty"), id="lower", classes="if-tall empty")
 
 
 def _lives() -> Iterator[Widget]:

@@ -43,7 +43,7 @@ class ResultPage(Panel):
                     yield Static(id=f"text-{key}")
                     if key == _METHODS:
                         yield Distribution(classes="if-narrow")
-        yield Distribution(classes="if-wide")
+        yield Distribution(classes="if-wide empty")
 
     def is_open(self, key: str) -> bool:
         return any(not fold.collapsed for fold in self.query(Collapsible) if fold.id == f"fold-{key}")

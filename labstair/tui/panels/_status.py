@@ -92,7 +92,10 @@ class StatusPanel(Panel):
         first = worst[0]
         self.query_one("#banner").set_classes(tone_of(first))
         headline = " ".join(words(first.headline)) if roomy else first.headline
-        self.show_text("#headline", words(labelled(whose(worst), headline)))
+        said = words(labelled(whose(worst), headline))
+        # Left to itself Textual can keep the width of the state before, when two come quickly, and cut this one short.
+        self.query_one("#headline").styles.width = cell_len(said)
+        self.show_text("#headline", said)
         mark = f"> {picked.name}" if picked.name else ""  # as on its row, since the headline may be another's
         self.show_text("#prompt", words(joined("  ", (mark, _prompt(picked)))), layout=False)
         alarmed = [first] if first.record.station == picked.record.station else [first, picked]

@@ -16,7 +16,7 @@ Points = list[tuple[int, float]]
 
 class _Trend(Plot):
     def __init__(self, only_with_readings: bool = False) -> None:
-        super().__init__()
+        super().__init__(classes="empty" if only_with_readings else "")
         self._only_with_readings = only_with_readings
 
     def readings(self, view: View) -> tuple[Text, Text, Points]:
