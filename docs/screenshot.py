@@ -1,7 +1,9 @@
-"""Take the README's screenshot from a real simulated run, while it is under way: `python docs/screenshot.py`."""
+"""Take the README's two pictures from a simulated run: `python docs/screenshot.py`. It needs Chrome and pdftoppm."""
 
 import asyncio
 import re
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -37,7 +39,22 @@ async def take(path: Path) -> str:
             return app.export_screenshot(title="labstair demo")
 
 
+def first_page(folder: Path) -> None:
+    campaign, report = folder / "steel.db", folder / "steel.pdf"
+    details = {"Laboratory": "Example laboratory", "Report no.": "R-41", "Customer": "Example forge", "Heat": "H-4471"}
+    create_campaign(campaign, read_example("s34mnv") | {"seed": 7, "step": 10, "specimens": DONE, "detail": details})
+    for words in (
+        ("run", campaign, "--headless", "--auto-mount", "--speed", "1e9"),
+        ("report", campaign, "-o", report),
+    ):
+        subprocess.run([sys.executable, "-m", "labstair", *words], check=True, capture_output=True)
+    subprocess.run(
+        ["pdftoppm", "-png", "-r", "75", "-singlefile", report, Path(__file__).with_name("report")], check=True
+    )
+
+
 with tempfile.TemporaryDirectory() as folder:
+    first_page(Path(folder))
     picture = asyncio.run(take(Path(folder) / "demo.db"))
 # Without the web font, so that showing it fetches nothing.
 Path(__file__).with_name("screenshot.svg").write_text(re.sub(r"@font-face \{.*?\}", "", picture, flags=re.S), "utf-8")

@@ -46,7 +46,7 @@ class Engine:
             if self.link.profile.follows_files
             else Follower(self.spindle, clock)
         )
-        self.operator = floor.operator
+
         self.clock = clock
         self.spindle.follower = self.follower
         self._other_machine = other_machine
@@ -116,8 +116,12 @@ class Engine:
         finally:
             self.floor.keep_up()
 
-    def enter(self, make: Action, who: str = "") -> None:
-        """Record what the operator, or else `who`, says: a result, a note, a correction, a change of plan."""
+    @property
+    def operator(self) -> str:
+        return self.floor.operator
+
+    def enter(self, make: Action) -> None:
+        """Record what the operator says: a result, a note, a correction, a change of plan."""
 
         def checked(record: Record) -> list[events.Event]:
             made = make(record)
@@ -126,7 +130,7 @@ class Engine:
         self.journal.check_writable()
         with self.spindle.busy:
             testing, live = self.journal.record.current, self.journal.progress.stage.live
-            self.journal.add_from(who or self.operator, checked)
+            self.journal.add_from(self.operator, checked)
             if testing and not self.journal.record.current:
                 if live:  # should the link return with the machine still moving
                     self.link.stop_due = True

@@ -61,6 +61,15 @@ class Runner:
         return self._file.record
 
     @property
+    def operator(self) -> str:
+        """Who signs what is entered from now on."""
+        return self._floor.operator
+
+    @operator.setter
+    def operator(self, name: str) -> None:
+        self._floor.operator = OPERATOR.read(name)
+
+    @property
     def automatic(self) -> bool:
         return self._options.auto_mount_gap is not None
 

@@ -127,8 +127,8 @@ class StationRunner:
 
         return self._submit(swap)
 
-    def enter(self, make: Action, who: str = "") -> Future[None]:
-        return self._submit(lambda: self.engine.enter(make, who))
+    def enter(self, make: Action) -> Future[None]:
+        return self._submit(lambda: self.engine.enter(make))
 
     def confirm_files(self, offer: Offer) -> Future[None]:
         return self._submit(lambda: self.engine.confirm_files(offer))

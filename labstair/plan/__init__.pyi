@@ -34,6 +34,8 @@ from ._fields import (
 from ._fixture import Fixture as Fixture, Load as Load
 from ._loading import LOADINGS as LOADINGS, Loading as Loading
 from ._plan import (
+    FAILURE_FRACTION as FAILURE_FRACTION,
+    FINITE_FRACTION as FINITE_FRACTION,
     PHASE_NAMES as PHASE_NAMES,
     CrackPlan as CrackPlan,
     Phase as Phase,

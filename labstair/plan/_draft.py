@@ -107,6 +107,12 @@ class Draft:
     def simulated(self) -> bool:
         return bool(self.peek("dry_run") or (self.profile and self.profile.simulated))
 
+    @property
+    def needs_an_arm(self) -> bool:
+        """Whether a loading with an arm needs its length. It does not if the machine is set in the levels' own kind."""
+        in_moments = bool(self.profile and self.profile.load.unit == "Nm")
+        return in_moments == (LEVEL_UNITS[self["level_unit"]].kind == "force")
+
 
 @dataclass(frozen=True)
 class Need:

@@ -25,6 +25,9 @@ PHASE_NAMES: dict[Phase, Message] = {
     "retest": _("run-out tested again"),
 }
 
+# Lives as parts of the run-out count, for a guess at the time: near the strength, and at a finite-life level.
+FAILURE_FRACTION, FINITE_FRACTION = 0.3, 0.1
+
 
 class LifePhase(Struct, frozen=True, kw_only=True):
     levels: tuple[float, ...]

@@ -197,7 +197,7 @@ def _loading(draft: Draft, profile: Profile) -> dict[str, object]:
     kind = LEVEL_UNITS[draft["level_unit"]].kind
     if kind == "moment" and not loading.arm:
         raise FieldError("level_unit", _("Levels in Nm need bending or torsion. Change the unit or the loading."))
-    needs_arm = loading.arm and (profile.load.unit == "Nm") == (kind == "force")
+    needs_arm = loading.arm and draft.needs_an_arm
     return {"loading_name": loading.name, "arm": draft["arm"] if needs_arm else draft.get("arm")}
 
 

@@ -116,13 +116,17 @@ class LabstairApp(BaseApp[None]):
         if self.runner and not self._reporting:
             self._reporting = True
             self.tell(_("Writing the report."), seconds=2)
-            self.run_worker(self._report(self.runner.path, self.runner.record.simulated))
+            self.run_worker(self._report(self.runner))
 
-    async def _report(self, path: Path, simulated: bool) -> None:
+    async def _report(self, runner: Runner) -> None:
+        fault = _("No report was written.")
         try:
-            written, __ = await asyncio.to_thread(write_report, path, simulated)
+            written, issue = await asyncio.to_thread(write_report, runner.path, runner.record.simulated)
+            fault = _("The report {file} is written, but is not recorded as issued.", file=written)
+            if issue:
+                await asyncio.wrap_future(runner.stations[0].enter(lambda __: issue))
         except Exception as error:  # whatever it is, it must not end the supervision of a test
-            self.tell(_("No report was written."), what_went_wrong(error), severity="error", seconds=15)
+            self.tell(fault, what_went_wrong(error), severity="error", seconds=15)
         else:
             self.tell(_("The report is written. Open it in a browser: {file}", file=written), seconds=15)
         finally:

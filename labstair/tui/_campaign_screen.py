@@ -22,6 +22,7 @@ from labstair.tui._load_actions import LoadActions
 from labstair.tui._machine_actions import MachineActions
 from labstair.tui._operator_actions import Drafts, OperatorActions
 from labstair.tui._palette import Palette
+from labstair.tui._paperwork import Paperwork
 from labstair.tui._plan_actions import PlanActions
 from labstair.tui.panels import (
     FOLDS,
@@ -38,6 +39,7 @@ from labstair.tui.panels import (
 )
 
 _REDRAW_SECONDS = 0.2
+_SIGNED = ("amend", "station", "close", "extend", "target", "override", "correct", "retest", "decide")
 
 
 class CampaignScreen(TranslatedScreen[None]):
@@ -218,7 +220,7 @@ class CampaignScreen(TranslatedScreen[None]):
         elif (doubted := view.undecided) and doubted.number not in self._put_off:
             # Once, since the next level depends on it. Nobody has to decide before they know.
             self._put_off.add(doubted.number)
-            self._converse(lambda: self._of_the_load.decide(doubted))
+            self._converse(lambda: self._of_the_load.decide(doubted), signed=True)
         elif view.still_loaded and view.record.last and view.record.last.number not in self._offered_unloading:
             self._offered_unloading.add(view.record.last.number)
             self.action_unload()
@@ -249,8 +251,13 @@ class CampaignScreen(TranslatedScreen[None]):
             await self._actions.resume()
 
     def action_do(self, action: str) -> None:
-        """Start the conversation of that name, among the PlanActions or else the OperatorActions."""
-        self._converse(getattr(self._changes if hasattr(self._changes, action) else self._actions, action))
+        """Start the conversation of that name."""
+        owner = next(each for each in (self._changes, self._paperwork, self._actions) if hasattr(each, action))
+        self._converse(getattr(owner, action), signed=action in _SIGNED)
+
+    @property
+    def _paperwork(self) -> Paperwork:
+        return Paperwork(self.app, self._runner, self._station)
 
     @property
     def _changes(self) -> PlanActions:
@@ -279,14 +286,19 @@ class CampaignScreen(TranslatedScreen[None]):
         shown = next(lists, None) if self.query_one(TabbedContent).active == "specimens" else None
         record = self._station.view.record
         specimen = record.specimens[shown.picked] if shown else record.last or record.specimens[-1]
-        self._converse(lambda: getattr(self._of_the_load if action == "decide" else self._actions, action)(specimen))
+        owner = self._of_the_load if action == "decide" else self._actions
+        self._converse(lambda: getattr(owner, action)(specimen), signed=action in _SIGNED)
 
-    def _converse(self, dialogs: Callable[[], Awaitable[object]]) -> None:
-        """Run some dialogs, unless others are open: there is one conversation at a time, however fast the keys come."""
+    def _converse(self, dialogs: Callable[[], Awaitable[object]], signed: bool = False) -> None:
+        """Run some dialogs, unless others are open: there is one conversation at a time, however fast the keys come.
+
+        What is `signed` needs a person's name first.
+        """
 
         async def conversation() -> None:
             try:
-                await dialogs()
+                if not signed or await self._paperwork.signed():
+                    await dialogs()
             except LabstairError as refusal:
                 self.app.tell(explanation(refusal), severity="error", seconds=12)
             finally:

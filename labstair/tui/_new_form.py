@@ -16,7 +16,6 @@ from textual.widgets import Button, Input, Label, Static
 
 from labstair import present
 from labstair.base import (
-    LEVEL_UNITS,
     N_,
     Field,
     FieldError,
@@ -40,6 +39,7 @@ from labstair.plan import (
     Draft,
     Fixture,
     in_units,
+    is_a_person,
     login_name,
     make_plan,
     suggested_start,
@@ -254,7 +254,10 @@ class NewForm(Form):
 def _filled_in(given: Mapping[str, object], profile: Profile | None) -> Values:
     """What each row holds for those values of a plan, on that machine."""
     draft = Draft(given, profile)
-    values = _USUAL | {"operator": login_name(), "stations": _usual_stations(profile)}
+    values = _USUAL | {
+        "operator": login_name() if is_a_person(login_name()) else "",
+        "stations": _usual_stations(profile),
+    }
     values["loading"] = draft.loading.name if draft.loading else ""
     values |= {key: _as_typed(PLAN_FIELDS[key], given[key]) for key in _USUAL if key in draft}
     return values | {"phases": draft.layout}
@@ -284,25 +287,19 @@ def _is_set(key: str, values: Values) -> bool:
     return values[key].strip() not in ("", _USUAL[key])
 
 
-def _needs_an_arm(draft: Draft) -> bool:
-    """True unless the machine is set in what the levels need no arm to give."""
-    in_moments = bool(draft.profile and draft.profile.load.unit == "Nm")
-    return in_moments == (LEVEL_UNITS[draft["level_unit"]].kind == "force")
-
-
 def _matters(key: str, draft: Draft) -> bool:
     """Whether a row is in sight without More. Of the chief ones, the machine leaves no choice in some."""
     if key == "stress_ratio":
         return not (draft.profile and draft.profile.rotating)
     if key == "arm":
-        return _needs_an_arm(draft)
+        return draft.needs_an_arm
     return key in _CHIEF
 
 
 def _required(draft: Draft) -> list[str]:
     """The keys that must be filled in, as the plan stands."""
     keys = {"material", "loading", "frequency", "runout", *(("width", "thickness") if draft.flat else ("diameter",))}
-    if _needs_an_arm(draft):
+    if draft.needs_an_arm:
         keys.add("arm")
     if not suggested_start(draft):
         keys.add("start")

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -146,14 +147,16 @@ class OperatorActions(Actions):
         last_seen = None if view.manual else _("The last count seen was {cycles:,}.", cycles=view.cycles)
         cycles_help = sentences(_("From the machine's counter. Needed for a failure."), last_seen)
 
-        def end(now: Record, values: actions.Values) -> events.Ended:
+        def end(now: Record, values: actions.Values) -> list[events.Event]:
             if not now.current or now.current.number != specimen.number:
                 raise LabstairError(
                     _("{name} has a result by now. Cancel, and correct it if need be.", name=specimen.mounting.name)
                 )
-            return actions.end(now, values)
+            return [actions.end(now, values), *campaign.dated(specimen, values.get(campaign.ENDED.key))]
 
         rows: Fields = [actions.OUTCOME, replace(actions.CYCLES, help=cycles_help), actions.CAUSE]
+        if specimen.mounted_at.astimezone().date() < datetime.now().astimezone().date():
+            rows.append(campaign.ENDED)
         check = _("This is what the machine shows. Check that it is true of this specimen.")
         evidence = as_sentence(view.progress.reason) if view.follows_files else None
         intro = lines(evidence, check if view.progress.shown else None)

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from labstair import control, files, present
 from labstair.base import (
@@ -22,11 +21,9 @@ from labstair.base import (
     sentences,
     wording,
 )
-from labstair.campaign import USUAL_DETAILS, Amendment, Record, StationChange, actions, detail_label, reopen
+from labstair.campaign import Amendment, Record, StationChange, actions, reopen, voided_by_closing
 from labstair.plan import (
-    DETAIL,
     LIKE,
-    LOGO,
     PLAN_FIELDS,
     REQUIRE,
     STATION_NAME,
@@ -36,7 +33,7 @@ from labstair.plan import (
     target_values,
 )
 from labstair.tui._actions import Actions, Fields
-from labstair.tui._dialog import Form, Question, Row, Values
+from labstair.tui._dialog import Form, Question, Values
 from labstair.tui.panels import flagged, lines
 
 _FROM_NOW_ON = N_("from now on")
@@ -118,13 +115,11 @@ class PlanActions(Actions):
     async def close(self) -> None:
         record = self._record
         if record.firmly_closed:
-            await self._enter(_("Reopen the campaign"), [actions.WHY], reopen)
+            names = listed(each.mounting.name for each in voided_by_closing(record))
+            again = _("These are then paused again, and no longer invalid: {names}.", names=names) if names else ""
+            await self._enter(_("Reopen the campaign"), [actions.WHY], reopen, intro=again)
             return
-        final = _(
-            "Its report is then final, with {done} of {planned} planned tests. It can be reopened.",
-            done=len(record.valid),
-            planned=record.planned,
-        )
+        final = sentences(record.tally, _("Its report is then final. It can be reopened."))
         names = listed(each.mounting.name for each in record.running)
         intro = sentences(final, _("With no result yet, and so invalid: {names}.", names=names) if names else None)
         await self._enter(_("Close the campaign"), [actions.WHY], control.closing, intro=intro)
@@ -154,24 +149,6 @@ class PlanActions(Actions):
         plan = record.plan
         fields = [*(in_units(each, plan.level_unit, plan.section.unit) for each in TARGET_FIELDS), like, actions.WHY]
         await self._app.push_screen_wait(Form(_("The terms of the result"), fields, submit, values=usual, intro=intro))
-
-    async def describe(self) -> None:
-        record = self._record
-        labels = {f"detail{n}": each for n, each in enumerate(dict.fromkeys([*USUAL_DETAILS, *record.details]))}
-        rows: list[Row | Field[Any]] = [
-            *(Row(key, detail_label(label)) for key, label in labels.items()),
-            replace(DETAIL, label=_("Any other")),
-            LOGO,
-        ]
-
-        async def submit(typed: Values) -> None:
-            details = [f"{label}={typed[key]}" for key, label in labels.items()]
-            details += DETAIL.optional(typed["detail"]) or ()
-            if made := await asyncio.to_thread(files.report_details, record, typed | {"detail": details}):
-                await asyncio.wrap_future(self._station.enter(lambda __: made))
-
-        values = {key: record.details.get(label, "") for key, label in labels.items()}
-        await self._app.push_screen_wait(Form(_("Details for the report"), rows, submit, values=values))
 
 
 def _as_typed(record: Record) -> Values:

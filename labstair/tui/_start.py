@@ -179,7 +179,7 @@ def campaigns_in(folder: Path) -> list[tuple[Path, str]]:
         with contextlib.suppress(LabstairError):  # another program's, perhaps
             record = store.read_record(path)
             progress = _("{done} of {planned}", done=len(record.valid), planned=record.planned)
-            state = words(_("complete") if record.complete else progress)
+            state = words(_("complete") if len(record.valid) == record.planned and record.complete else progress)
             material = words(marked_title(record.plan.material, record.simulated))
             found.append((path, f"{printable(path.name):<24} {state:<10} {material}"))
     return found

@@ -8,7 +8,6 @@ from labstair.campaign import BREAKING_APART
 from labstair.plan import Target
 from labstair.stats import strength as stats
 
-BREAKING_FRACTION = 0.1  # of the run-out count: the assumed life of a run-out at a finite-life level
 _CORRELATION = 0.7  # of a piece's strength and its life
 
 

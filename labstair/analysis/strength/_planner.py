@@ -9,7 +9,7 @@ from msgspec import structs
 
 from labstair.analysis import MOST_PLANS, PLANNER_OPTIONS, SeriesData
 from labstair.analysis.strength._assumption import family_notices
-from labstair.analysis.strength._planned_lives import BREAKING_FRACTION, after_breaking, bounds_with_lives
+from labstair.analysis.strength._planned_lives import after_breaking, bounds_with_lives
 from labstair.base import (
     Code,
     FieldError,
@@ -25,7 +25,15 @@ from labstair.base import (
     sentences,
     significant,
 )
-from labstair.plan import SCATTER_ENDS, Target, make_target, target_values, too_narrow
+from labstair.plan import (
+    FAILURE_FRACTION,
+    FINITE_FRACTION,
+    SCATTER_ENDS,
+    Target,
+    make_target,
+    target_values,
+    too_narrow,
+)
 from labstair.stats.strength import (
     RULES,
     SIGMAS,
@@ -46,7 +54,6 @@ from labstair.stats.strength import (
 )
 
 _MEAN_DOUBT = 3.0  # how far the true mean may lie from the guess, in guessed standard deviations
-_FAILURE_FRACTION = 0.3  # of the run-out count: the assumed life of a failure near the fatigue strength
 _BATCH = 5000
 _WITH_LIVES = 400  # campaigns of each plan, where lives are only compared
 
@@ -215,11 +222,11 @@ def assumptions(study: Study) -> Text:
             "A run-out is {runout:,} cycles at {frequency} Hz, and a failure takes {fraction} of that.",
             runout=study.runout,
             frequency=figure(study.frequency),
-            fraction=percent(_FAILURE_FRACTION),
+            fraction=percent(FAILURE_FRACTION),
         ),
         _(
             "A re-tested piece is taken to be undamaged, and breaking a run-out takes {fraction} of its count.",
-            fraction=percent(BREAKING_FRACTION),
+            fraction=percent(FINITE_FRACTION),
         ),
         ngettext(
             "Specimens are mounted on {count} day a week, for {hours} hours.",
@@ -329,7 +336,7 @@ def _simulated(study: Study, plan: Candidate, first: int) -> _Batch:
     prior = Trials(stress=(), failed=(), start=study.mean, known=_target_of(study, plan).known).scaled(Step(step)).prior
     family = prior if target.like else None
     runout = study.runout / study.frequency / 86_400
-    durations = (_FAILURE_FRACTION * runout, runout)
+    durations = (FAILURE_FRACTION * runout, runout)
 
     random, size = np.random.default_rng([study.seed, first]), min(_BATCH, study.campaigns - first)
     low, high = np.log(_in_stress(target, study.mean, study.std))
@@ -355,7 +362,7 @@ def _simulated(study: Study, plan: Candidate, first: int) -> _Batch:
     with_lives = None
     if not rule.retests and (target.scatter_from_lives or not first):
         some = slice(size if target.scatter_from_lives else _WITH_LIVES)
-        own, per_step, takes = data.rows(some), 1 / (plan.start / step + mean[some]), BREAKING_FRACTION * runout
+        own, per_step, takes = data.rows(some), 1 / (plan.start / step + mean[some]), FINITE_FRACTION * runout
         with_lives = _Results(
             bounds_with_lives(own, deviates.T[some], sigma[some] * per_step, per_step, family, target, random),
             days[some] + takes * np.isinf(own.high).sum(axis=1),

@@ -1,16 +1,14 @@
 """What a plan comes to, before its first specimen."""
 
 from labstair.base import Text, _, duration, ngettext, significant
-from labstair.plan import Fixture, Plan
+from labstair.plan import FAILURE_FRACTION, FINITE_FRACTION, Fixture, Plan
 
-# As parts of the run-out count, and as the planner assumes them. It is not asked, since it needs seconds.
-_LIFE_NEAR_THE_STRENGTH, _FINITE_LIFE = 0.3, 0.1
 _RUNOUTS_BELOW_THE_MEAN = 0.7  # for each specimen, under a rule that tests near the design strength
 _DAY = 86_400
 
 
 def expected_seconds(plan: Plan) -> float:
-    """Roughly how long the campaign takes, if no station ever waits."""
+    """Roughly how long the campaign takes, if no station ever waits. The planner knows better, but needs seconds."""
     if plan.rule.retests:
         runouts = float(-plan.rule.start_offset * plan.specimens)
         failures = float(plan.specimens)
@@ -18,7 +16,7 @@ def expected_seconds(plan: Plan) -> float:
         runouts = plan.specimens * (0.5 if plan.rule.even else _RUNOUTS_BELOW_THE_MEAN)
         failures = plan.specimens - runouts
     lives = (plan.life.specimens if plan.life else 0) + (runouts if plan.breaks_runouts(plan.target) else 0)
-    cycles = plan.runout * (runouts + _LIFE_NEAR_THE_STRENGTH * failures + _FINITE_LIFE * lives)
+    cycles = plan.runout * (runouts + FAILURE_FRACTION * failures + FINITE_FRACTION * lives)
     if plan.verification:
         cycles += plan.verification.specimens * plan.verification.runout
     return cycles / plan.frequency / min(len(plan.stations), plan.total)

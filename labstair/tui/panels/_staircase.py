@@ -5,7 +5,7 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from labstair.base import Capitalised, _, figure, joined, significant
-from labstair.campaign import Record, next_level
+from labstair.campaign import Record, Specimen, next_level
 from labstair.tui.panels._panel import Panel, Scene
 from labstair.tui.panels._words import words
 
@@ -39,7 +39,7 @@ def staircase(record: Record, width: int, height: int) -> Styled:
     rows = _even_rows(record, [level for level, __ in points], room) if _uneven(record) and points else {}
     points = [(rows.get(level, level), mark) for level, mark in points]
 
-    to_come = max(0, record.planned - len(record.valid) - max(1, len(record.running)))
+    to_come = 0 if record.complete else max(0, record.planned - len(record.valid) - max(1, len(record.running)))
     pitch = max(2, min(5, across // max(1, len(points) + to_come)))
     first = _first_that_fits(points, across // pitch, room)
     slots = range(first, min(len(points) + to_come, first + across // pitch))
@@ -52,10 +52,17 @@ def staircase(record: Record, width: int, height: int) -> Styled:
 
 
 def _points(record: Record) -> list[_Point]:
-    points = [(each.level, _MARKS[each.result.outcome] if each.result else _RUNNING) for each in record.specimens]
+    points = [(_row_of(each), _MARKS[each.result.outcome] if each.result else _RUNNING) for each in record.specimens]
     if not record.current and record.coming and (following := next_level(record).stress):
         points.append((following, _NEXT))
     return points
+
+
+def _row_of(specimen: Specimen) -> float:
+    """The level nearest the stress that it really had, from which the staircase goes on."""
+    step = specimen.fixture.plan.step
+    off = round(step.between(specimen.level, specimen.mounting.stress))
+    return max(step.moved(specimen.level, off), 0) or specimen.level
 
 
 def _first_that_fits(points: list[_Point], columns: int, rows: int) -> int:

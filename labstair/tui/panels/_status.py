@@ -183,7 +183,7 @@ def _details(view: View, width: int, roomy: bool) -> Styled:
         said = [
             f"{specimen.mounting.name}, {record.plan.text(specimen.mounting.stress)}",
             labelled(_("ended"), specimen.result.text),
-            _("{done} of {planned} specimens done", done=len(record.valid), planned=record.planned),
+            _("{done} of {planned} tests done", done=len(record.valid), planned=record.planned),
         ]
     else:
         said = [*_in_test(view, specimen, roomy), _progress_bar(view, width)]
