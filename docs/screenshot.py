@@ -42,7 +42,7 @@ async def take(path: Path) -> str:
 def first_page(folder: Path) -> None:
     campaign, report = folder / "steel.db", folder / "steel.pdf"
     details = {"Laboratory": "Example laboratory", "Report no.": "R-41", "Customer": "Example forge", "Heat": "H-4471"}
-    create_campaign(campaign, read_example("s34mnv") | {"seed": 7, "step": 10, "specimens": DONE, "detail": details})
+    create_campaign(campaign, read_example("s34mnv") | {"seed": 4, "step": 10, "specimens": DONE, "detail": details})
     for words in (
         ("run", campaign, "--headless", "--auto-mount", "--speed", "1e9"),
         ("report", campaign, "-o", report),

@@ -20,7 +20,7 @@ async def test_the_report_key_asks_for_what_is_missing_and_records_the_issue(tmp
         await operator.press("f2")
         await operator.sees("an empty line for each of these")
         await operator.fill_named(detail0="Lab 2", detail3="Forge")
-        await operator.sees("The report is written")
+        await operator.until(lambda: operator.view.record.trail[-1].event.kind == "issued")
     (report,) = tmp_path.glob("c-report-*.html")
     assert all(each in report.read_text("utf-8") for each in ("Lab 2", "Forge", "Issued on"))
     assert sum(isinstance(each.event, events.Issued) for each in read_record(path).trail) == 1
