@@ -185,7 +185,7 @@ def test_the_papers_are_repeated():
     fewer = {
         "scm415": ["--life-specimens", 3, "--crack-every", 80_000],
         "scm415-nc": ["--life-specimens", 4, "--crack-every", 10_000],
-        "ss41": ["--life-specimens", 3],
+        "ss41": ["--life-specimens", 3, "--crack-every", 25_000],
     }
     lines = [line + fewer.get(line[-1], []) for line in commands(page)]
     said = " ".join(" ".join(succeeds(*line) for line in lines).split())

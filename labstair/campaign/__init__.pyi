@@ -7,7 +7,7 @@ from ._closing import close as close, reopen as reopen, voided_by_closing as voi
 from ._corrections import correct as correct, correction_fields as correction_fields, values_of as values_of
 from ._course import Course as Course, course_of as course_of
 from ._crack_readings import CrackCurve as CrackCurve, cracks_of as cracks_of, readings_to_add as readings_to_add
-from ._dates import ENDED as ENDED, dated as dated
+from ._dates import ENDED as ENDED, date_fields as date_fields, dated as dated
 from ._decisions import DECISION as DECISION, choices_for as choices_for, decide as decide
 from ._details import (
     LABORATORY_DETAILS as LABORATORY_DETAILS,

@@ -9,7 +9,7 @@ from msgspec import structs
 
 from labstair.base import LEVEL, Field, FieldError, LabstairError, _, figure
 from labstair.campaign import actions
-from labstair.campaign._dates import ENDED, dated
+from labstair.campaign._dates import ENDED, date_fields, dated
 from labstair.campaign._record import Record
 from labstair.campaign._specimen import Specimen
 from labstair.campaign.events import Before, Corrected, Event, Mounting, SpecimenResult
@@ -25,8 +25,8 @@ def correction_fields(record: Record, specimen: Specimen) -> list[Field[Any]]:
     if not specimen.result:
         return [actions.NAME, *sizes, actions.WHY]
     unknown = _("May be left empty.") if specimen.imported else _("Empty for a run-out means the run-out count.")
-    ended = replace(ENDED, help=_("Such as 2026-12-18. Empty keeps its date."))
-    result: list[Field[Any]] = [actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, ended]
+    ended = [replace(each, help=_("Such as 2026-12-18. Empty keeps its date.")) for each in date_fields(specimen)]
+    result: list[Field[Any]] = [actions.OUTCOME, replace(actions.CYCLES, help=unknown), actions.CAUSE, *ended]
     return [actions.NAME, *applied, *result, actions.WHY]
 
 

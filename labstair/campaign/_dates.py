@@ -35,6 +35,12 @@ class _Moment(Kind[datetime]):
 ENDED = Field("ended", _("Ended on"), _Moment(), _("Such as 2026-12-18, if it was not today."))
 
 
+def date_fields(specimen: Specimen) -> list[Field[datetime]]:
+    """The field for a form, unless the specimen was mounted today or its dates were never observed."""
+    since_an_earlier_day = specimen.mounted_at.astimezone().date() < datetime.now().astimezone().date()
+    return [ENDED] if since_an_earlier_day and not specimen.imported else []
+
+
 def dated(specimen: Specimen, typed: object) -> list[events.Event]:
     """The event that gives a specimen the date that was typed; none if that is blank, or is its date already."""
     ended = ENDED.optional(typed)

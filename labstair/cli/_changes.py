@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from labstair import campaign, control, files, machine as machines, present, store
+from labstair import campaign, control, files, machine as machines, plan, present, store
 from labstair.base import (
     Field,
     Hint,
@@ -25,7 +25,7 @@ from labstair.base import (
 from labstair.cli._groups import PLAN_GROUPS, GroupedCommand
 from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import back_up, has_terminal, say, say_warning, show, then_run, warn, words
-from labstair.plan import LOGO, PLAN_FIELDS, is_a_person
+from labstair.plan import LOGO, PLAN_FIELDS
 
 _REASON = Field("reason", _("The reason"), Words(2000), _("Kept in the log with your name and the time."))
 _SIGNED_BY = Field(
@@ -261,7 +261,7 @@ def _detail_lines(details: Mapping[str, str]) -> list[tuple[Text, Text]]:
 def _signer(file: Path, signed_by: str | None, ask: bool = True) -> str:
     """Who signs a change. Where no person's name is known, a terminal asks for one."""
     who = _SIGNED_BY.optional(signed_by) or files.usual_signer(store.read_record(file))
-    if signed_by or is_a_person(who):
+    if signed_by or plan.is_a_person(who):
         return who
     if ask and has_terminal():
         return _SIGNED_BY.read(click.prompt(words(_SIGNED_BY.label)))

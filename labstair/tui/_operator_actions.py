@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -155,8 +154,7 @@ class OperatorActions(Actions):
             return [actions.end(now, values), *campaign.dated(specimen, values.get(campaign.ENDED.key))]
 
         rows: Fields = [actions.OUTCOME, replace(actions.CYCLES, help=cycles_help), actions.CAUSE]
-        if specimen.mounted_at.astimezone().date() < datetime.now().astimezone().date():
-            rows.append(campaign.ENDED)
+        rows += campaign.date_fields(specimen)
         check = _("This is what the machine shows. Check that it is true of this specimen.")
         evidence = as_sentence(view.progress.reason) if view.follows_files else None
         intro = lines(evidence, check if view.progress.shown else None)

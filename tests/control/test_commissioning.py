@@ -157,7 +157,7 @@ def test_a_campaign_cites_the_record_of_its_own_rig_and_is_reminded_without_one(
         bench.open()
         bench.crash_and_reopen()
         assert (reminders(), bench.kinds.count("commissioned")) == ([], 1)
-    labstair("report", bench.path, "-o", tmp_path / "r.html")
+    labstair("report", bench.path, "-o", tmp_path / "r.html", "--full")
     assert "(Kim, record modbus-paxi-" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 

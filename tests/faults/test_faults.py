@@ -87,7 +87,7 @@ def test_a_seed_repeats_its_run_and_leaves_nothing_behind(error_log):
 
 def test_the_judge_catches_a_start_of_another_station_s_machine(monkeypatch):
     monkeypatch.setattr(_ownership, "_check_not_theirs", lambda *_: None)
-    trial = on_a_floor(Path("c.db"), ("sim-servo",) * 2, 7, 12, kinds=["crossed cables"])
+    trial = on_a_floor(Path("c.db"), ("sim-servo",) * 2, 7, 4, kinds=["crossed cables"])
     assert "another station's machine" in str(trial.errors)
 
 

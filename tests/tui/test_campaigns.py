@@ -140,7 +140,7 @@ async def test_the_planner_fills_in_the_form(tmp_path):
 
 async def test_phases_and_a_re_test_by_keys_alone(tmp_path):
     phases = {"phases": "b", "life_levels": "400", "life_specimens": "1", "rule": "i", "verify": "1"}
-    given = PLAN | {"material": "Steel", "machine": "manual-servo", "diameter": 8, "specimens": 1}
+    given = PLAN | {"material": "Steel", "machine": "manual-servo", "diameter": 8, "specimens": 1, "operator": "Kim"}
     async with operating(tmp_path / "c.db", form=given) as operator:
         await operator.sees("F4 More")
         await operator.pilot.click("#more")

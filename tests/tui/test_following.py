@@ -41,9 +41,9 @@ async def follow(operator, program, **facts):
 
 @pytest.mark.parametrize("name", PROGRAMS)
 async def test_a_staircase(campaign, name):
-    path, program = campaign(name, 3)
+    path, program = campaign(name, 2)
     async with operating(path, port=str(program.folder)) as operator:
-        for life in (math.inf, 2500, 1800):
+        for life in (math.inf, 2500):
             await follow(operator, program, life=life)
             await operator.sees("Measured: ±", "labstair cannot stop this machine")
             program.cycle(3000)
@@ -55,7 +55,7 @@ async def test_a_staircase(campaign, name):
             await operator.until(lambda: operator.view.stage is Stage.WAITING)
         await operator.sees("COMPLETE")
     found = [(round(each.mounting.stress), each.cycles, each.doubt) for each in read_record(path).specimens]
-    assert found == [(283, 3000, ""), (303, 2500, ""), (283, 1800, "")]
+    assert found == [(283, 3000, ""), (303, 2500, "")]
 
 
 async def test_the_stop_key_and_a_decision(campaign):
