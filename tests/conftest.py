@@ -27,6 +27,16 @@ def pytest_collection_finish():
     gc.set_threshold(20_000)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def no_one_s_own_folder(tmp_path_factory):
+    """As `error_log` does, for the fixtures that outlast a test, and on Linux for other processes."""
+    folder = tmp_path_factory.mktemp("shared-by-tests")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(platformdirs, "user_data_path", lambda *_, **__: folder)
+        patch.setenv("XDG_DATA_HOME", str(folder))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def error_log(tmp_path_factory, monkeypatch):
     """So that no test writes to the log or the data of the person who runs it, or of another test."""

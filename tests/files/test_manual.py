@@ -8,6 +8,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
+import platformdirs
 import pytest
 
 from tests.support import ROOT, labstair
@@ -34,7 +35,8 @@ def run(folder, *arguments):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manual")
     (folder / "old.csv").write_text(OLD)
-    with contextlib.chdir(folder):
+    with contextlib.chdir(folder), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(platformdirs, "user_data_path", lambda *_, **__: folder)  # where the laboratory is kept
         for line in "".join(examples("sh")).splitlines():
             if line.startswith("labstair"):
                 result = labstair(*shlex.split(line)[1:])
