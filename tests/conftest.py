@@ -17,6 +17,9 @@ settings.load_profile("seeded")
 _TESTS = itertools.count()
 # So that no test asks the desktop that it runs on to stay awake.
 os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
+# Nor may the screens follow its language.
+os.environ["LANGUAGE"] = "en"
+os.environ.pop("LABSTAIR_LANGUAGE", None)
 # The workers already use every core, and idle threads of linear algebra spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

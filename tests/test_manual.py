@@ -18,7 +18,7 @@ from labstair.store import read_record
 from tests import published
 from tests.support import CRACK, ROOT, labstair, launched, new_campaign, posix_only, table_of, wait_for
 
-PATHS = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+PATHS = [ROOT / "README.md", *(each for each in (ROOT / "docs").rglob("*.md") if each.name != "index.md")]
 PAGES = {path.relative_to(ROOT).as_posix().removeprefix("docs/"): path.read_text(encoding="utf-8") for path in PATHS}
 
 
@@ -169,6 +169,12 @@ def test_the_lives_page(tmp_path):
     (tmp_path / "virkler.csv").write_text("specimen,cycles,length\n" + "".join(rows))
     (tmp_path / "readings.csv").write_text("specimen,cycles,length\nS01,10000,1\nS01,20000,2\nS01,30000,4\n")
     assert all(succeeds(*each) for each in commands("how-to/analyse-lives.md"))
+
+
+def test_the_page_on_languages():
+    printed = [succeeds(*line) for line in commands("how-to/use-another-language.md")]
+    assert '<html lang="ko">' in Path("steel.html").read_text("utf-8")
+    assert re.search(r"(?s)de +Deutsch +\S+de\.po.*fr +fr +\S+fr\.po.*한국어", printed[-1])
 
 
 def test_the_page_on_stations():

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from labstair.analysis._series import Observation, SeriesData
-from labstair.base import Code, Notice, Text, _, joined, labelled, sentences
+from labstair.base import Code, Notice, Numerals, Text, _, joined, labelled, sentences
 from labstair.campaign import failed_within
 from labstair.plan import Phase
 
@@ -44,7 +44,7 @@ def count_notices(series: SeriesData) -> Iterator[Notice]:
 
 
 def _with_cycles(tests: Sequence[Observation]) -> Text:
-    named = [sentences(each.label, f"({each.cycles:,.0f})") for each in tests[:_MOST_NAMED]]
+    named = [sentences(each.label, Numerals(f"({each.cycles:,.0f})")) for each in tests[:_MOST_NAMED]]
     return joined(", ", [*named, f"... (+{len(tests) - len(named)})" if tests[_MOST_NAMED:] else None])
 
 

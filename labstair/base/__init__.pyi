@@ -1,3 +1,4 @@
+from ._catalogues import empty_catalogue as empty_catalogue
 from ._chore import Chore as Chore
 from ._clock import Clock as Clock, VirtualClock as VirtualClock
 from ._collector import collector_paused as collector_paused, loaded_for_good as loaded_for_good
@@ -27,21 +28,40 @@ from ._fields import (
     blank as blank,
     read_fields as read_fields,
 )
+from ._folders import own_folder as own_folder, portable_manual as portable_manual
 from ._formats import (
     chance_text as chance_text,
+    count_text as count_text,
     duration as duration,
     estimate_text as estimate_text,
     figure as figure,
+    fixed as fixed,
+    in_unit as in_unit,
     level_text as level_text,
     listed as listed,
     number as number,
     percent as percent,
+    side_by_side as side_by_side,
     signed as signed,
     significant as significant,
     strength_text as strength_text,
 )
+from ._languages import (
+    ENGLISH as ENGLISH,
+    MODEL_WRITTEN as MODEL_WRITTEN,
+    Language as Language,
+    as_code as as_code,
+    keep_for_the_screens as keep_for_the_screens,
+    known_code as known_code,
+    language_codes as language_codes,
+    load_language as load_language,
+    own_catalogue as own_catalogue,
+    screen_language as screen_language,
+    shipped_catalogue as shipped_catalogue,
+    speaking_everywhere as speaking_everywhere,
+    spoken_code as spoken_code,
+)
 from ._messages import (
-    N_ as N_,
     Capitalised as Capitalised,
     Command as Command,
     English as English,
@@ -60,7 +80,9 @@ from ._messages import (
     ngettext as ngettext,
     render as render,
     sentences as sentences,
+    speak as speak,
     speaking as speaking,
+    spoken as spoken,
     without_repeated_hints as without_repeated_hints,
 )
 from ._notices import (
@@ -76,6 +98,7 @@ from ._notices import (
     wording as wording,
 )
 from ._numbers import parse_number as parse_number, tidy as tidy
+from ._numerals import N_ as N_, Numerals as Numerals
 from ._spelling import (
     as_keyword as as_keyword,
     as_option as as_option,

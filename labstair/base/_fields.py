@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from labstair.base._errors import FieldError, LabstairError, explanation, nearest_name
-from labstair.base._formats import figure
+from labstair.base._formats import figure, side_by_side
 from labstair.base._messages import Text, _, labelled, sentences
-from labstair.base._numbers import parse_count, parse_number, split_numbers, tidy
+from labstair.base._numbers import parse_count, parse_number, split_numbers, tidy, with_decimal_points
+from labstair.base._numerals import Numerals
 from labstair.base._text import printable
 
 T = TypeVar("T")
@@ -18,6 +19,8 @@ T = TypeVar("T")
 
 class Kind(ABC, Generic[T]):
     """How one sort of value is read, and written back."""
+
+    has_decimals = False  # and so is shown and typed with the decimal mark of the language
 
     @abstractmethod
     def read(self, value: object) -> T:
@@ -44,6 +47,7 @@ class Number(Kind[float]):
     least: float
     most: float
     per_cent: float | None = None  # what 1 % stands for, where that may be written
+    has_decimals = True
 
     def read(self, value: object) -> float:
         if self.per_cent and isinstance(value, str) and (text := tidy(value)).endswith("%"):
@@ -174,6 +178,9 @@ class ListOf(Kind[tuple[T, ...]]):
     most: int
     short: bool = True  # entries of two digits are usual, so 10,15 is two of them
 
+    def __post_init__(self) -> None:
+        vars(self).update(has_decimals=self.each.has_decimals)
+
     def read(self, value: object) -> tuple[T, ...]:
         entries: list[object] = [value]
         if isinstance(value, str) and isinstance(self.each, Number):
@@ -189,7 +196,7 @@ class ListOf(Kind[tuple[T, ...]]):
         return tuple(map(self.each.read, entries))
 
     def text(self, value: tuple[T, ...]) -> str:
-        return ", ".join(map(self.each.text, value))
+        return side_by_side(", ", map(self.each.text, value))
 
     @property
     def takes(self) -> str:
@@ -241,11 +248,17 @@ class Field(Generic[T]):
     otherwise: Text = ""  # a sentence that gives a default which depends on something else
     repeated: bool = False  # as an option, it is given once for each entry of its list
 
+    def __post_init__(self) -> None:
+        if self.kind.has_decimals:
+            vars(self).update(default=Numerals(self.default))
+
     def read(self, value: object) -> T:
         """The value, or the default in place of a blank. A blank with no default is refused."""
         if blank(value) and not self.default:
             raise FieldError(self.key, _("This is missing. Fill it in."), label=self.label)
         try:
+            if isinstance(value, str) and not blank(value) and self.kind.has_decimals:
+                value = with_decimal_points(value, is_a_list=isinstance(self.kind, ListOf))
             return self.kind.read(self.default if blank(value) else value)
         except LabstairError as error:
             raise FieldError(self.key, explanation(error), label=self.label) from None

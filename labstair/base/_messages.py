@@ -16,12 +16,15 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from labstair.base._numerals import Numerals, with_marks
+
 Value: TypeAlias = str | float | os.PathLike[str] | None
 
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::(,?(?:\.\d{1,2})?[dfg%]?))?\}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ENGLISH = gettext.NullTranslations()
-_language: ContextVar[gettext.NullTranslations] = ContextVar("language", default=_ENGLISH)
+_everywhere = _ENGLISH  # in every thread of this process
+_here: ContextVar[gettext.NullTranslations | None] = ContextVar("language", default=None)
 
 
 class Phrase:
@@ -59,13 +62,25 @@ class Message(Phrase):
         # A faulty translation must not take down the screen of a running machine.
         for template in (self.template_in(language), self.template_in()):
             with contextlib.suppress(KeyError, ValueError):
-                return _filled(template, dict(self.values))
+                return _filled(template, dict(self.values), language)
         return self.template
 
 
-def _filled(template: str, values: Mapping[str, str | float]) -> str:
+def _filled(template: str, values: Mapping[str, str | float], language: gettext.NullTranslations) -> str:
     """A template with its values. Only plain names are looked up, since it may come from a catalogue or a file."""
-    return _PLACEHOLDER.sub(lambda found: format(values[found[1]], found[2] or ""), template)
+
+    def shown(found: re.Match[str]) -> str:
+        value, form = values[found[1]], found[2] or ""
+        if isinstance(value, str):
+            return format(_words(value, language, None), form)
+        return with_marks(format(value, form), language)
+
+    return _PLACEHOLDER.sub(shown, template)
+
+
+def placeholders_in(template: str) -> set[str]:
+    """Each value that a template shows, as it is written there, such as {cycles:,}."""
+    return {found[0] for found in _PLACEHOLDER.finditer(template)}
 
 
 def _(template: str, /, **values: Value) -> Message:
@@ -78,18 +93,16 @@ def ngettext(singular: str, plural: str, count: int, /, **values: Value) -> Mess
     return Message(singular, _plain({"count": count, **values}), plural)
 
 
-def N_(template: str) -> str:
-    """Mark a template for extraction, where a library needs a str before the language is known."""
-    return template
-
-
 def _plain(values: Mapping[str, Value]) -> tuple[tuple[str, str | float], ...]:
-    """Values as Python's own types, which can be stored, and without characters that a terminal would obey."""
+    """Values as numbers and strings, without characters that a terminal would obey."""
 
     def plain(value: object) -> str | float:
         if isinstance(value, numbers.Integral):
             return int(value)
-        return float(value) if isinstance(value, numbers.Real) else _CONTROL.sub(" ", str(value))
+        if isinstance(value, numbers.Real):
+            return float(value)
+        text = value if isinstance(value, Numerals | English) else str(value)
+        return _CONTROL.sub(" ", text) if _CONTROL.search(text) else text
 
     return tuple((name, plain(value)) for name, value in values.items())
 
@@ -114,6 +127,8 @@ def joined(separator: str, parts: Iterable[Text | None]) -> Text:
     kept = tuple(part for part in parts if part)
     if all(type(part) is str for part in kept):
         return separator.join(map(str, kept))
+    if all(type(part) is Numerals for part in kept):
+        return Numerals(separator.join(map(str, kept)))
     return kept[0] if len(kept) == 1 else Joined(kept, separator)
 
 
@@ -216,12 +231,14 @@ class English(str):
 def _words(text: Text, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
     if isinstance(text, English):
         text = text.message
+    if isinstance(text, Numerals):
+        return with_marks(text, language)
     return text if isinstance(text, str) else text.words(language, spelling)
 
 
 def render(text: Text, spelling: Spelling | None = None) -> str:
     """The text in the language that is being spoken. Without a `spelling`, hints are left out."""
-    return _words(text, _language.get(), spelling)
+    return _words(text, spoken(), spelling)
 
 
 def in_english(text: Text, spelling: Spelling) -> str:
@@ -232,8 +249,19 @@ def in_english(text: Text, spelling: Spelling) -> str:
 @contextlib.contextmanager
 def speaking(language: gettext.NullTranslations) -> Iterator[None]:
     """Within the block, and in the tasks that it starts, `render` uses this catalogue."""
-    token = _language.set(language)
+    token = _here.set(language)
     try:
         yield
     finally:
-        _language.reset(token)
+        _here.reset(token)
+
+
+def speak(language: gettext.NullTranslations) -> None:
+    """From now on every thread uses this catalogue, but for one within a block of `speaking`."""
+    global _everywhere
+    _everywhere = language
+
+
+def spoken() -> gettext.NullTranslations:
+    """The catalogue that `render` uses here and now."""
+    return _here.get() or _everywhere

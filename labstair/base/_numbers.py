@@ -5,7 +5,8 @@ import re
 import unicodedata
 
 from labstair.base._errors import LabstairError
-from labstair.base._messages import _
+from labstair.base._messages import _, spoken
+from labstair.base._numerals import Numerals, marks_of
 
 MAX_COUNT = 10**13
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
@@ -14,6 +15,9 @@ _FORM = re.compile(r"([+-]?)([0-9.,'’_ ]*?)(?: ?(?:e|(?:[x×*·] ?)?(?<![0-9.,
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’_ ])[0-9]{3}(?:\1[0-9]{3})*")
 _SIMPLE = re.compile(r"[0-9]{1,15}(?:([.,])([0-9]{1,20}))?")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
+# No ratio and no percentage runs into thousands, and nor do the digits before an exponent.
+_DOT_IN_DOUBT = re.compile(r"(?<![0-9.,xX×*])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,]| ?[%eExX×*·])")
+_DECIMAL_COMMA = re.compile(r"(?<![0-9.,])([0-9]+),([0-9]+)(?![0-9.]|,[0-9])")
 
 
 def tidy(text: str) -> str:
@@ -52,15 +56,7 @@ def _without_thousands_marks(text: str, digits: str, decimal: str | None, has_ex
         if may_be_decimal and (has_exponent or mark == (decimal or ".")):
             return digits
         if may_be_decimal and decimal is None:
-            fraction, whole = digits.replace(",", "."), digits.replace(",", "")
-            raise LabstairError(
-                _(
-                    "'{text}' could mean {fraction} or {whole}. Write it as one of those.",
-                    text=text,
-                    fraction=fraction,
-                    whole=whole,
-                )
-            )
+            raise _fraction_or_whole(text, digits)
         return digits.replace(mark, "")
     if _PLAIN.fullmatch(digits):
         return digits
@@ -101,17 +97,49 @@ def split_numbers(text: str, *, short: bool) -> list[str]:
             joined = mark == "," and re.fullmatch(r"[0-9]+,[0-9]+", text) is not None and not alike
         if joined and re.fullmatch(parting, mark):
             one = left + right if len(right) == 3 else f"{left}.{right}"
-            raise LabstairError(
-                _(
-                    "'{text}' could be one number or two. Write {one} for one, or \"{first}, {second}\" for two.",
-                    text=left + mark + right,
-                    one=one,
-                    first=a,
-                    second=b,
-                )
-            )
+            raise _one_or_two(left + mark + right, one, a, b)
     return [word for word in re.split(parting, text) if word]
 
 
 def _not_a_number(text: str) -> LabstairError:
     return LabstairError(_("'{text}' is not a number. Write it like 283, 7.98 or 2e6, without a unit.", text=text[:40]))
+
+
+def _fraction_or_whole(text: str, digits: str) -> LabstairError:
+    """The refusal of digits whose one mark may be a decimal mark, or else stand before the thousands."""
+    fraction, whole = Numerals(digits.replace(",", ".")), re.sub("[.,]", "", digits)
+    return LabstairError(
+        _(
+            "'{text}' could mean {fraction} or {whole}. Write it as one of those.",
+            text=text,
+            fraction=fraction,
+            whole=whole,
+        )
+    )
+
+
+def _one_or_two(text: str, one: str, first: int, second: int) -> LabstairError:
+    return LabstairError(
+        _(
+            "'{text}' could be one number or two. Write {one} for one, or \"{first}, {second}\" for two.",
+            text=text,
+            one=one,
+            first=first,
+            second=second,
+        )
+    )
+
+
+def with_decimal_points(typed: str, *, is_a_list: bool = False) -> str:
+    """What a person typed in the language that is being spoken, with its decimal commas as points.
+
+    Where that language has a decimal comma, 1.000 is refused: its readers take it for a thousand, and others for one.
+    """
+    if isinstance(typed, Numerals) or marks_of(spoken()).decimal == ".":
+        return typed
+    text = tidy(typed)
+    if doubtful := _DOT_IN_DOUBT.search(text):
+        raise _fraction_or_whole(doubtful[0], doubtful[0])
+    if is_a_list and (pair := re.fullmatch(r"([1-9][0-9]{1,3}),([1-9][0-9]{2})", text)):
+        raise _one_or_two(text, f"{text};", int(pair[1]), int(pair[2]))
+    return _DECIMAL_COMMA.sub(r"\1.\2", text)

@@ -11,7 +11,20 @@ from typing import TypeAlias
 
 from msgspec import Struct, structs
 
-from labstair.base import N_, Capitalised, English, Joined, Message, Phrase, Spelling, Text, Value, _, printable
+from labstair.base import (
+    N_,
+    Capitalised,
+    English,
+    Joined,
+    Message,
+    Numerals,
+    Phrase,
+    Spelling,
+    Text,
+    Value,
+    _,
+    printable,
+)
 
 
 @unique
@@ -206,7 +219,7 @@ class Cause(Enum):
 
     def of(self, **values: Value) -> Reason:
         """This cause with the values that its template names."""
-        return Reason(self.name.lower(), self.value, dict(_(self.value, **values).values))
+        return structs.replace(_reason_of(_(self.value, **values)), code=self.name.lower())
 
 
 _TEMPLATES = {cause.name.lower(): cause.value for cause in Cause}
@@ -220,10 +233,12 @@ class Reason(Struct, Phrase, frozen=True, omit_defaults=True):
     values: dict[str, str | int | float] = {}
     following: tuple[Said, ...] = ()
     separator: str = " "
+    numerals: tuple[str, ...] = ()  # the names of the values that are figures as text
 
     def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
         template = _TEMPLATES.get(self.code, self.template)
-        own = Message(template, tuple(self.values.items())) if template else ""
+        values = self.values | {name: Numerals(self.values[name]) for name in self.numerals if name in self.values}
+        own = Message(template, tuple(values.items())) if template else ""
         return Joined((own, *self.following), self.separator).words(language, spelling)
 
     def is_of(self, cause: Cause) -> bool:
@@ -246,17 +261,27 @@ def stored(text: Text) -> Said:
     match text:
         case English():
             return stored(text.message)
+        case Numerals():
+            return _reason_of(Message("{figures}", (("figures", text),)))
         case str():
             return printable(text)
         case Reason():
             return text
         case Message():
-            return Reason(template=text.template_in(), values=dict(text.values))
+            return _reason_of(text)
         case Capitalised():
             return stored(text.term)
         case Joined():
             return Reason(following=tuple(filter(None, map(stored, text.parts))), separator=text.separator)
     return ""
+
+
+def _reason_of(message: Message) -> Reason:
+    return Reason(
+        template=message.template_in(),
+        values={name: str(value) if isinstance(value, str) else value for name, value in message.values},
+        numerals=tuple(name for name, value in message.values if isinstance(value, Numerals)),
+    )
 
 
 def as_sentence(said: Said) -> Said:

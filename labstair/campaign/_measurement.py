@@ -6,7 +6,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from labstair.base import Message, Text, _, figure, significant
+from labstair.base import Message, Numerals, Text, _, figure, fixed, significant
 from labstair.campaign._causes import Said
 
 Decision = Literal["measured", "failure", "keep", "void"]
@@ -54,11 +54,11 @@ class Measurement(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 def percent_text(fraction: float) -> str:
-    return f"{100 * fraction:.1f}"
+    return fixed(100 * fraction, 1)
 
 
 def change_text(fraction: float) -> str:
-    return f"{round(100 * fraction, 1) + 0:+.1f}"
+    return Numerals(f"{round(100 * fraction, 1) + 0:+.1f}")
 
 
 def rounded_pair(amplitude: float, mean: float) -> tuple[float, float]:

@@ -21,7 +21,7 @@ _MOST_DOUBTS = 12  # for one specimen; the log has all of them
 _OF_ALL = (
     *(events.Created, events.Opened, events.Amended, events.CampaignClosed, events.Reopened, events.Extended),
     *(events.TargetChanged, events.Described, events.Pictured, events.Corrected, events.SpecimenObserved),
-    *(events.LoadDecided, events.Dated, events.Issued),
+    *(events.LoadDecided, events.Dated, events.Issued, events.ReportLanguageSet),
 )
 # No correction changes these.
 _AS_RUN = ("runout", "verification", "crack", "step_size", "step_is_ratio", "rule_name", "failure_criterion")
@@ -289,6 +289,12 @@ class Record:
         """The details for the report, by their labels."""
         pairs = (pair for each in self.trail if isinstance(each.event, events.Described) for pair in each.event.details)
         return {label: text for label, text in dict(pairs).items() if text}
+
+    @property
+    def report_language(self) -> str:
+        """The code of the language that was last chosen for the report; empty if none was."""
+        chosen = (each.event for each in reversed(self.trail))
+        return next((each.code for each in chosen if isinstance(each, events.ReportLanguageSet)), "")
 
     @cached_property
     def pictures(self) -> list[events.Pictured]:

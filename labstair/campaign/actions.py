@@ -14,6 +14,7 @@ from labstair.base import (
     Hint,
     LabstairError,
     Number,
+    Numerals,
     OneOf,
     Setting,
     Text,
@@ -130,7 +131,7 @@ def nominal_values(record: Record) -> dict[str, str]:
     """A specimen of the drawing's size. Only for the simulator: a real one is measured."""
     again = piece_to_retest(record)
     sizes = record.plan.section.sizes | (again.mounting.section.sizes if again else {})
-    return {"name": suggested_name(record)} | {key: repr(size) for key, size in sizes.items()}
+    return {"name": suggested_name(record)} | {key: Numerals(repr(size)) for key, size in sizes.items()}
 
 
 def _piece_going_in(record: Record, name: str) -> Specimen | None:

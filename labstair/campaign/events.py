@@ -12,13 +12,28 @@ from typing import Literal
 import msgspec
 from msgspec import Struct, structs
 
-from labstair.base import Message, Text, _, figure, joined, labelled, level_text, listed, ngettext, percent, sentences
+from labstair.base import (
+    Message,
+    Numerals,
+    Text,
+    _,
+    figure,
+    in_unit,
+    joined,
+    labelled,
+    level_text,
+    listed,
+    ngettext,
+    percent,
+    sentences,
+    side_by_side,
+)
 from labstair.campaign._causes import Said, as_sentence
 from labstair.campaign._details import detail_label
 from labstair.campaign._measurement import DECISION_WORDS, Decision, Measurement, pair_text
 from labstair.machine import Profile
 from labstair.machine.logs import FileHash
-from labstair.plan import PHASE_NAMES, PLAN_FIELDS, Phase, Plan, Section, Target
+from labstair.plan import PHASE_NAMES, PLAN_FIELDS, REPORT_LANGUAGE, Phase, Plan, Section, Target
 
 Outcome = Literal["failure", "runout", "invalid"]
 OUTCOME_WORDS: dict[Outcome, Message] = {"failure": _("failure"), "runout": _("run-out"), "invalid": _("invalid")}
@@ -62,7 +77,7 @@ class Mounting(Struct, frozen=True):
     mean: float | None = None  # the mean load really applied; None in format 1, where it follows from the setting
 
     def __str__(self) -> str:
-        return ", ".join(filter(None, (self.name, str(self.section), f"{figure(self.stress)} {self.unit}")))
+        return side_by_side(", ", (self.name, str(self.section), level_text(self.stress, self.unit)))
 
 
 class Station(Struct, frozen=True, kw_only=True):
@@ -114,7 +129,7 @@ class SpecimenResult(Struct, frozen=True):
 
 def day_of(time: datetime) -> str:
     """The date as reports give it, which is in UTC."""
-    return f"{time.astimezone(UTC):%Y-%m-%d}"
+    return Numerals(f"{time.astimezone(UTC):%Y-%m-%d}")
 
 
 def _specimen(number: int) -> Message:
@@ -449,14 +464,14 @@ class Commissioned(Event, frozen=True):
 
     @property
     def verdict(self) -> Text:
-        date = f"{self.at.astimezone():%Y-%m-%d}"
+        date = Numerals(f"{self.at.astimezone():%Y-%m-%d}")
         if self.failed:
             return labelled(_("NOT PASSED on {date}", date=date), joined(", ", self.failed))
         return _("passed on {date}", date=date)
 
     @property
     def summary(self) -> Text:
-        date = f"{self.at.astimezone():%Y-%m-%d}"
+        date = Numerals(f"{self.at.astimezone():%Y-%m-%d}")
         if self.failed:
             when = _(
                 "NOT PASSED on {date} ({operator}, record {name})", date=date, operator=self.operator, name=self.name
@@ -539,7 +554,7 @@ class Corrected(Event, frozen=True):
             return before
         found: list[Text] = []
         if str(before.mounting) != str(self.mounting):
-            found.append(f"{before.mounting} -> {self.mounting}")
+            found.append(joined(" -> ", (str(before.mounting), str(self.mounting))))
         elif before.mounting != self.mounting:
             found.append(
                 _("load {old} -> {new}", old=figure(before.mounting.setting, 7), new=figure(self.mounting.setting, 7))
@@ -641,6 +656,16 @@ class Described(Event, frozen=True):
         return labelled(_("Report details"), joined("; ", lines))
 
 
+class ReportLanguageSet(Event, frozen=True, tag="report_language"):
+    """The language of the campaign's reports, from now on."""
+
+    code: str
+
+    @property
+    def line(self) -> Text:
+        return labelled(REPORT_LANGUAGE.label, self.code)
+
+
 class Pictured(Event, frozen=True):
     """A photograph of a specimen, or without a specimen the logo. Empty data take out the one of that name."""
 
@@ -689,7 +714,9 @@ class Difference(Struct, frozen=True, omit_defaults=True):
             case "profile_edited":
                 change: Text = _("profile {name} changed", name=new)
             case key:
-                change = sentences(PLAN_FIELDS[key].label, f"{old} -> {new}")
+                values = f"{old} -> {new}"
+                field = PLAN_FIELDS[key]
+                change = sentences(field.label, Numerals(values) if field.kind.has_decimals else values)
         where = (
             ngettext("at station {stations}", "at stations {stations}", len(self.stations), stations=stations)
             if stations
@@ -742,7 +769,7 @@ class Issued(Event, frozen=True):
     """A final report was written. The next one that differs is its revision."""
 
     revision: int
-    figures: tuple[tuple[str, str], ...]  # of its result, by their English labels
+    figures: tuple[tuple[str, Said], ...]  # of its result, by their English labels
     details: tuple[tuple[str, str], ...]
 
     @property
@@ -761,7 +788,7 @@ class SpecimenObserved(Event, frozen=True, tag="inspected"):
     @property
     def findings(self) -> Text:
         origin = labelled(_("origin"), ORIGINS.get(self.origin, self.origin)) if self.origin else None
-        temperature = None if self.temperature is None else f"{figure(self.temperature)} °C"
+        temperature = None if self.temperature is None else in_unit(figure(self.temperature), "°C")
         return joined("; ", (origin, temperature, self.remark))
 
     @property

@@ -25,7 +25,7 @@ from labstair.base import (
 from labstair.cli._groups import PLAN_GROUPS, GroupedCommand
 from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import back_up, has_terminal, say, say_warning, show, then_run, warn, words
-from labstair.plan import LOGO, PLAN_FIELDS
+from labstair.plan import LOGO, PLAN_FIELDS, REPORT_LANGUAGE
 
 _REASON = Field("reason", _("The reason"), Words(2000), _("Kept in the log with your name and the time."))
 _SIGNED_BY = Field(
@@ -218,7 +218,7 @@ def _show_specimen(file: Path, record: "campaign.Record", test: "campaign.Specim
 @click.command()
 @file_argument
 @click.argument("detail", metavar="[LABEL=TEXT]...", nargs=-1)
-@options(replace(LOGO, help=sentences(LOGO.help, _("`none` takes it out."))), of_a_plan=True)
+@options(replace(LOGO, help=sentences(LOGO.help, _("`none` takes it out."))), REPORT_LANGUAGE, of_a_plan=True)
 def details(file: Path, **given: object) -> None:
     """Show or set what the report says of who and what.
 
@@ -229,6 +229,7 @@ def details(file: Path, **given: object) -> None:
     texts = dict.fromkeys(campaign.USUAL_DETAILS, "") | record.details
     rows = _detail_lines(texts)
     rows += [(LOGO.label, each.name) for each in record.pictures if each.specimen is None]
+    rows += [(REPORT_LANGUAGE.label, record.report_language)] if record.report_language else []
     show(present.Facts(rows))
 
 

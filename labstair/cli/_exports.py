@@ -24,6 +24,7 @@ from labstair.base import (
     read_fields,
 )
 from labstair.cli._groups import TABLE_GROUP, GroupedCommand
+from labstair.cli._languages import in_the_report_s_language
 from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import back_up, say, say_warning, then_run, warn
 from labstair.cli._tables import with_table_options
@@ -91,7 +92,7 @@ def _readings_written(count: int, file: Path, simulated: bool) -> Message:
 
 
 _REPORT_GROUPS = {
-    "Usual options": ("output", "full", "draft", "detail", "logo", "evaluation", "require"),
+    "Usual options": ("output", "full", "draft", "language", "detail", "logo", "evaluation", "require"),
     "Fatigue strength": [each.key for each in STRENGTH_OPTIONS],
     "S-N curve": [each.key for each in REPORT_OPTIONS],
     **TABLE_GROUP,
@@ -121,13 +122,15 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
         source = files.read_any(file, replace(table, stress_is=None))
         wanted = replace(wanted, cracks=analysis.CrackOptions.read(given | {"stress_is": table.stress_is}))
     wanted = replace(wanted, earlier=files.read_earlier(given["like"], source.series.simulated))
-    written = present.report_of(source, wanted)
+    language = source.series.record.report_language if source.series.record else ""
+    with in_the_report_s_language(language):
+        written = present.report_of(source, wanted)
     if source.series.reading:
         say(source.series.read_as)
     warn(written.notices)
-    files.write_output(output, html.report_file(written.document, output))
+    _write(written.document, output, language)
     if written.to_record:
-        _record_the_issue(written, file, output)
+        _record_the_issue(written, file, output, language)
     _say_written(written.document, output)
     if (record := source.series.record) and (missing := present.missing_details(record, written.details)):
         lines = joined(", ", map(campaign.detail_label, missing))
@@ -138,12 +141,18 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
         )
 
 
-def _record_the_issue(written: "present.Report", file: Path, output: Path) -> None:
+def _write(shown: "present.Document", output: Path, language: str = "") -> None:
+    with in_the_report_s_language(language):
+        page = html.report_file(shown, output)
+    files.write_output(output, page)
+
+
+def _record_the_issue(written: "present.Report", file: Path, output: Path, language: str) -> None:
     """Record a report as issued. If that cannot be done, the report says so."""
     try:
         files.add_events(file, lambda __: written.to_record)
     except LabstairError as refusal:
-        files.write_output(output, html.report_file(written.unrecorded, output))
+        _write(written.unrecorded, output, language)
         say_warning(_("The report is not recorded as issued, and says so."), explanation(refusal))
     else:
         back_up(file)
@@ -177,7 +186,7 @@ def check_page(output: Path, *sources: Path) -> None:
 
 def write_page(shown: "present.Document", output: Path, quietly: bool = False) -> None:
     """Write a document as HTML or PDF. `quietly` keeps the line that says so off standard output."""
-    files.write_output(output, html.report_file(shown, output))
+    _write(shown, output)
     _say_written(shown, output, quietly)
 
 

@@ -23,7 +23,7 @@ PLAN_GROUPS: dict[str, Sequence[str]] = {
     ),
     "Result and report": (
         *("evaluation", "require", "reliability", "confidence", "scatter", "like", "batch_difference", "precision"),
-        *("detail", "logo"),
+        *("detail", "logo", "report_language"),
     ),
     "Cracks": ("crack_every", "crack_geometry", "crack_factor", "notch", "notch_radius"),
 }

@@ -22,6 +22,7 @@ from labstair.base import (
     Command,
     Hint,
     LabstairError,
+    Message,
     Setting,
     _,
     blank,
@@ -34,6 +35,7 @@ from labstair.base import (
     shipped,
 )
 from labstair.cli._inspect import columns_for
+from labstair.cli._languages import use_the_screens_language
 from labstair.cli._options import PATH, SPEED, options
 from labstair.cli._output import check_screen, has_terminal, say, say_warning, show, then_run
 from labstair.cli._probe import driver_for
@@ -104,7 +106,8 @@ def profiles(name: str | None, output: Path | None, sample: Path | None, column:
 
 def _list_profiles() -> None:
     rigs = [
-        (each.name, f"{each.description} ({each.status})") for each in map(machine.load_profile, shipped("machines"))
+        (each.name, joined("", (Message(each.description), f" ({each.status})")))
+        for each in map(machine.load_profile, shipped("machines"))
     ]
     materials = [(each, machine.load_material(each).name) for each in shipped("materials")]
     show(
@@ -135,7 +138,9 @@ def watch(paths: tuple[Path, ...], once: bool, page: Path | None) -> None:
         show(present.Table((*control.STATUS_HEADINGS, _("Latest")), rows, range(len(rows[0]))))
         raise SystemExit(bool(unreadable))
     else:
-        (app := tui.WatchApp(campaigns)).run()
+        app = tui.WatchApp(campaigns)
+        app.first_words = use_the_screens_language()
+        app.run()
         check_screen(app.return_code)
 
 

@@ -1,10 +1,9 @@
 """The `labstair` command. Packages load each name on first use, so --help is quick."""
 
 import atexit
+import contextlib
 import gc
 import importlib
-import io
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ from typing import Any
 import click
 
 from labstair import __version__, tui
-from labstair.base import FieldError, LabstairError, _, explanation, internal_error, labelled
+from labstair.base import FieldError, LabstairError, Text, _, explanation, internal_error, labelled
+from labstair.cli._languages import LANGUAGE_VARIABLE, language_option, let_streams_hold, use_the_screens_language
 from labstair.cli._output import check_screen, has_terminal, say, words
 
 # Each command's module, in the order of --help.
@@ -42,6 +42,7 @@ _MODULES = {
     "export": "_exports",
     "details": "_changes",
     "laboratory": "_changes",
+    "languages": "_languages",
     "report": "_exports",
     "recover": "_recover",
     "support": "_support",
@@ -53,7 +54,10 @@ class _LoadedOnUse(Mapping[str, click.Command]):
 
     def __getitem__(self, name: str) -> click.Command:
         module = importlib.import_module(f"{__package__}.{_MODULES[name]}")
-        return next(each for each in vars(module).values() if isinstance(each, click.Command) and each.name == name)
+        command = next(each for each in vars(module).values() if isinstance(each, click.Command) and each.name == name)
+        if all(each.name != "language" for each in command.params):
+            command.params.append(language_option())
+        return command
 
     def __iter__(self) -> Iterator[str]:
         return iter(_MODULES)
@@ -63,12 +67,15 @@ class _LoadedOnUse(Mapping[str, click.Command]):
 
 
 def start(context: click.Context) -> None:
-    """Show the start screen, and run the command that is chosen there."""
+    """Show the start screen, and run the command that is chosen there. A campaign in `context.obj` is opened first."""
     if not has_terminal():
         click.echo(context.get_help())
         return
-    refused = None
-    while chosen := (app := tui.StartApp(Path.cwd(), refused)).run():
+    fault, refused = use_the_screens_language(), None
+
+    dropped = tui.Start("open", context.obj) if context.obj else None
+    while chosen := dropped or _choose(refused, fault):
+        dropped, fault = None, ""
         path = chosen.path.relative_to(Path.cwd()) if chosen.path.is_relative_to(Path.cwd()) else chosen.path
         try:
             if chosen.action == "demo":
@@ -85,7 +92,14 @@ def start(context: click.Context) -> None:
             refused = (chosen, error)
         else:
             return
+
+
+def _choose(refused: "tuple[tui.Start, LabstairError] | None", first_words: Text) -> "tui.Start | None":
+    app = tui.StartApp(Path.cwd(), refused)
+    app.first_words = first_words
+    chosen = app.run()
     check_screen(app.return_code)
+    return chosen
 
 
 class _Commands(click.Group):
@@ -95,11 +109,13 @@ class _Commands(click.Group):
         atexit.register(gc.freeze)  # Python's last search for garbage would take a tenth of a quick command's time
         return super().main(*given, **named)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with contextlib.suppress(OSError):  # the folder may be gone
+            let_streams_hold(str(Path.cwd()))
+        let_streams_hold("".join(args))  # a suggested command repeats their paths
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            # A redirected stream on Windows has a legacy code page, which cannot hold every specimen's name.
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except LabstairError as error:
@@ -119,6 +135,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     commands=_LoadedOnUse(),
+    params=[language_option(envvar=LANGUAGE_VARIABLE, show_envvar=True)],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

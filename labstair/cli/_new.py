@@ -21,6 +21,7 @@ from labstair.base import (
     ngettext,
     prefixed,
     sentences,
+    side_by_side,
 )
 from labstair.cli._groups import PLAN_GROUPS, TABLE_GROUP, GroupedCommand
 from labstair.cli._options import PATH, file_argument, options
@@ -139,7 +140,7 @@ def import_(
 
 def _as_typed(value: object) -> str:
     entries = value if isinstance(value, list) else [value]
-    return ", ".join(figure(each, 7) if isinstance(each, float) else str(each) for each in entries)
+    return side_by_side(", ", (figure(each, 7) if isinstance(each, float) else str(each) for each in entries))
 
 
 def _how_to_go_on(record: "campaign.Record", file: Path) -> Text:

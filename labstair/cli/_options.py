@@ -17,14 +17,16 @@ from labstair.base import (
     Setting,
     YesNo,
     _,
+    as_option,
     blank,
     explanation,
+    in_english,
     joined,
     labelled,
     option_name,
     sentences,
 )
-from labstair.cli._output import Output, words
+from labstair.cli._output import BadValue, Output, words
 
 Function = TypeVar("Function", bound=Callable[..., None])
 
@@ -36,12 +38,6 @@ _READ_BY_THE_COMMAND = ("step", "scatter", "columns", "units", "runout", "detail
 
 file_argument = click.argument("file", type=PATH)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-
-
-class _BadValue(click.ClickException):
-    """A value that its option cannot take. It has the exit code of a usage error, without the lines of usage."""
-
-    exit_code = click.UsageError.exit_code
 
 
 class _FieldOption(click.Option):
@@ -56,7 +52,7 @@ class _FieldOption(click.Option):
                 self._field.read(value)
         except FieldError as error:
             error.name_as_setting()
-            raise _BadValue(words(explanation(error))) from None
+            raise BadValue(words(explanation(error))) from None
         return value
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
@@ -64,12 +60,9 @@ class _FieldOption(click.Option):
         field = self._field
         self.metavar = "|".join(field.words) or "VALUE"
         unit = labelled(_("Unit"), field.unit) if field.unit else None
-        self.help = words(
-            sentences(
-                joined("", (unit, ".")) if unit else None,
-                field.explained(),
-                _("Can be repeated.") if field.repeated else None,
-            )
+        repeated = _("Can be repeated.") if field.repeated else None
+        self.help = in_english(
+            sentences(joined("", (unit, ".")) if unit else None, field.explained(), repeated), as_option
         )
         return super().get_help_record(ctx)
 

@@ -13,6 +13,7 @@ from labstair.base import (
     Hint,
     LabstairError,
     Notice,
+    Setting,
     Text,
     _,
     as_option,
@@ -23,6 +24,12 @@ from labstair.base import (
     sentences,
     wording,
 )
+
+
+class BadValue(click.ClickException):
+    """A value that its option cannot take. It has the exit code of a usage error, without the lines of usage."""
+
+    exit_code = click.UsageError.exit_code
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,14 @@ class Output:
                 ngettext("Saved {count} chart in {folder}.", "Saved {count} charts in {folder}.", count, folder=folder),
                 err=True,
             )
+            if self.chart_format == "png" and (letters := "".join(map(report.letters_without_a_font, shown.charts))):
+                say_warning(
+                    _(
+                        "No font on this PC has letters such as {letters}, so the charts show boxes for them.",
+                        letters=letters[:3],
+                    ),
+                    Hint(_("Install such a font, or save the charts as SVG."), Setting("chart_format", "svg")),
+                )
 
 
 def text_of(result: "api.Result") -> str:

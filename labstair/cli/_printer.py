@@ -8,7 +8,7 @@ import click
 
 from labstair import present
 from labstair.analysis import series_of, strength
-from labstair.base import Text, _, joined, labelled, sentences
+from labstair.base import Numerals, Text, _, joined, labelled, sentences
 from labstair.campaign import events, pair_text
 from labstair.cli._output import words
 from labstair.cli._typed import HOW_TO_DECIDE
@@ -37,7 +37,7 @@ class Printer:
     def prompt(self, question: Text, default: str) -> None:
         """Print a question, and leave its line open for the answer."""
         self._clear_line()
-        click.echo(words(question) + (f" [{default}]: " if default else ": "), nl=False)
+        click.echo(words(question) + (f" [{words(default)}]: " if default else ": "), nl=False)
 
     @property
     def has_news(self) -> bool:
@@ -62,7 +62,9 @@ class Printer:
         news, self._told = record.trail[self._told :], len(record.trail)
         for entry in news:
             if not isinstance(entry.event, _QUIET):
-                self.say(joined("  ", (f"{entry.at.astimezone():%Y-%m-%d %H:%M:%S}", record.line(entry.event))))
+                self.say(
+                    joined("  ", (Numerals(f"{entry.at.astimezone():%Y-%m-%d %H:%M:%S}"), record.line(entry.event)))
+                )
         ended = record.plan.specimens and any(isinstance(entry.event, events.Ended) for entry in news)
         if ended:
             self._tell_result(strength.analyse_strength(series_of(record)))

@@ -9,7 +9,20 @@ import click
 from msgspec import structs
 
 from labstair import campaign, machine, present
-from labstair.base import LabstairError, Text, _, explanation, figure, labelled, locate, ngettext, printable, sentences
+from labstair.base import (
+    LabstairError,
+    Text,
+    _,
+    count_text,
+    explanation,
+    figure,
+    in_unit,
+    labelled,
+    locate,
+    ngettext,
+    printable,
+    sentences,
+)
 from labstair.cli._output import say, show
 from labstair.machine import host, logs
 
@@ -67,7 +80,7 @@ def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: 
         tests = [] if port.startswith(host.SCHEME) else logs.tests_in(Path(port), profile.driver, options.pattern)
     except OSError as error:
         raise LabstairError(_("Cannot read {path}: {cause}.", path=port, cause=error.strerror)) from None
-    show(present.Facts([*_about(profile, identity, port), (_("Tests there"), f"{len(tests):,}")]))
+    show(present.Facts([*_about(profile, identity, port), (_("Tests there"), count_text(len(tests)))]))
     click.echo()
     if not tests:
         say(
@@ -140,9 +153,9 @@ def _search(driver: "machine.Driver", profile: "machine.Profile", port: str) -> 
 
 def _readings(status: "machine.Status") -> Iterator[tuple[Text, Text]]:
     yield _("State"), labelled(status.state.value, campaign.stored(status.reason))
-    yield _("Count"), f"{status.cycles:,}"
+    yield _("Count"), count_text(status.cycles)
     if status.frequency is not None:
-        yield _("Frequency"), f"{figure(status.frequency, 4)} Hz"
+        yield _("Frequency"), in_unit(figure(status.frequency, 4), "Hz")
     if status.load_min is not None and status.load_max is not None:
         low, high = figure(status.load_min / 1000, 4), figure(status.load_max / 1000, 4)
         yield _("Load"), _("{low} to {high} kN", low=low, high=high)

@@ -83,7 +83,9 @@ class Questions:
         if view.follows_files:
             question = sentences(view.what_to_start, _("Follow it?"))
         self._talk.say_all([at_station(view, labelled(_("It goes in"), view.spindle))] if view.spindle else [])
-        if answer := self._start_or_wait(sentences(f"{mounted.mounting}, {fixture.pace}.", question)):
+        if answer := self._start_or_wait(
+            sentences(joined("", (str(mounted.mounting), ", ", fixture.pace, ".")), question)
+        ):
             self._talk.wait(self._station.start(mounted, wait=answer == "wait"))
 
     def _start_or_wait(self, question: Text) -> str | None:

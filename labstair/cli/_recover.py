@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from labstair import control
-from labstair.base import _, ngettext
+from labstair.base import Numerals, _, ngettext
 from labstair.cli._options import PATH, file_argument
 from labstair.cli._output import say, say_warning, then_run
 
@@ -45,7 +45,7 @@ def recover(file: Path, copies: tuple[Path, ...], output: Path | None, backups: 
     say(_("Read from: {files}.", files=", ".join(map(str, done.sources))))
     for loss in done.losses:
         say_warning(loss)
-    last = f"{record.trail[-2].at.astimezone():%Y-%m-%d %H:%M}"
+    last = Numerals(f"{record.trail[-2].at.astimezone():%Y-%m-%d %H:%M}")
     say(
         _("Its last event is of {time}; anything later is not in it.", time=last),
         then_run(_("Go on with"), "run", output),

@@ -12,6 +12,7 @@ from labstair import campaign, control, files, store, tui
 from labstair.base import (
     Hint,
     LabstairError,
+    Numerals,
     Setting,
     _,
     explanation,
@@ -20,9 +21,10 @@ from labstair.base import (
     no_effect,
     sentences,
 )
+from labstair.cli._languages import given_language, use_the_screens_language
 from labstair.cli._options import PATH, SPEED, file_argument, options
 from labstair.cli._output import check_screen, need_terminal, say, say_warning, then_run, warn
-from labstair.plan import SEED, STATIONS
+from labstair.plan import PLAN_FIELDS, SEED, STATIONS
 
 _UNWATCHED_SPEED = 500_000.0
 _GAP_TO_LOOK = 1.5  # seconds between two simulated specimens on the screen
@@ -105,7 +107,11 @@ def _warn_of_unused(record: "campaign.Record", speed: str | None, port: tuple[st
 
 def show_form(path: Path, values: Mapping[str, object]) -> None:
     """Create the campaign in the form, and go straight on to its screen."""
+    if not given_language():  # so they were typed with decimal points, whatever language the form has
+        values = {key: _with_points(key, value) for key, value in values.items()}
+    first_words = use_the_screens_language()
     with tui.LabstairApp(path, control.RunOptions(), form=values) as app:
+        app.first_words = first_words
         app.run()
     check_screen(app.return_code)
     if app.runner:
@@ -114,6 +120,11 @@ def show_form(path: Path, values: Mapping[str, object]) -> None:
         say(_("Created {file}.", file=path), app.refusal, then_run(_("Start it with"), "run", path))
     else:
         raise LabstairError(_("The form was cancelled, and nothing was created."))
+
+
+def _with_points(key: str, value: object) -> object:
+    is_a_figure = isinstance(value, str) and key in PLAN_FIELDS and PLAN_FIELDS[key].kind.has_decimals
+    return Numerals(value) if is_a_figure else value
 
 
 def _options(speed: str | None, headless: bool, auto_mount: bool, **given: Any) -> "control.RunOptions":
@@ -132,6 +143,7 @@ def _run(path: Path, headless: bool, wanted: "control.RunOptions", kept: bool = 
     else:
         with loaded_for_good():
             app = tui.LabstairApp(path, wanted)
+        app.first_words = use_the_screens_language()
 
         with app:
             app.run()

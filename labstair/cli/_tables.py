@@ -11,6 +11,7 @@ import click
 
 from labstair import files, tui
 from labstair.base import Code, LabstairError, Setting, _, blank, command_line, explanation, hints_of, joined, labelled
+from labstair.cli._languages import given_language, on_a_screen
 from labstair.cli._options import options
 from labstair.cli._output import has_terminal, say
 from labstair.files import reading
@@ -64,7 +65,10 @@ def _settled_on_screen(path: Path, typed: Typed, stop_at: StopAt) -> Typed:
     """The options that the user chooses with the table in view."""
     if not (screen := tui.table_screen(path, typed, stop_at, _command_with)):
         return typed
-    if (chosen := screen.run()) is None:
+    with on_a_screen() as first_words:
+        screen.first_words = first_words
+        chosen = screen.run()
+    if chosen is None:
         raise click.Abort
     say(labelled(_("The same without the screen"), _command_with(chosen)))
     return chosen
@@ -73,10 +77,11 @@ def _settled_on_screen(path: Path, typed: Typed, stop_at: StopAt) -> Typed:
 def _command_with(typed: Typed) -> str:
     """The command that is being run, with those options for its table."""
     context = click.get_current_context()
+    given = context.params | {"language": given_language()}
     arguments: list[object] = [context.command.name]
     for parameter in context.command.params:
         key = str(parameter.name)
-        arguments += _arguments_for(parameter, typed[key] if key in _KEYS else context.params[key])
+        arguments += _arguments_for(parameter, typed[key] if key in _KEYS else given[key])
     return command_line(*arguments)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from labstair.base import LabstairError, Text, _, duration, explanation, printable, sentences
+from labstair.base import LabstairError, Text, _, count_text, duration, explanation, printable, sentences
 from labstair.campaign import Entry, Record, events
 from labstair.control._progress import Stage, progress_of
 from labstair.control._view import View
@@ -72,7 +72,7 @@ def _status(name: str, record: Record, counted: _LastCount | None, now: datetime
         needs_a_person=bool(current or record.coming) and not view.stage.live,
         done=f"{len(record.valid)}/{record.planned}",
         level=record.plan.text(current.mounting.stress) if current else "",
-        cycles=f"{cycles:,}" if current and (cycles or not record.profile.by_hand) else "",
+        cycles=count_text(cycles) if current and (cycles or not record.profile.by_hand) else "",
         record=record,
     )
     if not progress.stage.live:

@@ -297,4 +297,4 @@ class _Mending:
 
 def _checked(event: Event) -> Event:
     """The event, once its fields, which came from a damaged row, are known to have the right types."""
-    return msgspec.json.decode(msgspec.json.encode(event), type=type(event))
+    return msgspec.json.decode(msgspec.json.encode(event, enc_hook=str), type=type(event))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from labstair.base import Message, Text, _, duration, figure, joined, labelled, sentences
+from labstair.base import Message, Numerals, Text, _, duration, figure, joined, labelled, sentences
 from labstair.campaign import (
     Cause,
     Doubted,
@@ -314,7 +314,8 @@ class View:
 
     def _with_load(self, stress: float) -> str:
         fixture = self.record.fixture
-        return f"{fixture.plan.text(stress)} ({fixture.brief(fixture.load_for(stress, fixture.plan.section))})"
+        load = fixture.brief(fixture.load_for(stress, fixture.plan.section))
+        return Numerals(f"{fixture.plan.text(stress)} ({load})")
 
     @property
     def load_findings(self) -> list[Text]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from labstair import __version__
-from labstair.base import LabstairError, _, decode, read_bytes
+from labstair.base import LabstairError, _, decode, read_bytes, render
 from labstair.campaign import Cell, Measurement, Pictured, Record, Specimen, cracks_of, specimen_row
 from labstair.files._output import write_output
 from labstair.files._plan_columns import ANALYSIS_COLUMNS, LATER_ANALYSIS_COLUMNS, plan_columns
@@ -74,6 +74,7 @@ def _row(record: Record, specimen: Specimen) -> dict[str, Cell]:
         "plan_quantity": str(plan.quantity),
         "kt": plan.kt,
     }
+    row |= {"reason": render(specimen.result.reason) if specimen.result else "", "doubt": render(specimen.doubt)}
     row |= {"stress_ratio": plan.ratio, "mean_stress": plan.mean_stress}
     row |= {"frequency": own.frequency, "loading": own.loading_name, "size_unit": plan.section.unit}
     row["photographs"] = "; ".join(each.name for each in record.pictures if each.specimen == specimen.number)

@@ -7,10 +7,9 @@ from pathlib import Path
 import msgspec
 from msgspec import Struct, structs
 
-from labstair.base import FieldError, LabstairError, _, listed, read_bytes
+from labstair.base import FieldError, LabstairError, _, listed, own_folder, read_bytes
 from labstair.campaign import LABORATORY_DETAILS, MACHINE_DETAILS, Event, Pictured, Record, events
 from labstair.files._output import write_output
-from labstair.store import own_folder
 
 _LARGEST = 5_000_000
 

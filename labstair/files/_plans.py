@@ -7,14 +7,16 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from labstair.base import FieldError, LabstairError, Notice, _, blank, explanation, locate, read_toml, shipped
-from labstair.campaign import Change, Event, Record, StationChange, actions
+from labstair.campaign import Change, Event, Record, StationChange, actions, events
 from labstair.files._laboratory import read_laboratory
 from labstair.files._pictures import read_picture
 from labstair.files._sources import read_earlier
 from labstair.machine import load_profile
 from labstair.machine.host import check_driver
-from labstair.plan import DETAIL, DRY_RUN, LIKE, LOGO, MACHINE, MOST_STATIONS, Fixture, make_plan
+from labstair.plan import DETAIL, DRY_RUN, LIKE, LOGO, MACHINE, MOST_STATIONS, REPORT_LANGUAGE, Fixture, make_plan
 from labstair.store import create
+
+_OF_THE_REPORT = (DETAIL.key, LOGO.key, REPORT_LANGUAGE.key)
 
 
 def read_plan(path: Path) -> dict[str, object]:
@@ -82,7 +84,7 @@ def read_change(
                 )
             profile = replace(profile, simulated=record.simulated)
     like = read_earlier(given.get("like"), record.simulated)
-    plan = {key: value for key, value in given.items() if key not in ("machine", "like", "detail", "logo")}
+    plan = {key: value for key, value in given.items() if key not in ("machine", "like", *_OF_THE_REPORT)}
     return Change(
         values=plan, profile=profile, like=like, station=station or StationChange(), mistake=mistake, reason=reason
     )
@@ -97,7 +99,11 @@ def check_drivers(record: Record, made: Sequence[Event]) -> None:
 
 
 def report_details(record: Record, values: Mapping[str, object]) -> list[Event]:
-    """The events that keep the `detail` lines and the `logo` among those values."""
-    logo = LOGO.optional(values.get("logo"))
-    lines = DETAIL.optional(values.get("detail")) or ()
-    return [*actions.describe(record, lines), *([read_picture(logo, None, record)] if logo else [])]
+    """The events that keep the `detail` lines, the `logo` and the `report_language` among those values."""
+    made: list[Event] = [*actions.describe(record, DETAIL.optional(values.get(DETAIL.key)) or ())]
+    if logo := LOGO.optional(values.get(LOGO.key)):
+        made.append(read_picture(logo, None, record))
+    language = values.get(REPORT_LANGUAGE.key)
+    if not blank(language) and language != record.report_language:
+        made.append(events.ReportLanguageSet(REPORT_LANGUAGE.read(language)))
+    return made

@@ -21,6 +21,7 @@ from ._fields import (
     OPERATOR as OPERATOR,
     PLAN_FIELDS as PLAN_FIELDS,
     RADIUS as RADIUS,
+    REPORT_LANGUAGE as REPORT_LANGUAGE,
     RULE as RULE,
     RUNOUT as RUNOUT,
     SEED as SEED,

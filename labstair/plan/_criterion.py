@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from labstair.base import Kind, LabstairError, Message, Number, _, figure, tidy
+from labstair.base import Kind, LabstairError, Message, Number, Numerals, _, figure, tidy
 
 SEPARATION = "separation"
 _DROP = re.compile(r"(stiffness|load|frequency)[\s:=_-]*(?:drop)?[\s:=_-]*([\d.,]+)\s*%")
@@ -33,6 +33,10 @@ class Criterion(NamedTuple):
 
 class CriterionKind(Kind[str]):
     takes = "separation, or stiffness, load or frequency with a percentage"
+    has_decimals = True
+
+    def text(self, value: str) -> str:
+        return Numerals(value)
 
     def read(self, value: object) -> str:
         text = tidy(str(value)).lower()

@@ -14,6 +14,7 @@ from labstair.base import (
     LabstairError,
     ListOf,
     Number,
+    Numerals,
     OneOf,
     Several,
     WholeNumber,
@@ -21,6 +22,8 @@ from labstair.base import (
     YesNo,
     _,
     figure,
+    known_code,
+    language_codes,
     sentences,
     tidy,
 )
@@ -40,6 +43,7 @@ _DIFFERENCE = Number(1e-6, 1e6)
 class StepKind(Kind[Step]):
     difference: Number = _DIFFERENCE
     takes = "a difference such as 20, or a ratio from x1.001 to x2"
+    has_decimals = True
 
     def read(self, value: object) -> Step:
         if isinstance(value, str) and (ratio := re.fullmatch(r"[xX×*]\s*(.+)", tidy(value))):
@@ -47,7 +51,7 @@ class StepKind(Kind[Step]):
         return Step(self.difference.read(value))
 
     def text(self, value: Step) -> str:
-        return ("x" if value.ratio else "") + figure(value.size, 12)
+        return Numerals(("x" if value.ratio else "") + figure(value.size, 12))
 
 
 class _Stations(Kind[tuple[str, ...]]):
@@ -66,6 +70,24 @@ class _Stations(Kind[tuple[str, ...]]):
         return str(len(value)) if value == self.read(len(value)) else ", ".join(value)
 
 
+class _LanguageKind(OneOf):
+    """One of the languages that this PC has."""
+
+    takes = "en, de, ko, or a language that the laboratory has added"  # data
+
+    def __init__(self) -> None:
+        super().__init__(lambda: dict.fromkeys(language_codes(), ""))
+
+    def read(self, value: object) -> str:
+        return known_code(str(value))
+
+
+REPORT_LANGUAGE = Field(
+    "report_language",
+    _("Report's language"),
+    _LanguageKind(),
+    _("It is kept with the campaign, whatever language the screens have."),
+)
 STATION_NAME = Field("name", _("Name"), Words(12))
 STATIONS = Field(
     "stations", _("Stations"), _Stations(), _("How many test at once, or their names: left, right."), default="1"
@@ -241,6 +263,7 @@ _IN_ORDER: tuple[Field[Any], ...] = (
     RADIUS,
     DETAIL,
     LOGO,
+    REPORT_LANGUAGE,
     DRY_RUN,
     SEED,
 )

@@ -7,11 +7,14 @@ from typing import Literal
 from labstair.base import (
     LEVEL_UNITS,
     Capitalised,
+    English,
     FieldError,
     Message,
+    Numerals,
     Text,
     _,
     figure,
+    in_unit,
     labelled,
     level_text,
     sentences,
@@ -183,8 +186,9 @@ class Fixture:
     def brief(self, load: Load) -> str:
         unit = self.profile.load.unit
         if self.profile.rotating:
-            return f"{figure(load.setting, 7)} {unit}"
-        return (f"{figure(load.mean_setting, 7)} " if load.mean_setting else "") + f"±{figure(load.setting, 7)} {unit}"
+            return in_unit(figure(load.setting, 7), unit)
+        mean = figure(load.mean_setting, 7) if load.mean_setting else ""
+        return Numerals(f"{mean} ±{figure(load.setting, 7)} {unit}".strip())
 
     def instruction(self, load: Load) -> Text:
         """What to set, with the readings that are easily confused spelt out."""
@@ -198,7 +202,7 @@ class Fixture:
         if setup.unit == "kg":
             return _("{mass}, hanger included.", mass=self.brief(load))
         if self.profile.rotating:
-            return f"{self.brief(load)}."
+            return Numerals(f"{self.brief(load)}.")
         mean, low, high = (figure(load.mean_setting + side * load.setting, 7) for side in (0, -1, 1))
         return _(
             "amplitude {amplitude} {unit}, mean {mean} {unit} (from {low} to {high}).",
@@ -231,8 +235,8 @@ class Fixture:
 
     @property
     def pace(self) -> str:
-        rpm = f" ({figure(60 * self.plan.frequency)} rpm)" if self.profile.rotating else ""
-        return f"{figure(self.plan.frequency)} Hz{rpm}"
+        hertz, speed = in_unit(figure(self.plan.frequency), "Hz"), figure(60 * self.plan.frequency)
+        return English(_("{hertz} ({speed} rpm)", hertz=hertz, speed=speed)) if self.profile.rotating else hertz
 
     @property
     def _arm(self) -> float | None:

@@ -8,7 +8,19 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from labstair.base import LEVEL_UNITS, LevelOf, Message, Text, _, figure, level_text, quantity_name, significant
+from labstair.base import (
+    LEVEL_UNITS,
+    LevelOf,
+    Message,
+    Numerals,
+    Text,
+    _,
+    figure,
+    in_unit,
+    level_text,
+    quantity_name,
+    significant,
+)
 from labstair.plan._criterion import Criterion
 from labstair.plan._loading import LOADINGS, Loading
 from labstair.plan._section import Section
@@ -168,7 +180,7 @@ class Plan(Struct, frozen=True, kw_only=True):
         return cycle_text(self.stress_ratio, self.mean_stress, self.level_unit)
 
     def text(self, level: float, digits: int = 5) -> str:
-        return f"{figure(level, digits)} {self.level_unit}"
+        return in_unit(figure(level, digits), self.level_unit)
 
     @property
     def mean_per_amplitude(self) -> float:
@@ -193,4 +205,4 @@ def cycle_text(ratio: float | None, mean: float | None, unit: str) -> Text:
     """A load cycle by its fixed mean, or else by its ratio R. Empty if neither is known."""
     if mean is not None:
         return _("mean {mean}", mean=level_text(mean, unit))
-    return "" if ratio is None else f"R = {figure(ratio)}"
+    return "" if ratio is None else Numerals(f"R = {figure(ratio)}")

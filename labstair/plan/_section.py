@@ -2,7 +2,7 @@ import math
 
 from msgspec import Struct
 
-from labstair.base import MM_PER_INCH, FieldError, _, figure
+from labstair.base import MM_PER_INCH, FieldError, _, figure, in_unit, side_by_side
 
 
 class Section(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -39,10 +39,10 @@ class Section(Struct, frozen=True, kw_only=True, omit_defaults=True):
     @property
     def dimensions(self) -> str:
         """The sizes without their unit, such as "12 / 8" for a tube or "20 x 4" for a plate."""
-        return (" / " if self.bore else " x ").join(figure(size) for size in self.sizes.values())
+        return side_by_side(" / " if self.bore else " x ", map(figure, self.sizes.values()))
 
     def __str__(self) -> str:
-        return f"{self.dimensions} {self.unit}" if self.sizes else ""
+        return in_unit(self.dimensions, self.unit) if self.sizes else ""
 
 
 def check_bore(section: Section) -> None:

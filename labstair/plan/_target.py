@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct, structs
 
-from labstair.base import LEVEL, Field, Kind, LabstairError, Number, OneOf, Several, _, blank, figure, tidy
+from labstair.base import LEVEL, Field, Kind, LabstairError, Number, Numerals, OneOf, Several, _, blank, figure, tidy
 from labstair.stats import strength
 from labstair.stats.strength import BATCH_DIFFERENCE, SCATTER, Earlier, Known
 
@@ -48,7 +48,7 @@ class ScatterRange(NamedTuple):
     @property
     def typed(self) -> str:
         """The range in one word, which needs no quotation marks in a shell."""
-        return "-".join(figure(end, 3) for end in self.ends) + ("%" if self.in_percent else "")
+        return Numerals("-".join(figure(end, 3) for end in self.ends) + ("%" if self.in_percent else ""))
 
 
 LIVES = "lives"
@@ -62,6 +62,7 @@ class _Range(Kind[ScatterRange]):
     takes = (
         "lives; two percentages such as 5-10%, or two numbers of steps from 0.1 to 10 such as 0.5-4, or the upper alone"
     )
+    has_decimals = True
 
     def read(self, value: object) -> ScatterRange:
         if tidy(str(value)).lower() == LIVES:
@@ -86,14 +87,15 @@ class _Range(Kind[ScatterRange]):
     def text(self, value: ScatterRange) -> str:
         if value.from_lives:
             return LIVES
-        ends = " to ".join(map(SCATTER_ENDS.text, value.ends))
-        return f"{ends}%" if value.in_percent else ends
+        ends = "-".join(map(SCATTER_ENDS.text, value.ends))
+        return Numerals(f"{ends}%" if value.in_percent else ends)
 
 
 class _Required(Kind[float]):
     """A strength, or 0 for the word that takes a campaign's requirement away."""
 
     takes = f"{LEVEL.takes}, or {_NO_REQUIREMENT}"  # data
+    has_decimals = True
 
     def read(self, value: object) -> float:
         return 0.0 if tidy(str(value)).lower() == _NO_REQUIREMENT else LEVEL.read(value)
@@ -122,7 +124,7 @@ SCATTER_RANGE = Field(
         "The range of the standard deviation: as a percentage of the mean, such as 5-10%, or without % in steps. Or "
         "lives, to take it from finite lives."
     ),
-    default="0.5 to 2",  # data
+    default="0.5-2",
 )
 LIKE = Field(
     "like",

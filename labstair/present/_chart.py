@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labstair.base import Text, _, figure
+from labstair.base import Numerals, Text, _, figure
 
 Mark = Literal[
     "points",
@@ -85,4 +85,4 @@ def tick_text(value: float) -> str:
     if not value or 1e-3 <= abs(value) < 1e4:
         return figure(value)
     digits, exponent = f"{value:.3e}".split("e")
-    return f"{figure(float(digits))}e{int(exponent)}"
+    return Numerals(f"{figure(float(digits))}e{int(exponent)}")

@@ -13,6 +13,7 @@ from labstair.base import (
     Text,
     _,
     estimate_text,
+    in_unit,
     joined,
     level_text,
     listed,
@@ -117,7 +118,7 @@ def _of_the_strength(pair: Pair, found: Comparison) -> Text:
     first, second, confidence = pair.first.name, pair.second.name, percent(found.confidence)
     estimate, *ends = pair.strength
     low, high = (number(end, 3) for end in sorted(map(abs, ends)))
-    difference = f"{number(abs(estimate), 3)} {found.series.unit}".strip()
+    difference = in_unit(number(abs(estimate), 3), found.series.unit)
     if estimate > 0:
         return _(
             "Against {first}, {second} has a mean fatigue strength that is {difference} higher ({low} to {high}), "

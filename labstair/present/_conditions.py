@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from labstair.analysis import SeriesData
-from labstair.base import N_, Message, Text, _, figure, joined, labelled, ngettext
+from labstair.base import N_, Message, Numerals, Text, _, figure, in_unit, joined, labelled, ngettext, side_by_side
 from labstair.campaign import (
     LABORATORY_DETAILS,
     MACHINE_DETAILS,
@@ -89,7 +89,8 @@ def conditions(record: Record, full: bool = False) -> dict[str, Text]:
         MATERIAL: plan.material,
         _TENSILE_STRENGTH: plan.text(plan.tensile_strength) if plan.tensile_strength else "",
         _SPECIMEN: joined(
-            ", ", (all_of(lambda each: _shape(each.plan.section)), f"Kt = {figure(plan.kt)}" if plan.kt else None)
+            ", ",
+            (all_of(lambda each: _shape(each.plan.section)), Numerals(f"Kt = {figure(plan.kt)}") if plan.kt else None),
         ),
         _MACHINE: all_of(lambda each: _machine(each.profile)),
         _LOADING: all_of(lambda each: _loading(each.plan)),
@@ -135,13 +136,13 @@ def _course(record: Record, full: bool) -> Iterator[tuple[str, Text]]:
         lines = (labelled(record.name_of(e.station) or None, e.summary if full else e.verdict) for e in cited)
         yield N_("Commissioning"), joined("; ", lines)
     if plan.specimens:
-        step = str(plan.step) if plan.step_is_ratio else f"{plan.step} {plan.level_unit}"
+        step = str(plan.step) if plan.step_is_ratio else in_unit(str(plan.step), plan.level_unit)
         yield (
             N_("Levels"),
             joined(", ", (plan.rule.title, _("from {start}, step {step}", start=plan.text(plan.start), step=step))),
         )
     if plan.life:
-        levels = f"{', '.join(map(figure, plan.life.levels))} {plan.level_unit}"
+        levels = in_unit(side_by_side(", ", map(figure, plan.life.levels)), plan.level_unit)
         yield N_("Finite-life levels"), _("{levels}, {specimens} at each", levels=levels, specimens=plan.life.each)
     if broken := sum(each.failed for each in record.valid_in("scatter")):
         yield N_("Run-outs broken"), _("{count}, afterwards, at finite-life levels", count=broken)
@@ -195,5 +196,5 @@ def _loading(plan: Plan) -> Text:
 def _period(tested: Sequence[Specimen]) -> Text:
     days = [events.day_of(at) for each in tested for at in (each.mounted_at, each.ended_at) if at]
     if len(set(days)) < 2:
-        return "".join(set(days))
+        return days[0] if days else ""
     return _("{first} to {last}", first=min(days), last=max(days))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from labstair.analysis.crack import CrackAnalysis, CrackLevel, Predicted
-from labstair.base import Message, Text, _, estimate_text, figure, joined, ngettext, number, printable
+from labstair.base import Message, Numerals, Text, _, estimate_text, figure, fixed, joined, ngettext, number, printable
 from labstair.present._crack_charts import WAY_NAMES, at_level, crack_charts
 from labstair.present._document import Block, Document, Paragraph, Part, Table, document, notes_part, warnings_part
 from labstair.present._life import HOW_TO_READ, level_blocks, limit_blocks, marked
@@ -37,7 +37,7 @@ def crack_document(analysis: CrackAnalysis) -> Document:
         *_predictions(analysis.predicted),
     )
     laws = (
-        Paragraph(joined(", ", (f"10^{law.a:.3f} / N^{law.b:.3f}", name)), "formula")
+        Paragraph(joined(", ", (Numerals(f"10^{law.a:.3f} / N^{law.b:.3f}"), name)), "formula")
         for name, law in analysis.laws.items()
     )
     parts = [
@@ -117,9 +117,9 @@ def _predictions(predicted: Predicted | None) -> Iterator[Block]:
     rows: list[list[Text]] = []
     for way, (mean, std) in predicted.log_life.items():
         earliest = estimate_text(predicted.cycles[way][0, -1], 3)
-        rows.append([WAY_NAMES[way], f"{mean:.3f}", f"{std:.4f}", earliest, _WIDTHS[predicted.width(way)]])
+        rows.append([WAY_NAMES[way], fixed(mean, 3), fixed(std, 4), earliest, _WIDTHS[predicted.width(way)]])
     if seen := predicted.measured:
-        rows.append([_("the tests"), f"{seen[0]:.3f}", f"{seen[1]:.4f}", "", ""])
+        rows.append([_("the tests"), fixed(seen[0], 3), fixed(seen[1], 4), "", ""])
     start, end = (figure(predicted.lengths[index], 4) for index in (0, -1))
     yield Paragraph(_("log10 of the cycles from {start} to {end} mm:", start=start, end=end))
     yield Table(["", _("mean"), _("s.d."), _("5 % by"), ""], rows)
@@ -165,6 +165,6 @@ def _specimens(level: CrackLevel, length: float) -> Table:
         heading += ["m", "C", "r"]
         for row, fit in zip(rows, (each.paris for each in level.growths), strict=True):
             row += (
-                [number(fit.m), number(float(exp(fit.ln_c))), f"{fit.r:.3f}"] if fit else [estimate_text(None), "", ""]
+                [number(fit.m), number(float(exp(fit.ln_c))), fixed(fit.r, 3)] if fit else [estimate_text(None), "", ""]
             )
     return Table(heading, rows)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from labstair.analysis.crack import CrackAnalysis, CrackLevel, Growth, Predicted, Scatter
-from labstair.base import Message, Text, _, figure, joined, level_text
+from labstair.base import Message, Numerals, Text, _, figure, in_unit, joined, level_text
 from labstair.present._chart import CYCLES, Chart, Trace, filled, trace
 from labstair.present._life import paper_plot, probability_plots
 from labstair.stats.crack import Way
@@ -33,7 +33,7 @@ def crack_charts(analysis: CrackAnalysis) -> list[Chart]:
         own = [*_predictions(level.predicted, level.growths), _scatter(level), *_weibull_plots(level)]
         own += [
             *_initiation_plot(analysis, level),
-            *probability_plots(level.lives, f"{figure(analysis.length or 0)} mm")[:1],
+            *probability_plots(level.lives, in_unit(figure(analysis.length or 0), "mm"))[:1],
         ]
         found += [replace(each, title=at_level(each.title, analysis, level), detail=True, small=True) for each in own]
     return found
@@ -77,8 +77,8 @@ def _rates(analysis: CrackAnalysis, growths: list[Growth]) -> Chart:
         traces.insert(0, trace("line", _("mean Paris law"), along, exp(ln_c + m * np.log(along))))
     return Chart(
         title=_("Growth rate"),
-        x_title=f"dK, {units['intensity']}" if fits else _LENGTH,
-        y_title=f"da/dN, {units['rate']}",
+        x_title=joined(", ", ("dK", units["intensity"])) if fits else _LENGTH,
+        y_title=joined(", ", ("da/dN", units["rate"])),
         log_x=True,
         log_y=True,
         traces=filled(*traces),
@@ -143,7 +143,7 @@ def _weibull_plots(level: CrackLevel) -> Iterator[Chart]:
     )
     for side, (title, x_title) in enumerate(plots):
         found: dict[Text, Scatter] = {
-            f"{figure(mm)} mm": pair[side] for mm, pair in level.scatter.items() if pair[side].lognormal
+            in_unit(figure(mm), "mm"): pair[side] for mm, pair in level.scatter.items() if pair[side].lognormal
         }
         samples = {name: (each.values, each.reached) for name, each in found.items()}
         fits = {name: each.weibull3 for name, each in found.items()}
@@ -153,7 +153,7 @@ def _weibull_plots(level: CrackLevel) -> Iterator[Chart]:
 def _initiation_plot(analysis: CrackAnalysis, level: CrackLevel) -> Iterator[Chart]:
     found: dict[Text, Scatter] = {}
     for depth, each in level.initiation.items():
-        found[f"*{figure(depth)} mm" if each.stepped_back else f"{figure(depth)} mm"] = each.scatter
+        found[Numerals(f"*{figure(depth)} mm") if each.stepped_back else in_unit(figure(depth), "mm")] = each.scatter
     if not any(each.lognormal for each in found.values()):
         return
     if level.fracture:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC
 
-from labstair.base import Text, _, joined, labelled, listed, ngettext, sentences
+from labstair.base import Numerals, Text, _, joined, labelled, listed, ngettext, sentences
 from labstair.campaign import Cause, Entry, Reason, Record, events
 from labstair.control import who_text
 from labstair.present._document import Block, Paragraph, Table
@@ -48,7 +48,7 @@ def deviation_blocks(record: Record, full: bool) -> list[Block]:
 
 
 def _time_of(entry: Entry) -> str:
-    return f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}"
+    return Numerals(f"{entry.at.astimezone(UTC):%Y-%m-%d %H:%M}")
 
 
 def line_for_the_customer(record: Record, event: events.Event) -> Text:

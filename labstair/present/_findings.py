@@ -7,7 +7,7 @@ from labstair.analysis import Analysis, CrackOptions, PredictOptions, SeriesData
 from labstair.analysis.crack import analyse_cracks, crack_setup
 from labstair.analysis.life import SnAnalysis, analyse_lives, analyse_sn, predict
 from labstair.analysis.strength import StrengthAnalysis
-from labstair.base import N_, Audience, LabstairError, Notice, _, explanation, figure, labelled
+from labstair.base import N_, Audience, LabstairError, Notice, Numerals, Text, _, explanation, figure, joined, labelled
 from labstair.plan import Target
 from labstair.present._chart import Chart
 from labstair.present._crack import crack_document
@@ -35,7 +35,7 @@ class Findings:
     result: list[Block] = field(default_factory=list)
     chart: Chart | None = None  # that goes with the result
     notices: list[Notice] = field(default_factory=list)  # likewise
-    figures: dict[str, str] = field(default_factory=dict)  # by which a revision says what has changed
+    figures: dict[str, Text] = field(default_factory=dict)  # by which a revision says what has changed
     working: list[Block] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)  # of their own
     methods: set[str] = field(default_factory=set)  # the keys of the parts whose methods it uses without them
@@ -105,12 +105,12 @@ def _notices_in(block: Block) -> Sequence[Notice]:
     return block.items if isinstance(block, Notices) else ()
 
 
-def _figures_of(curve: SnAnalysis) -> dict[str, str]:
+def _figures_of(curve: SnAnalysis) -> dict[str, Text]:
     if not curve.fitted:
         return {}
     constants = [(key, value) for key, value in curve.parameters.items() if isinstance(value, float)]
     chief = [each for each in constants if each[0] in _OF_A_CURVE][:3] or constants[:3]
-    return {N_("S-N curve"): ", ".join(f"{key} {figure(value, 4)}" for key, value in chief)}
+    return {N_("S-N curve"): joined(", ", (Numerals(f"{key} {figure(value, 4)}") for key, value in chief))}
 
 
 def _add_distributions(found: Findings, series: SeriesData, full: bool) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from labstair.base import Text, _, figure, joined, labelled, printable
+from labstair.base import Text, _, count_text, figure, in_unit, joined, labelled, printable
 from labstair.machine.logs import PROGRAM_NAMES, TestSummary
 from labstair.present._document import Document, Facts, Paragraph, Part, notes_part, warnings_part
 from labstair.present._json import Json, notices_json
@@ -46,11 +46,11 @@ def _facts(found: TestSummary) -> Iterator[tuple[Text, Text]]:
         yield _("Frame"), test.serial
     if run.begun:
         yield _("Begun"), printable(run.begun)
-    yield _("Cycles"), missing if run.cycles is None else f"{run.cycles:,}"
+    yield _("Cycles"), missing if run.cycles is None else count_text(run.cycles)
     yield _("Ending"), _ENDINGS[run.ending]
     if run.quotes:
         yield _("Its log says"), "; ".join(run.quotes)
-    yield _("Frequency"), f"{figure(figures.frequency, 3)} Hz" if figures.frequency else missing
+    yield _("Frequency"), in_unit(figure(figures.frequency, 3), "Hz") if figures.frequency else missing
     if figures.load_max is None or figures.load_min is None:
         yield _("Load"), missing
         return

@@ -13,7 +13,7 @@ from labstair.analysis.comparison import Comparison
 from labstair.analysis.crack import PREDICTED_PROBABILITIES, CrackAnalysis, Predicted, Scatter
 from labstair.analysis.life import LevelLives, LifeAnalysis, Prediction, Run, SnAnalysis
 from labstair.analysis.strength import LikelihoodFit, Outlook, PlanComparison, StrengthAnalysis
-from labstair.base import Notice, Phrase, as_option, in_english, wording
+from labstair.base import Notice, Phrase, as_option, render, wording
 from labstair.present._comparison import sentence
 from labstair.present._life import PARAMETERS
 from labstair.present._prediction import lives_from
@@ -26,7 +26,7 @@ Json = dict[str, Any]
 
 
 def as_json(analysis: Analysis) -> Json:
-    """A result as its command prints it: in English, with hints spelt as options."""
+    """A result as its command prints it, with hints spelt as options. Only its sentences follow the language."""
     series = analysis.series
     said = notices_json(notices_of(analysis))
     common: Json = {"unit": unit_of(analysis), "quantity": series.quantity or None}
@@ -38,7 +38,7 @@ def as_json(analysis: Analysis) -> Json:
 def notices_json(notices: list[Notice]) -> Json:
     """The keys `warnings` and `notices`, with which every result ends."""
     coded: list[Json] = [
-        {"code": each.code.value, "text": in_english(wording(each), as_option), "is_warning": each.code.warns}
+        {"code": each.code.value, "text": render(wording(each), as_option), "is_warning": each.code.warns}
         for each in notices
     ]
     return {"warnings": [each["text"] for each in coded], "notices": coded}
@@ -73,7 +73,7 @@ def json_text(result: Json) -> str:
 def plain(value: Any) -> Any:
     """A value in JSON's own types. JSON has no word for an infinite or undefined figure, so that is null."""
     if isinstance(value, Phrase):
-        return in_english(value, as_option)
+        return render(value, as_option)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if is_dataclass(value):

@@ -11,10 +11,12 @@ from labstair.analysis import outcome_counts
 from labstair.analysis.life import FAMILY_NAMES, LevelLives, LifeAnalysis
 from labstair.base import (
     Message,
+    Numerals,
     Text,
     _,
     estimate_text,
     figure,
+    fixed,
     joined,
     labelled,
     level_text,
@@ -168,9 +170,9 @@ def _tests(level: LevelLives) -> Iterator[Block]:
     rows, verdicts = [], []
     for family, fit in level.fits.items():
         if three := fit.tests:
-            figures = [f"{three.r:.4f}", estimate_text(three.skewness, 3), f"{three.d1:.4f}", f"{three.d2:.4f}"]
-            p_value = estimate_text(None) if fit.ks_p_value is None else f"{fit.ks_p_value:.3f}"
-            rows.append([_SHORT[family], *figures, f"{fit.ks_distance:.3f}", p_value])
+            figures = [fixed(three.r, 4), estimate_text(three.skewness, 3), fixed(three.d1, 4), fixed(three.d2, 4)]
+            p_value = estimate_text(None) if fit.ks_p_value is None else fixed(fit.ks_p_value, 3)
+            rows.append([_SHORT[family], *figures, fixed(fit.ks_distance, 3), p_value])
             missed = sentences(*(_MISSES[test] for test in three.fails))
             verdicts.append(labelled(_SHORT[family], missed or _("It passes all three tests.")))
     yield Table(["", "r", _("skew"), "d1", "d2", "KS D", "KS p"], rows)
@@ -186,7 +188,7 @@ def _tests(level: LevelLives) -> Iterator[Block]:
 
 
 def _b_name(probability: float) -> str:
-    return f"B{figure(100 * probability)}"
+    return Numerals(f"B{figure(100 * probability)}")
 
 
 def marked(value: float, extrapolated: bool) -> Text:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from labstair.base import Text, _, figure, joined, labelled, ngettext, sentences
+from labstair.base import Text, _, figure, joined, labelled, ngettext, sentences, side_by_side
 from labstair.campaign import Measurement, Record, Specimen, change_text, percent_text
 from labstair.present._chart import CYCLES, Chart, filled, trace
 from labstair.present._document import Block, Facts, Paragraph, Table, with_unit
@@ -46,8 +46,8 @@ def _row(specimen: Specimen) -> list[Text]:
 
 def _explanation(tests: Sequence[Specimen]) -> Text:
     measured = [(each, each.measured) for each in tests if each.measured and each.measured_levels]
-    tolerances = " / ".join(
-        dict.fromkeys(figure(100 * found.tolerance) for _test, found in measured if found.tolerance)
+    tolerances = side_by_side(
+        " / ", dict.fromkeys(figure(100 * found.tolerance) for _test, found in measured if found.tolerance)
     )
     sparse = [str(e.number) for e, found in measured if found.longest_gap > max(1, _LONG_GAP * (e.cycles or e.runout))]
     return sentences(

@@ -8,7 +8,7 @@ import numpy as np
 
 from labstair.analysis import VARIABLE_NAMES
 from labstair.analysis.life import PLOTTED, Prediction, Sweep
-from labstair.base import Text, _, estimate_text, figure, labelled, level_text, number, percent
+from labstair.base import Numerals, Text, _, estimate_text, figure, fixed, labelled, level_text, number, percent
 from labstair.present._chart import CYCLES, PERCENT_FAILED, Chart, trace
 from labstair.present._document import (
     Block,
@@ -89,7 +89,12 @@ def _working(prediction: Prediction) -> Iterator[Text]:
 def _ranking(prediction: Prediction) -> Part:
     model = prediction.run.model
     rows = [
-        (VARIABLE_NAMES[each], number(model.means[each], 5), figure(model.covs[each]), f"{100 * fraction:.1f} %")
+        (
+            VARIABLE_NAMES[each],
+            number(model.means[each], 5),
+            figure(model.covs[each]),
+            Numerals(f"{100 * fraction:.1f} %"),
+        )
         for each, fraction in prediction.ranking.items()
     ]
     meaning = Paragraph(
@@ -113,7 +118,7 @@ def _sweep(sweep: Sweep, probabilities: Sequence[float]) -> Part:
     rows = []
     for value, run in sweep.runs.items():
         relative = [estimate_text(life, 3) for life in lives_from(run.at_probabilities - run.of_mean_life)]
-        rows.append([number(value, 5), f"{run.mean:.3f}", f"{run.std:.3f}", *relative])
+        rows.append([number(value, 5), fixed(run.mean, 3), fixed(run.std, 3), *relative])
     table = Table(
         ["", _("mean log N"), _("s.d."), *(_("at {probability}", probability=percent(each)) for each in probabilities)],
         rows,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from labstair.base import Code, Notice, Text, _, figure, joined, labelled, ngettext, sentences
+from labstair.base import Code, Notice, Numerals, Text, _, count_text, figure, joined, labelled, ngettext, sentences
 from labstair.campaign import OUTCOME_WORDS, Record, Specimen, events
 from labstair.files.reading import SpecimenTable
 from labstair.plan import Plan
@@ -143,7 +143,7 @@ def _endings(tests: Sequence[Specimen]) -> Iterator[_Column]:
     yield _Column(
         _("Outcome"), [OUTCOME_WORDS[each.result.outcome] if each.result else _("in test") for each in tests], True
     )
-    yield _Column(_("Cycles"), ["–" if each.cycles is None else f"{each.cycles:,}" for each in tests])
+    yield _Column(_("Cycles"), ["–" if each.cycles is None else count_text(each.cycles) for each in tests])
     yield _Column(_("Ended"), [events.day_of(each.ended_at) if each.ended_at else "–" for each in tests], True)
 
 
@@ -153,7 +153,7 @@ def table_blocks(read: SpecimenTable, full: bool) -> list[Block]:
     columns = (
         _Column(_("Row"), [str(number) for number in read.table.numbers[first]]),
         _Column(with_unit(_("Stress"), read.unit), [figure(each, 7) if each else "" for each in read.stress[first]]),
-        _Column(_("Cycles"), ["" if each is None else f"{each:,.12g}" for each in read.cycles[first]]),
+        _Column(_("Cycles"), ["" if each is None else Numerals(f"{each:,.12g}") for each in read.cycles[first]]),
         _Column(_("Name"), read.names[first], words=True),
         _Column(_("Outcome"), [OUTCOME_WORDS[each] for each in read.outcomes[first]], words=True),
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from labstair.base import Text, _, joined, labelled
-from labstair.campaign import Entry, Record, detail_label, events
+from labstair.campaign import Entry, Record, detail_label, events, stored
 from labstair.present._deviations import line_for_the_customer
 
 # The entries that show in a report. Its details are compared as they stand, since options can give them too.
@@ -38,14 +38,15 @@ class Revision:
         )
 
 
-def revision_of(record: Record, figures: Mapping[str, str], details: Mapping[str, str]) -> Revision:
+def revision_of(record: Record, figures: Mapping[str, Text], details: Mapping[str, str]) -> Revision:
     """The last revision, if a report with these figures and details says the same; or else the next one."""
     issues: list[Issue] = [
         (place, entry, entry.event)
         for place, entry in enumerate(record.trail)
         if isinstance(entry.event, events.Issued)
     ]
-    now = events.Issued(len(issues) + 1, tuple(figures.items()), tuple(details.items()))
+    kept = tuple((label, stored(text)) for label, text in figures.items())
+    now = events.Issued(len(issues) + 1, kept, tuple(details.items()))
     candidate = len(record.trail), Entry(datetime.now(UTC), "", now), now
     is_new = not issues or any(_changes(record, issues[-1], candidate))
     *earlier, this = [*issues, candidate] if is_new else issues
@@ -69,7 +70,7 @@ def _changes(record: Record, before: Issue, after: Issue) -> Iterator[Text]:
         yield labelled(detail_label(label), change)
 
 
-def _differences(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[tuple[str, Text]]:
+def _differences(old: Mapping[str, Text], new: Mapping[str, Text]) -> Iterator[tuple[str, Text]]:
     for label in dict.fromkeys([*new, *old]):
-        if old.get(label) != new.get(label):
+        if str(old.get(label)) != str(new.get(label)):
             yield label, joined(" -> ", (each.get(label) or _("(none)") for each in (old, new)))

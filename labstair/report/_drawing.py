@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from rich.cells import cell_len
 
 from labstair.base import Text, _, render
 from labstair.present import Chart, Trace, axis_ticks, tick_text
@@ -20,6 +21,8 @@ from matplotlib.axes import Axes  # noqa: E402
 from matplotlib.axis import Axis  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator  # noqa: E402
+
+from labstair.report._fonts import fonts_for  # noqa: E402
 
 CHART_MARK = "a chart by labstair"  # data
 _COLOURS = ("#17406b", "#a8560a", "#2d7a4f", "#6b4a93", "#5f6b76", "#b3261e", "#0f8a99")
@@ -59,6 +62,16 @@ def chart_file(chart: Chart, kind: str, *, simulated: bool) -> bytes:
     )
 
 
+def letters_without_a_font(chart: Chart) -> str:
+    """The letters of a chart that no font of this PC has, and that a PNG file therefore shows as boxes."""
+    return fonts_for(_all_text(chart)).lacking
+
+
+def _all_text(chart: Chart) -> str:
+    texts = (chart.title, chart.x_title, chart.y_title, _("SIMULATED"), *(each.label for each in chart.traces))
+    return "".join(map(render, texts))
+
+
 def _picture(chart: Chart, name: str, simulated: bool, title: str = "", **saving: Any) -> bytes:
     with matplotlib.rc_context(), warnings.catch_warnings():
         # The reader's own fonts draw an SVG's text.
@@ -66,10 +79,12 @@ def _picture(chart: Chart, name: str, simulated: bool, title: str = "", **saving
         matplotlib.rcdefaults()  # the user's own settings are for other plots
         matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": name, "font.size": 8})
         matplotlib.rcParams.update({"text.parse_math": False, "axes.edgecolor": "#5f6b76", "axes.linewidth": 0.6})
+        if saving["format"] == "png":
+            matplotlib.rcParams["font.family"] = fonts_for(_all_text(chart)).families
         width, height = (3.4, 2.55) if chart.small else (7.0, 4.0 if title else 2.55)
         drawing = Figure((width, height))
         labels = len({each.label for each in chart.traces if each.label})
-        longest = max((len(render(each.label)) for each in chart.traces), default=0)
+        longest = max((cell_len(render(each.label)) for each in chart.traces), default=0)
         columns = 2 if chart.small else 6 if longest < 30 else 5 if labels > 5 else 3
         top = 0.1 + 0.17 * math.ceil(labels / columns) + 0.25 * bool(title)
         axes = drawing.add_axes((0.7 / width, 0.42 / height, 1 - 0.85 / width, 1 - (0.42 + top) / height))
@@ -104,7 +119,7 @@ def _draw(axes: Axes, chart: Chart) -> dict[Text, Artist]:
     _ticks(axes.yaxis, chart.log_y, 8, False)
     if chart.y_ticks:
         places, names = zip(*chart.y_ticks, strict=True)
-        axes.set_yticks(places, names)
+        axes.set_yticks(places, list(map(render, names)))
     axes.grid(color="#dde2e7", linewidth=0.5)
     axes.set_axisbelow(True)
     axes.tick_params(length=2, width=0.5)
@@ -136,7 +151,7 @@ def _ticks(axis: Axis, log: bool, most: int, whole: bool) -> None:
     low, high = np.log10(axis.get_view_interval()) if log else axis.get_view_interval()
     axis.set_minor_locator(NullLocator())
     axis.set_major_locator(FixedLocator(axis_ticks(low, high, log, most, least_step=whole)))
-    axis.set_major_formatter(FuncFormatter(lambda value, __: _typeset(*tick_text(value).split("e"))))
+    axis.set_major_formatter(FuncFormatter(lambda value, __: _typeset(*render(tick_text(value)).split("e"))))
 
 
 def _typeset(digits: str, exponent: str = "") -> str:

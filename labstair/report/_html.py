@@ -10,9 +10,23 @@ from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
+from rich.cells import cell_len
 
 from labstair import __version__
-from labstair.base import Message, Phrase, Spelling, _, as_keyword, labelled, render, wording
+from labstair.base import (
+    English,
+    Message,
+    Numerals,
+    Phrase,
+    Spelling,
+    _,
+    as_keyword,
+    labelled,
+    render,
+    spoken_code,
+    wording,
+)
+from labstair.campaign.events import day_of
 from labstair.present import Block, Chart, Document, Part, Picture, Table, for_the_customer, marked_title
 from labstair.report._drawing import svg_of
 from labstair.report._pdf import printed
@@ -24,13 +38,13 @@ _AGE = "@"
 
 def report_page(report: Document) -> str:
     """A document as a page for the customer, which has no hints and no notices for the operator."""
-    written = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+    now = datetime.now(UTC)
     words = {
         "title": marked_title(labelled(report.kicker, report.title), report.simulated),
         "simulated": _("SIMULATED data: not a test of any material"),
         "watermark": _("SIMULATED"),
         "logo": _("Logo"),
-        "issue": report.issue or _("Written on {date}.", date=written[:10]),
+        "issue": report.issue or _("Written on {date}.", date=day_of(now)),
         "end": _("Evaluated from {source}. End of the report.", source=render(report.source)),
         "signatures": _("Signatures"),
         "scope": _("The results relate only to the specimens that were tested, under the conditions stated."),
@@ -43,7 +57,7 @@ def report_page(report: Document) -> str:
         running_title=_css_string(f"{render(report.kicker)[:60]}: {render(report.title)[:50]}"),
         page_number=_page_number(),
         running_mark=_css_string(render(_("SIMULATED DATA"))),
-        written=written,
+        written=_css_string(render(Numerals(f"{now:%Y-%m-%d %H:%M} UTC"))),
         signing=(_("Name"), _("Date"), _("Signature")),
         signers=(_("Tested by"), _("Approved by"), _("Surveyor")),
     )
@@ -63,7 +77,7 @@ def report_file(report: Document, path: Path) -> bytes:
 
 def status_page(shown: Document, now: datetime) -> str:
     """The status page. It works out its age in the browser, since nothing rewrites it once its writer has stopped."""
-    written = f"{now.astimezone():%Y-%m-%d %H:%M %z}"
+    written = Numerals(f"{now.astimezone():%Y-%m-%d %H:%M %z}")
     # The page's script fills in the age.
     words = {
         "written": _(
@@ -90,14 +104,18 @@ def _render(template: str, shown: Document, spelling: Spelling | None, **more: o
         return _("Figure {number}.", number=number), Markup(svg_of(chart, str(number), simulated=shown.simulated))
 
     def say(value: object) -> object:
-        return render(value, spelling) if isinstance(value, Phrase) else value
+        return render(value, spelling) if isinstance(value, Phrase | Numerals | English) else value
 
     loader = jinja2.PackageLoader("labstair.report", "")
     environment = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=say
     )
     environment.filters |= {"data_url": _data_url, "say": say, "wording": wording}
-    environment.globals |= {"rows_of": _rows_of, "kind_of": lambda block: type(block).__name__}
+    environment.globals |= {
+        "language": spoken_code().replace("_", "-"),
+        "rows_of": _rows_of,
+        "kind_of": lambda block: type(block).__name__,
+    }
     return environment.get_template(template).render(shown=shown, draw=draw, version=__version__, **more)
 
 
@@ -113,7 +131,7 @@ def _is_narrow(block: Block) -> bool:
         return isinstance(block, Picture) or (isinstance(block, Chart) and block.small)
     tables = [each for each in block.blocks if isinstance(each, Table)]
     widths = [
-        sum(2 + max(len(render(cell)) for cell in column) for column in zip(t.heading, *t.rows, strict=True))
+        sum(2 + max(cell_len(render(cell)) for cell in column) for column in zip(t.heading, *t.rows, strict=True))
         for t in tables
     ]
     return 0 < max(widths, default=0) <= _NARROW and sum(len(each.rows) for each in tables) < 24

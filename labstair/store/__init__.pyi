@@ -6,7 +6,6 @@ from ._copies import (
     first_name as first_name,
     later_copy as later_copy,
     lines_folder as lines_folder,
-    own_folder as own_folder,
 )
 from ._reading import (
     check_header as check_header,

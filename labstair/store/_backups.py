@@ -5,10 +5,10 @@ import glob
 from collections.abc import Callable
 from pathlib import Path
 
-from labstair.base import Chore, LabstairError, Text, _, explanation, sentences
+from labstair.base import Chore, LabstairError, Text, _, explanation, own_folder, sentences
 from labstair.campaign import Record, events
 from labstair.store._campaign_file import CampaignFile
-from labstair.store._copies import backup_folder, first_name, own_folder
+from labstair.store._copies import backup_folder, first_name
 from labstair.store._reading import holds, read_record
 from labstair.store._writing import StorageError
 

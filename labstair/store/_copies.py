@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-import platformdirs
-
-from labstair.base import LabstairError
+from labstair.base import LabstairError, own_folder
 from labstair.campaign import Record, events
 from labstair.store._reading import read_quickly
 
@@ -60,8 +58,3 @@ def later_copy(path: Path, record: Record, backups: Path | None) -> Path | None:
             ):
                 return copy
     return None
-
-
-def own_folder() -> Path:
-    """Where labstair keeps what belongs to this user and to no one campaign."""
-    return platformdirs.user_data_path("labstair", appauthor=False)

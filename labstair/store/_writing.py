@@ -47,7 +47,9 @@ def write_whole(path: Path, record: Record, telemetry: Iterable[Sequence[object]
     try:
         with contextlib.closing(database(connect(draft))) as db:
             migrate(db)
-            texts = [msgspec.json.encode(part).decode() for part in (record.first_plan, record.first_profile)]
+            texts = [
+                msgspec.json.encode(part, enc_hook=str).decode() for part in (record.first_plan, record.first_profile)
+            ]
             db.execute("INSERT INTO campaign VALUES (1, ?, ?, ?, ?)", [record.simulated, *texts, checksum(*texts)])
             write_events(db, Record(record.first_plan, record.first_profile), record.trail)
             with db.atomic():
@@ -97,7 +99,7 @@ def write_events(db: Database, before: Record, entries: Sequence[Entry]) -> Reco
             db.execute("INSERT OR REPLACE INTO releases VALUES (?, ?)", [len(before.trail) + 1, __version__])
         for number, entry in enumerate(entries, len(before.trail) + 1):
             event = entry.event
-            at, data = timestamp(entry.at), msgspec.json.encode(event).decode()
+            at, data = timestamp(entry.at), msgspec.json.encode(event, enc_hook=str).decode()
             sealed = checksum(number, at, entry.who, event.kind, data)
             db.execute(
                 "INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",

@@ -10,16 +10,15 @@ from textual.driver import Driver
 from textual.events import Key
 from textual.message import Message
 
-from labstair.base import LabstairError, Text, _, explanation, labelled, listed, what_went_wrong
+from labstair.base import LabstairError, Text, _, explanation, labelled, listed, spoken_code, what_went_wrong
 from labstair.campaign import Cause
 from labstair.control import Runner, RunOptions, running
+from labstair.report import write_report
 from labstair.tui._base_app import BaseApp
 from labstair.tui._campaign_screen import CampaignScreen
 from labstair.tui._dialog import Dialog
 from labstair.tui._footer import STOP_KEY
 from labstair.tui._new_form import NewForm
-from labstair.tui._report_job import write_report
-from labstair.tui.panels import words
 
 _STOP_REASON = Cause.STOP_KEY.of()
 
@@ -84,7 +83,7 @@ class LabstairApp(BaseApp[None]):
         self.exit()
 
     def _show(self, runner: Runner) -> None:
-        self.sub_title = words(_("SIMULATED")) if runner.record.simulated else ""
+        self.simulated = runner.record.simulated
         self.push_screen(CampaignScreen(runner))
         self.set_interval(0.25, lambda: self.exit() if runner.exit.done() else None)
 
@@ -121,7 +120,8 @@ class LabstairApp(BaseApp[None]):
     async def _report(self, runner: Runner) -> None:
         fault = _("No report was written.")
         try:
-            written, issue = await asyncio.to_thread(write_report, runner.path, runner.record.simulated)
+            language = runner.record.report_language or spoken_code()
+            written, issue = await asyncio.to_thread(write_report, runner.path, runner.record.simulated, language)
             fault = _("The report {file} is written, but is not recorded as issued.", file=written)
             if issue:
                 await asyncio.wrap_future(runner.stations[0].enter(lambda __: issue))

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import time
+import unicodedata
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -12,12 +13,26 @@ from textual import events
 from textual.app import App, ScreenStackError
 from textual.binding import Binding
 from textual.notifications import SeverityLevel
-from textual.screen import Screen
+from textual.screen import ModalScreen, Screen
+from textual.widgets import Input
 from textual.worker import WorkerFailed
 
-from labstair.base import N_, Text, _, internal_error, sentences
+from labstair.base import (
+    N_,
+    LabstairError,
+    Text,
+    _,
+    explanation,
+    internal_error,
+    keep_for_the_screens,
+    load_language,
+    sentences,
+    speak,
+)
+from labstair.tui._choice import Choice
 from labstair.tui._footer import STOP_KEY, TranslatedScreen
 from labstair.tui._help import Help
+from labstair.tui._language import LanguageChooser
 from labstair.tui._palette import search_done
 from labstair.tui.panels import words
 
@@ -37,7 +52,11 @@ class BaseApp(App[T]):
         # With priority it is taken before any dialog or field sees the key.
         Binding(STOP_KEY, "stop", N_("STOP"), key_display="F9", priority=True),
         Binding("f1", "help", show=False, priority=True),
+        Binding("f6", "language", show=False, priority=True),
     ]
+    manual_page = "how-to/run-a-campaign"  # for a screen that names none
+    simulated = False  # and then each dialog says so
+    first_words: Text = ""  # to be told once the screen is up
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,6 +68,10 @@ class BaseApp(App[T]):
     def on_load(self) -> None:
         # On Windows each of Textual's timers holds a thread of this pool, and the usual few run out.
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_THREADS))
+
+    def on_ready(self) -> None:
+        if self.first_words:
+            self.tell(self.first_words, severity="warning", seconds=30)
 
     def get_default_screen(self) -> Screen[Any]:
         return TranslatedScreen(id="_default")
@@ -78,6 +101,14 @@ class BaseApp(App[T]):
             if event is not self._typed[0]:
                 return
             self._passing = asyncio.create_task(self._pass_the_next())
+            if _is_from_an_input_method(event) and not isinstance(self.focused, Input | Choice):
+                # It is not taken for the key that makes it. An input method holds a letter back until the next key,
+                # so a machine would start at the Esc that was meant to call it off.
+                self.tell(
+                    _("Korean input is on, so letter keys do nothing. Press 한/영, and then the key again."),
+                    severity="warning",
+                    seconds=8,
+                )
         await super().on_event(event)
 
     async def _pass_the_next(self) -> None:
@@ -105,4 +136,35 @@ class BaseApp(App[T]):
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):
-            self.push_screen(Help())
+            pages = (getattr(each, "manual_page", "") for each in reversed(self.screen_stack))
+            self.push_screen(Help(next(filter(None, pages), self.manual_page)))
+
+    def action_language(self) -> None:
+        if any(isinstance(each, ModalScreen) for each in self.screen_stack):
+            self.tell(_("Close this dialog with Esc first."))
+        else:
+            self.push_screen(LanguageChooser(), self._switch_to)
+
+    async def _switch_to(self, code: str | None) -> None:
+        if not code:
+            return
+        try:
+            speak(load_language(code))
+        except LabstairError as fault:
+            self.tell(explanation(fault), severity="error", seconds=30)
+            return
+        await self.reword()
+        if failure := await asyncio.to_thread(keep_for_the_screens, code):
+            self.tell(failure, severity="warning", seconds=15)
+
+    async def reword(self) -> None:
+        """Draw the screens again, in the language that is spoken now."""
+        for screen in self.screen_stack[1:]:
+            if isinstance(screen, TranslatedScreen) and not isinstance(screen, ModalScreen):
+                await screen.reword()
+
+
+def _is_from_an_input_method(event: _Typed) -> bool:
+    """Whether a key is a Hangul letter, or a Latin one in the full width that a Korean input method can give."""
+    letter = event.character if isinstance(event, events.Key) else None
+    return bool(letter) and unicodedata.name(str(letter)[0], "").startswith(("HANGUL", "FULLWIDTH"))

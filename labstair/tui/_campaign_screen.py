@@ -64,6 +64,7 @@ class CampaignScreen(TranslatedScreen[None]):
         self._in_footer: object = None
         self._fold: str | None = None  # asked for, on a page that may not be built yet
         self._busy = False
+        self._rewording = False  # and meanwhile it has no widgets
         self._rung = 0
         self._record: Record | None = None
         self._series: SeriesData | None = None
@@ -98,6 +99,20 @@ class CampaignScreen(TranslatedScreen[None]):
         self.set_interval(_REDRAW_SECONDS, self._present)
         self.call_after_refresh(self._present)
 
+    @property
+    def manual_page(self) -> str:  # type: ignore[override]
+        active = self.query_one(TabbedContent).active
+        return next(each.in_the_manual for each in PAGES if each.id == active) or _manual_page_for(self._station.view)
+
+    async def reword(self) -> None:
+        page = self.query_one(TabbedContent).active
+        self._rewording = True
+        await super().reword()
+        self._pages, self._record, self._in_footer = list(PAGES), None, None
+        self.query_one(TabbedContent).active = page
+        self._rewording = False
+        self._present()
+
     async def on_tabbed_content_tab_activated(self, event: TabbedContent.TabActivated) -> None:
         # A page is built when it is first shown: building them all would hold up the first screen.
         if not event.pane.children:
@@ -110,6 +125,8 @@ class CampaignScreen(TranslatedScreen[None]):
         self.call_after_refresh(self._present)
 
     def _present(self) -> None:
+        if self._rewording:
+            return
         view, stations = self._station.view, self._runner.stations
         if self._rung != (rung := self._runner.alerts):
             self._rung = rung
@@ -313,6 +330,13 @@ class CampaignScreen(TranslatedScreen[None]):
             self._busy = True
             self.app.clear_notifications()  # they would cover the dialog
             self.run_worker(conversation())
+
+
+def _manual_page_for(view: View) -> str:
+    """The manual's page about how that station is run."""
+    if view.follows_files:
+        return "how-to/follow-a-program"
+    return "how-to/use-several-stations" if view.name else "how-to/run-a-campaign"
 
 
 def _page_action(page: Page) -> KeyAction:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from rich.cells import cell_len
 from rich.text import Text as Styled
 from textual import events
 from textual.binding import Binding
@@ -78,7 +79,7 @@ class Choice(Widget, can_focus=True):
 
     @property
     def _fits(self) -> bool:
-        return sum(len(label) + 6 for label in self._options.values()) - 2 <= self.size.width
+        return sum(cell_len(label) + 6 for label in self._options.values()) - 2 <= self.size.width
 
     def render(self) -> Styled:
         if not self._fits:

@@ -7,7 +7,7 @@ from textual.binding import Binding
 from labstair.base import N_, Text, _
 from labstair.control import View
 
-_KEY_NAMES = {"enter": "Enter", "tab": "Tab", "question_mark": "?", "ctrl+p": "Ctrl+P", "f2": "F2", "f9": "F9"}  # data
+_KEY_NAMES = {"question_mark": "?"}
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class KeyAction:
 
     @property
     def key_name(self) -> str:
-        return _KEY_NAMES.get(self.key, self.key)
+        return _KEY_NAMES.get(self.key, self.key.title() if len(self.key) > 1 else self.key)
 
     @property
     def binding(self) -> Binding:
@@ -55,6 +55,7 @@ KEY_ACTIONS = (
     KeyAction("w", "do('sign')", N_("Who"), _("Who is at the machine: the name that signs what is entered")),
     KeyAction("f2", "do('report')", N_("Report"), _("Report: write it beside the campaign file")),
     KeyAction("f9", "app.stop", N_("STOP"), _("STOP every machine")),
+    KeyAction("f6", "app.language", "", _("Language of the screens")),
     KeyAction("ctrl+p", "palette", N_("Menu"), _("Menu: find any action by a word")),
     KeyAction("question_mark", "app.help", N_("Help"), _("Help")),
     KeyAction("q", "app.quit", N_("Quit"), _("Quit; everything is saved already")),

@@ -3,8 +3,10 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
+from rich.cells import cell_len
 from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -29,6 +31,7 @@ from labstair.base import (
     joined,
     labelled,
     render,
+    sentences,
 )
 from labstair.tui._choice import Choice, label_of
 from labstair.tui._footer import STOP_BINDING, TranslatedScreen
@@ -37,6 +40,7 @@ from labstair.tui.panels import flagged, words
 T = TypeVar("T")
 Values = dict[str, str]
 _SAVE = _("Save")
+_LABEL, _WIDEST_LABEL = 24, 40
 
 
 class Dialog(ModalScreen[T | None], TranslatedScreen[T | None]):
@@ -50,7 +54,8 @@ class Dialog(ModalScreen[T | None], TranslatedScreen[T | None]):
 
     def compose(self) -> ComposeResult:
         with Vertical(id="frame") as frame:
-            frame.border_title = Content(f"{self.app.sub_title} {words(self._heading)}".strip())
+            mark = _("SIMULATED") if getattr(self.app, "simulated", False) else None
+            frame.border_title = Content(words(sentences(mark, self._heading)))
             yield from self.body()
         yield Footer(compact=True, show_command_palette=False)
 
@@ -141,6 +146,7 @@ class Form(Dialog[Values]):
         self._rows = [row if isinstance(row, Row) else Row.of(row) for row in rows]
         self._submit = submit
         self._first_values = values or {}
+        self._filled_in = dict(self._first_values)  # what labstair has put into the rows, with its own decimal points
         self._intro = intro
         self._verb = verb
         self._preview = preview
@@ -154,10 +160,17 @@ class Form(Dialog[Values]):
             yield from map(self._line, self._rows)
         yield from self._foot()
 
+    @cached_property
+    def _label_width(self) -> int:
+        """Room for the longest label, since one that is cut would lose its unit."""
+        return min(_WIDEST_LABEL, max(_LABEL, *(cell_len(words(row.label)) + 1 for row in self._rows)))
+
     def _line(self, row: Row) -> Horizontal:
         value = self._first_values.get(row.key, "")
-        field = Choice(row.options, value, row.key) if row.options else Input(value, id=row.key, compact=True)
-        return Horizontal(Label(words(row.label), markup=False), field, id=f"row-{row.key}", classes="row")
+        field = Choice(row.options, value, row.key) if row.options else Input(words(value), id=row.key, compact=True)
+        label = Label(words(row.label), markup=False)
+        label.styles.width = self._label_width
+        return Horizontal(label, field, id=f"row-{row.key}", classes="row")
 
     def _foot(self, *beside_the_buttons: Widget) -> ComposeResult:
         yield Static(markup=False, id="preview")
@@ -177,7 +190,17 @@ class Form(Dialog[Values]):
 
     @property
     def _everything(self) -> Values:
-        return {row.key: self._field(row.key).value for row in self._rows}
+        return {row.key: self._value_of(row.key) for row in self._rows}
+
+    def _value_of(self, key: str) -> str:
+        """What a row holds. A value that nobody has changed is given back as it came."""
+        shown, filled_in = self._field(key).value, self._filled_in.get(key, "")
+        return filled_in if shown == words(filled_in) else shown
+
+    def _fill_in(self, values: Mapping[str, str]) -> None:
+        for key, value in values.items():
+            self._filled_in[key] = value
+            self._field(key).value = words(value)
 
     @property
     def unsaved(self) -> bool:

@@ -20,6 +20,12 @@ STOP_BINDING = Binding(STOP_KEY, "app.stop", N_("STOP"), key_display="F9")
 class TranslatedScreen(Screen[T]):
     """A screen whose bindings are described by templates, since a class is made before the language is known."""
 
+    manual_page = ""  # the page that its help opens; empty for that of the screen below
+
+    async def reword(self) -> None:
+        """Draw the screen again, in the language that is spoken now."""
+        await self.recompose()
+
     def footer_keys(self, shown: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
         """The keys after the stop key: those that give way, from the end, where room is short; and those that stay."""
         return [key for key in shown if key not in (STOP_KEY, "escape")], ["escape"]

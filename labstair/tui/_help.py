@@ -1,13 +1,18 @@
 """The help screen: every key, and the three ideas that the screens rest on."""
 
+import asyncio
+import webbrowser
+from pathlib import Path
+
 from rich.table import Table
 from rich.text import Text as Styled
 from textual.app import ComposeResult
+from textual.binding import Binding
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from labstair.base import _
+from labstair.base import N_, _, portable_manual
 from labstair.tui._commands import KEY_ACTIONS
 from labstair.tui._dialog import Dialog
 from labstair.tui.panels import words
@@ -32,8 +37,21 @@ _IDEAS = {
 
 
 class Help(Dialog[None]):
-    def __init__(self) -> None:
+    BINDINGS = [Binding("m,M", "read_the_manual", N_("Manual"))]
+
+    def __init__(self, page: str) -> None:
+        """`page` is the manual's page about the screen below, by its path without an ending."""
         super().__init__(_("Help"))
+        self._page = page
+
+    async def action_read_the_manual(self) -> None:
+        text = Path(self._page).with_suffix(".md")
+        said = _("The manual is in the folder docs of labstair's source. Read {page} there.", page=text)
+        if manual := portable_manual():
+            page = manual / f"{self._page}.html"
+            opened = await asyncio.to_thread(webbrowser.open, page.as_uri())
+            said = _("The manual is open in your browser.") if opened else _("Open {page} in a browser.", page=page)
+        self.notify(words(said), timeout=15, markup=False)
 
     def body(self) -> ComposeResult:
         keys = Table.grid()

@@ -12,7 +12,7 @@ from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 from labstair import files, store
-from labstair.base import Field, FieldError, LabstairError, Text, Words, _, explanation, joined, shipped
+from labstair.base import Field, FieldError, LabstairError, Message, Text, Words, _, explanation, joined, shipped
 from labstair.machine import Profile, load_profile
 from labstair.tui._dialog import Dialog, Form, Values
 from labstair.tui._start import campaigns_in
@@ -40,7 +40,7 @@ def machine_words(profile: Profile, name: str) -> Text:
     """What to call the machine whose profile has that name or path."""
     if name.lower() in _BY_HAND:
         return joined("; ", (_BY_HAND[name.lower()], _("worked by hand")))
-    return _SIMULATED.get(name.lower()) or profile.description or profile.name
+    return _SIMULATED.get(name.lower()) or (Message(profile.description) if profile.description else profile.name)
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ async def _profile_of(app: App[Any], kind: str) -> str | None:
         return kind
     profiles = {name: load_profile(name) for name in shipped("machines") if name not in _BY_HAND | _SIMULATED}
     fitting = {name: each for name, each in profiles.items() if _CONNECTED[kind][1](each)}
-    labels = {name: each.description for name, each in fitting.items()}
+    labels = {name: Message(each.description) for name, each in fitting.items()}
     # How far each has been tried is said before it is picked.
     remarks = {name: f"{name}: {each.status}" for name, each in fitting.items()}
     return await app.push_screen_wait(Menu(_("Which of these is it?"), {"": labels}, remarks=remarks))

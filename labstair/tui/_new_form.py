@@ -3,10 +3,11 @@
 import asyncio
 import contextlib
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from rich.cells import cell_len
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
@@ -58,6 +59,7 @@ _GROUPS: dict[Text, tuple[str, ...]] = {
 _CHIEF = [key for keys in _GROUPS.values() for key in keys]
 _MORE = [key for key in PLAN_FIELDS if key not in (*_CHIEF, MACHINE.key)]
 _USUAL = {key: PLAN_FIELDS[key].default for key in (*_CHIEF, *_MORE)} | {"phases": "strength"}
+_MAY_BE_REQUIRED = (*(key for key in _CHIEF if key != "tensile_strength"), "crack_factor")
 _USUAL_STEP = 0.05  # of the start, while nothing is known of the scatter
 
 
@@ -65,6 +67,7 @@ class NewForm(Form):
     """A form that creates the campaign file. A row that holds a value is never hidden, so none is dropped unseen."""
 
     AUTO_FOCUS = "#material"
+    manual_page = "how-to/plan-a-campaign"
     BINDINGS = [
         Binding("f4", "more", N_("More"), key_display="F4"),
         Binding("f5", "machine", N_("Machine"), key_display="F5"),
@@ -91,6 +94,12 @@ class NewForm(Form):
             verb=_("Create"),
             preview=self._warnings,
         )
+
+    @cached_property
+    def _label_width(self) -> int:
+        """Room for the longest label with a usual unit, and for the mark of a chief one."""
+        labels = {key: words(Row.of(in_units(PLAN_FIELDS[key], "MPa", "mm")).label) for key in _USUAL}
+        return 1 + max(cell_len(label) + (2 if key in _MAY_BE_REQUIRED else 0) for key, label in labels.items())
 
     def body(self) -> ComposeResult:
         rows = {row.key: row for row in self._rows}
@@ -214,8 +223,7 @@ class NewForm(Form):
             given = {key: value for key, value in self._given.items() if not blank(value)}
             changes = _filled_in({"operator": typed["operator"], **picked, **given}, profile)
         self._machine, self._profile, self._caution = machine, profile, caution
-        for key, value in changes.items():
-            self._field(key).value = value
+        self._fill_in(changes)
         self._kept_open = set()
         self._show_machine(profile)
 
@@ -242,8 +250,7 @@ class NewForm(Form):
             guesses["mean"] = figure(mean)
             guesses["std"] = figure(step.width * (mean if step.ratio else 1), 3) if step else _suggested_step(draft)
         if taken := await plan_by_simulation(self.app, guesses):
-            for key, value in (taken | {"phases": "strength" if draft.layout == "strength" else "both"}).items():
-                self._field(key).value = value
+            self._fill_in(taken | {"phases": "strength" if draft.layout == "strength" else "both"})
 
     async def _create(self, values: Values) -> None:
         if not self._profile:

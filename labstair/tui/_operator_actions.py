@@ -15,6 +15,7 @@ from labstair.base import (
     Text,
     _,
     figure,
+    fixed,
     joined,
     labelled,
     listed,
@@ -284,7 +285,7 @@ class OperatorActions(Actions):
         # A count estimated from the clock is no reading.
         values = {"cycles": "" if view.manual and view.stage.live else str(view.cycles)}
         if view.status and view.status.crack is not None:
-            values["length"] = f"{view.status.crack:.2f}"
+            values["length"] = fixed(view.status.crack, 2)
 
         def compared(typed: Values) -> Text:
             reading = actions.measure(record, typed)

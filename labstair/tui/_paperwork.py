@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from labstair import files, present
-from labstair.base import Field, Text, YesNo, _
+from labstair.base import Field, Text, YesNo, _, spoken_code
 from labstair.campaign import (
     LABORATORY_DETAILS,
     MACHINE_DETAILS,
@@ -17,10 +17,11 @@ from labstair.campaign import (
     detail_label,
 )
 from labstair.control import Runner, StationRunner
-from labstair.plan import DETAIL, LOGO, OPERATOR, is_a_person
+from labstair.plan import DETAIL, LOGO, OPERATOR, REPORT_LANGUAGE, is_a_person
 from labstair.tui._actions import Actions
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
+from labstair.tui._language import language_names
 
 _NAME = replace(
     OPERATOR, label=_("Your name"), help=_("It signs what you enter, in the log and the report."), otherwise=""
@@ -74,7 +75,8 @@ class Paperwork(Actions):
     ) -> bool:
         """Ask for those details. Returns whether the form was sent."""
         keys = {f"detail{number}": label for number, label in enumerate(labels)}
-        rows: list[Row | Field[Any]] = [*(Row(key, detail_label(label)) for key, label in keys.items()), *more, _KEEP]
+        rows: list[Row | Field[Any]] = [*(Row(key, detail_label(label)) for key, label in keys.items()), *more]
+        rows += [Row.of(REPORT_LANGUAGE, options=await asyncio.to_thread(language_names)), _KEEP]
 
         async def submit(typed: Values) -> None:
             details = [f"{label}={typed[key]}" for key, label in keys.items()]
@@ -85,6 +87,7 @@ class Paperwork(Actions):
                 await asyncio.to_thread(_keep_for_all, record, made)
 
         values = {key: record.details.get(label, "") for key, label in keys.items()} | {_KEEP.key: _KEEP.default}
+        values[REPORT_LANGUAGE.key] = record.report_language or spoken_code()
         form = Form(_("Details for the report"), rows, submit, values=values, intro=intro, verb=verb)
         return bool(await self._app.push_screen_wait(form))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from rich.cells import cell_len
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Vertical
@@ -14,17 +15,33 @@ from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
 from labstair import __version__, store
-from labstair.base import N_, Field, FieldError, LabstairError, Text, Words, _, explanation, printable
+from labstair.base import (
+    N_,
+    Field,
+    FieldError,
+    LabstairError,
+    Text,
+    Words,
+    _,
+    explanation,
+    portable_manual,
+    printable,
+    spoken_code,
+)
 from labstair.machine import host, load_profile
 from labstair.present import marked_title
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
 from labstair.tui._footer import STOP_BINDING, TranslatedScreen
+from labstair.tui._language import language_names
 from labstair.tui.panels import flagged, words
 
 _FILE = Field("file", _("The file's name"), Words(240))
 _PROFILE = Field("profile", _("Machine"), Words(240))
 _LISTED = 30
+_QUICK_STARTS = ("de", "ko")
+_TO_TYPE = _("For a spreadsheet, quit and type: labstair analyze FILE")
+_TO_DROP = _("For a spreadsheet's report, drop its file on Start labstair.")
 _STAIRS = "    X       X\n  O   X   O   X\nO       O       O"  # data
 _CHOICES = {
     "new": _("n  New         Plan a campaign and start it"),
@@ -82,10 +99,18 @@ class StartScreen(TranslatedScreen[None]):
             if self._refused:
                 yield Static(words(flagged(explanation(self._refused[1]))), markup=False, id="problem")
             else:
-                yield Static(
-                    words(_("For a spreadsheet, quit and type: labstair analyze FILE")), markup=False, id="hint"
-                )
+                yield Static(words(_TO_DROP if portable_manual() else _TO_TYPE), markup=False, id="hint")
+            yield Static(markup=False, id="languages")
         yield Footer(compact=True, show_command_palette=False)
+
+    @property
+    def manual_page(self) -> str:  # type: ignore[override]
+        return f"quick-start/{spoken_code()}" if spoken_code() in _QUICK_STARTS else "tutorial"
+
+    async def reword(self) -> None:
+        await super().reword()
+        self.query_one(OptionList).focus()
+        await self._list_campaigns()
 
     def on_mount(self) -> None:
         self.call_after_refresh(self.run_worker, self._list_campaigns)
@@ -93,6 +118,8 @@ class StartScreen(TranslatedScreen[None]):
             self._ask_to_open(self._refused[0].path, _("This campaign needs its machine's port."))
 
     async def _list_campaigns(self) -> None:
+        names = await asyncio.to_thread(language_names)
+        self.query_one("#languages", Static).update(f"F6  {' / '.join(names.values())}")
         if found := await asyncio.to_thread(campaigns_in, self._folder):
             heading = Option("\n" + words(_("Campaigns in this folder")), disabled=True)
             options = [Option(Content(f"   {line}"), f"file:{path}") for path, line in found]
@@ -181,5 +208,9 @@ def campaigns_in(folder: Path) -> list[tuple[Path, str]]:
             progress = _("{done} of {planned}", done=len(record.valid), planned=record.planned)
             state = words(_("complete") if len(record.valid) == record.planned and record.complete else progress)
             material = words(marked_title(record.plan.material, record.simulated))
-            found.append((path, f"{printable(path.name):<24} {state:<10} {material}"))
+            found.append((path, f"{_padded(printable(path.name), 24)} {_padded(state, 10)} {material}"))
     return found
+
+
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - cell_len(text))

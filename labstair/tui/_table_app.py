@@ -79,6 +79,7 @@ def table_screen(
 class TableApp(BaseApp[Options]):
     """The table's screen. It ends with the options that were chosen, or with None."""
 
+    manual_page = "reference/tables"
     BINDINGS = [
         Binding("f9", "stop", show=False, priority=True),
         *(
@@ -110,10 +111,13 @@ class TableApp(BaseApp[Options]):
         yield Static(markup=False, id="reading")
         yield DataTable(header_height=3)
         yield Static(markup=False, id="command")
-        yield Static(words(_KEYS), markup=False, id="pointing")
+        yield Static(markup=False, id="pointing")
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
+        self._show()
+
+    async def reword(self) -> None:
         self._show()
 
     def _read(self, stop_at: StopAt) -> Source | Text:
@@ -134,6 +138,7 @@ class TableApp(BaseApp[Options]):
         head = lines(labelled(printable(self._path.name), first), flagged(more))
         self.query_one("#reading", Static).update(render(head, _as_table_key))
         self.query_one("#command", Static).update(self._line(self._history[-1]))
+        self.query_one("#pointing", Static).update(words(_KEYS))
         self._fill_grid(read)
 
     def _summary(self, source: Source) -> Text:

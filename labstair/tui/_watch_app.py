@@ -28,16 +28,24 @@ class WatchApp(BaseApp[None]):
         self._statuses: list[FileStatus] = []
 
     def compose(self) -> ComposeResult:
-        title = _("Read-only: no key here stops a machine. ! needs a person. Arrows pick one.")
-        yield Static(words(title), markup=False, id="title")
+        yield Static(markup=False, id="title")
         yield DataTable(cursor_type="row")
         yield Static(id="remark", markup=False)
         yield Static(id="stairs")
         yield Footer(compact=True, show_command_palette=False)
 
     def on_mount(self) -> None:
-        self.query_one("#stairs").border_title = Content(words(_("Staircase: X failure, O run-out, * now, ? next")))
+        self._entitle()
         self.run_worker(self._follow())
+
+    def _entitle(self) -> None:
+        title = _("Read-only: no key here stops a machine. ! needs a person. Arrows pick one.")
+        self.query_one("#title", Static).update(words(title))
+        self.query_one("#stairs").border_title = Content(words(_("Staircase: X failure, O run-out, * now, ? next")))
+
+    async def reword(self) -> None:
+        self._entitle()
+        self._list()
 
     async def _follow(self) -> None:
         while True:

@@ -62,6 +62,7 @@ CASES = {
     "batch_difference": ("25%", {"like": "old.csv"}, "target.batch_difference", 0.25),
     "detail": ("heat=A=7", {}, "details", {"Heat": "A=7"}),
     "logo": ("logo.png", {}, "pictures", [ANY]),
+    "report_language": ("ko_KR", {}, "report_language", "ko"),
     "failure_criterion": ("Stiffness drop 12,5 %", {}, "plan.criterion", ("stiffness", 0.125)),
     "verify": (3, {}, "plan.verification.runout", 5_000_000),
     "verify_runout": (2e7, {"verify": 1}, "plan.verification.runout", 20_000_000),

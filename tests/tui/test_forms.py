@@ -176,7 +176,7 @@ async def test_a_piece_is_corrected_in_all_its_tests(tmp_path):
     record = with_results(blank_record(**plan), "OX")
     labstair("export", stored(tmp_path / "a.db", record, **plan), "-o", tmp_path / "a.csv")
     labstair("import", tmp_path / "a.csv", tmp_path / "c.db", "--machine", "manual-servo")
-    async with operating(tmp_path / "c.db") as operator:
+    async with operating(tmp_path / "c.db", operator="tester") as operator:
         await operator.sees("c Correct")
         await operator.press("c")
         await operator.fill("P1")

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from labstair import __version__
+from labstair.base import load_language, speaking_everywhere, spoken_code
 from labstair.campaign import Cause, actions, correct
 from labstair.control import RunOptions, Stage, Watched, running
 from labstair.tui import StartApp, WatchApp
@@ -16,7 +17,14 @@ from tests.support import Bench, new_campaign, plan_values, wait_for
 from tests.tui.piloting import Operator, operating
 
 FOLDER = Path(__file__).with_name("snapshots")
-SIZES = pytest.mark.parametrize("size", [(80, 24), (140, 45)], ids=lambda size: "{}x{}".format(*size))
+
+
+@pytest.fixture(params=["80x24", "140x45", "80x24-de", "80x24-ko"])
+def size(request):
+    """The terminal's size, while a language is spoken."""
+    columns, rows, *code = re.split("[x-]", request.param)
+    with speaking_everywhere(load_language("".join(code) or "en")):
+        yield int(columns), int(rows)
 
 
 async def matches(operator, name):
@@ -33,14 +41,17 @@ async def matches(operator, name):
         text = operator.text.replace(__version__, "0.0.0")  # so that a release changes no snapshot
         return kept("".join(f"{line.rstrip()}\n" for line in text.split("\n")))
 
-    path = FOLDER / f"{name}-{operator.app.size.width}x{operator.app.size.height}.txt"
+    folder = FOLDER if spoken_code() == "en" else FOLDER / spoken_code()
+    path = folder / f"{name}-{operator.app.size.width}x{operator.app.size.height}.txt"
     if os.environ.get("LABSTAIR_SNAPSHOTS") == "write":
         await operator.pilot.pause(2)
+        folder.mkdir(exist_ok=True)
         path.write_text(shown(), encoding="utf-8", newline="\n")
     stored = kept(path.read_text(encoding="utf-8"))
     with contextlib.suppress(AssertionError):
         await operator.until(lambda: shown() == stored)
     assert shown() == stored
+    assert "…" not in operator.text, "something is cut off"
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +71,6 @@ def eventful(tmp_path_factory):
     return bench.path
 
 
-@SIZES
 async def test_the_campaign(eventful, tmp_path, size):
     async with operating(Path(shutil.copy(eventful, tmp_path)), size, port="sim://") as operator:
         for key, name in zip("1234578", ("main", "list", "result", "methods", "expect", "life", "sn"), strict=True):
@@ -72,7 +82,6 @@ async def test_the_campaign(eventful, tmp_path, size):
             await operator.press("escape")
 
 
-@SIZES
 async def test_the_form(tmp_path, size):
     async with operating(tmp_path / "steel.db", size, form=plan_values()) as operator:
         await matches(operator, "form")
@@ -98,13 +107,11 @@ def halted(tmp_path_factory):
     return path
 
 
-@SIZES
 async def test_the_stations(halted, tmp_path, size):
     async with operating(Path(shutil.copy(halted, tmp_path)), size) as operator:
         await matches(operator, "stations")
 
 
-@SIZES
 async def test_the_start_screen_and_the_watch(eventful, size):
     for name, app in (("start", StartApp(eventful.parent)), ("watch", WatchApp([Watched(eventful)]))):
         async with app.run_test(size=size) as pilot:

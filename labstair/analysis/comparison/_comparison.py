@@ -21,6 +21,7 @@ from labstair.base import (
     Text,
     _,
     about,
+    count_text,
     joined,
     labelled,
     listed,
@@ -141,7 +142,7 @@ def _unlike(first: Member, second: Member) -> Iterator[Notice]:
         ),
     ]
     if first.runout and second.runout and not math.isclose(first.runout, second.runout, rel_tol=0.1):
-        counts = f"{first.runout:,.0f}", f"{second.runout:,.0f}"
+        counts = count_text(first.runout), count_text(second.runout)
         differences.append(
             (_("{first} and {second} have unlike run-out counts", first=names[0], second=names[1]), *counts)
         )

@@ -21,11 +21,13 @@ from labstair.analysis.crack._setup import CrackSetup
 from labstair.analysis.life import lives_of
 from labstair.base import (
     Code,
+    English,
     Hint,
     LabstairError,
     Message,
     Notice,
     NoticeList,
+    Numerals,
     Setting,
     _,
     figure,
@@ -41,8 +43,13 @@ MAX_SPECIMENS = 5000
 MAX_LEVELS = 100
 _TO_FRACTURE = _("to fracture")
 _UNITS = {
-    "mpa-m": {"stress": "MPa", "intensity": "MPa m^0.5", "rate": "m/cycle", "length": "mm"},
-    "kgf-mm": {"stress": "kgf/mm2", "intensity": "kgf/mm^1.5", "rate": "mm/cycle", "length": "mm"},
+    "mpa-m": {"stress": "MPa", "intensity": Numerals("MPa m^0.5"), "rate": English(_("m/cycle")), "length": "mm"},
+    "kgf-mm": {
+        "stress": "kgf/mm2",
+        "intensity": Numerals("kgf/mm^1.5"),
+        "rate": English(_("mm/cycle")),
+        "length": "mm",
+    },
 }
 
 

@@ -21,6 +21,7 @@ from labstair.base import (
     _,
     about,
     figure,
+    in_unit,
     listed,
     sentences,
 )
@@ -239,7 +240,7 @@ def level_notices(levels: Sequence[LevelLives], unit: str) -> list[Notice]:
         return list(places)
     found = []
     for doubt, stresses in places.items():
-        where = f"{listed(figure(each) if each else '-' for each in stresses)} {unit}".strip()
+        where = in_unit(listed(figure(each) if each else "-" for each in stresses), unit)
         found.append(about(_("At {levels}", levels=where), doubt))
     return found
 

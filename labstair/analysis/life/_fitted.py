@@ -15,6 +15,7 @@ from labstair.base import (
     Hint,
     Notice,
     NoticeList,
+    Numerals,
     Text,
     _,
     number,
@@ -92,7 +93,7 @@ def through(curve: life.Basquin | life.LogLinear, lives: Lives, confidence: floa
         curve=curve,
         parameters=(line.intercept, line.slope, line.sigma, line.sigma**2),
         formula=[
-            f"log N = {number(line.intercept, 6)} {signed(line.slope, 6)} {'log S' if logs else 'S'}",
+            Numerals(f"log N = {number(line.intercept, 6)} {signed(line.slope, 6)} {'log S' if logs else 'S'}"),
             _(
                 "Standard deviation of log N {sigma}, variance {variance}",
                 sigma=number(line.sigma),

@@ -13,6 +13,7 @@ from labstair.base import (
     LabstairError,
     Notice,
     NoticeList,
+    Numerals,
     _,
     figure,
     joined,
@@ -69,7 +70,7 @@ class Lives:
     def merged(self) -> list[Notice]:
         """A notice of the levels that hold several stresses, if there are any."""
         spans = [
-            f"{figure(level.stress.min())}-{figure(level.stress.max())}"
+            Numerals(f"{figure(level.stress.min())}-{figure(level.stress.max())}")
             for stress, level in self.by_level()
             if stress and np.ptp(level.stress) > 0.005 * stress
         ]

@@ -14,6 +14,7 @@ from labstair.base import (
     Hint,
     LabstairError,
     Notice,
+    Numerals,
     Setting,
     _,
     figure,
@@ -142,7 +143,7 @@ def _model(line: _Line, options: PredictOptions, own_covs: dict[Variable, float]
     }
     covs = dict.fromkeys(VARIABLES, COV if options.cov is None else options.cov) | own_covs
     model = LifeModel(line.slope, means, covs)
-    formula = f"S = {figure(line.intercept)} - {figure(-line.slope)} log N"
+    formula = Numerals(f"S = {figure(line.intercept)} - {figure(-line.slope)} log N")
     if model.mean <= 0:
         raise LabstairError(
             _(

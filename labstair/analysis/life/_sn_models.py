@@ -16,6 +16,7 @@ from labstair.base import (
     Message,
     Notice,
     NoticeList,
+    Numerals,
     Setting,
     Text,
     _,
@@ -68,7 +69,7 @@ def _semilog(task: Task) -> Fitted:
         curve=curve,
         parameters=(line.intercept, line.slope, line.sigma),
         formula=[
-            f"S = {number(line.intercept, 5)} {signed(line.slope, 4)} log N",
+            Numerals(f"S = {number(line.intercept, 5)} {signed(line.slope, 4)} log N"),
             _("Standard deviation of S {sigma}", sigma=number(line.sigma)),
         ],
         doubts=[*line_doubts(line), Notice(Code.STRESS_ON_LIFE, flattens, *reverse)],
@@ -91,7 +92,7 @@ def _weibull(task: Task) -> Fitted:
         curve=curve,
         parameters=(a, b, scatter.shape, scatter.scale, scatter.location, curve.r),
         formula=[
-            labelled(_("Median line"), f"S = {number(a, 5)} N^{number(b, 5)}"),
+            labelled(_("Median line"), Numerals(f"S = {number(a, 5)} N^{number(b, 5)}")),
             _(
                 "log N about it is Weibull: shape {shape}, scale {scale}, location {location}; r {correlation:.4f}",
                 shape=number(scatter.shape),
@@ -138,7 +139,7 @@ def _quantile(task: Task) -> Fitted:
         curve=curve,
         parameters=([{"probability": p, "intercept": a, "slope": b} for p, (a, b) in lines.items()],),
         formula=[
-            labelled(_("{probability} fail", probability=percent(p)), f"S = {number(a, 5)} {signed(b)} log N")
+            labelled(_("{probability} fail", probability=percent(p)), Numerals(f"S = {number(a, 5)} {signed(b)} log N"))
             for p, (a, b) in lines.items()
             if math.isfinite(a)
         ],

@@ -12,7 +12,7 @@ from labstair.analysis.life._distributions import FARTHEST
 from labstair.analysis.life._fitted import Fitted, Task, through
 from labstair.analysis.life._lives import Lives
 from labstair.analysis.life._zones import Strength, median_strength
-from labstair.base import Code, Hint, Notice, Setting, Text, _, figure, joined, ngettext, number, sentences
+from labstair.base import Code, Hint, Notice, Setting, Text, _, figure, in_unit, joined, ngettext, number, sentences
 from labstair.stats import life
 from labstair.stats.strength import Interval
 
@@ -95,7 +95,7 @@ def _beyond_the_finite_lives(task: Task, lives: Lives) -> Iterator[Notice]:
 
 
 def _slope_in_words(task: Task, lives: Lives, k: float) -> Text:
-    failures, lowest = int(lives.failed.sum()), f"{figure(lives.stress.min(), 4)} {task.series.unit}".strip()
+    failures, lowest = int(lives.failed.sum()), in_unit(figure(lives.stress.min(), 4), task.series.unit)
     if task.slope:
         return ngettext(
             "Slope k {slope} (fixed), from {count} failure at {lowest} and above",
@@ -115,7 +115,7 @@ def _slope_in_words(task: Task, lives: Lives, k: float) -> Text:
 
 def _in_words(task: Task, s_d: float | None, n_d: float | None, t_n: float, t_s: float) -> Iterator[Text]:
     if s_d:
-        median = f"{number(s_d)} {task.series.unit}".strip()
+        median = in_unit(number(s_d), task.series.unit)
         yield _("Fatigue strength S_D {median}, with the knee at N_D {knee} cycles", median=median, knee=number(n_d, 3))
     yield _(
         "Scatter from 10 to 90 %: T_N {t_n} in life; T_S {t_s} in stress, which comes from the lives",

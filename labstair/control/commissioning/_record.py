@@ -11,11 +11,10 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from labstair.base import LabstairError, Message, _, printable
+from labstair.base import LabstairError, Message, _, own_folder, printable
 from labstair.campaign import Said, events, stored
 from labstair.machine import Identity, Profile
 from labstair.machine.host import SCHEME, SharedPort
-from labstair.store import own_folder
 
 Check = Literal["settings", "count", "stop", "preset", "cable", "unloading", "break"]
 CHECK_TITLES: dict[Check, Message] = {
@@ -99,7 +98,7 @@ def new_record_path(title: str, at: datetime) -> Path:
 def save(record: CommissioningRecord) -> Path:
     path = record_path(record.name)
     try:
-        path.write_bytes(msgspec.json.format(msgspec.json.encode(record)))
+        path.write_bytes(msgspec.json.format(msgspec.json.encode(record, enc_hook=str)))
     except OSError as error:
         raise _unwritten(path, error) from None
     return path

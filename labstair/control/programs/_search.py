@@ -5,7 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from labstair.base import LabstairError, Text, _, explanation, figure, joined, labelled, listed, printable, sentences
+from labstair.base import (
+    LabstairError,
+    Text,
+    _,
+    count_text,
+    explanation,
+    figure,
+    joined,
+    labelled,
+    listed,
+    printable,
+    sentences,
+)
 from labstair.campaign import Cause, FilesLinked, Reason, Record, Specimen, meter_for, pair_text, wrong_load
 from labstair.control.programs._reader import READS_AT_ONCE
 from labstair.machine import Profile
@@ -119,7 +131,7 @@ class _Candidate:
         if test.serial:
             yield _("Frame"), test.serial
         earlier = _("after {cycles:,} earlier ones", cycles=offset) if offset else None
-        yield _("Cycles"), joined(", ", (f"{run.cycles or 0:,}", earlier))
+        yield _("Cycles"), joined(", ", (count_text(run.cycles or 0), earlier))
         yield _("To be set"), pair_text(load.amplitude / 1000, load.mean / 1000, "kN")
         high, low = summary.load_max, summary.load_min
         found = (

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from labstair.base import Code, Hint, LabstairError, Notice, _, listed, ngettext, printable, sentences
+from labstair.base import Code, Hint, LabstairError, Notice, _, count_text, listed, ngettext, printable, sentences
 from labstair.machine.logs._finding import is_simulated, one_test_at
 from labstair.machine.logs._hashes import FileHash
 from labstair.machine.logs._options import CSV_LOG, LogOptions
@@ -159,7 +159,7 @@ def _of_the_files(test: LoggedTest, files: tuple[FileHash, ...]) -> Iterator[Not
 
 
 def _of_the_runs(test: LoggedTest, figures: RunSummary) -> Iterator[Notice]:
-    if earlier := [f"{test.run(number).cycles or 0:,}" for number in range(test.run_count - 1)]:
+    if earlier := [count_text(test.run(number).cycles or 0) for number in range(test.run_count - 1)]:
         reset = _("The count was reset, and the figures are those of the last run.")
         yield Notice(Code.COUNT_RESET, sentences(reset, _("Cycles before: {counts}.", counts="; ".join(earlier[-10:]))))
     if figures.cyclic_steps > 1:

@@ -4,7 +4,7 @@ from labstair.analysis.strength import StrengthAnalysis
 from labstair.base import N_, Text, _, figure, joined, labelled, percent, sentences
 from labstair.present import Block, Facts, Paragraph, Part
 from labstair.present.strength._answer import design_claim, kind_of_level, measured_pairs, no_mean
-from labstair.present.strength._assured import assured_lines, stress_text
+from labstair.present.strength._assured import VERDICTS, assured_lines, stress_text
 from labstair.present.strength._methods import earlier_part, lives_part
 from labstair.present.strength._working import working_blocks
 from labstair.stats.strength import CALIBRATED, HUECK, IACS_M53, ISO_12107
@@ -34,22 +34,26 @@ def _formula_alone(analysis: StrengthAnalysis) -> Text:
     return _("Its formula alone gives {stress}.", stress=stress_text(analysis, analysis.design.stress))
 
 
-def result_figures(analysis: StrengthAnalysis) -> dict[str, str]:
-    """The result in few words and in English, by which a later revision can say what has changed."""
-    found, design, target = analysis.measured, analysis.design, analysis.target
-    terms = f"{percent(target.reliability)} / {percent(target.confidence)}"
-    method = (
-        f"{design.evaluation.title!s}, {percent(target.reliability)}{'' if design.valid else ', not valid'}"  # data
-    )
-    required = analysis.requirement
-    figures = {
-        N_("Requirement"): required and f"{stress_text(analysis, required.stress)}, {required.verdict}",
-        N_("Design strength"): design.stress and f"{stress_text(analysis, design.stress)} ({method})",
-        N_("Mean strength"): found and stress_text(analysis, found.mean),
-        N_("Standard deviation"): found and stress_text(analysis, found.std, 3),
-        N_("Assured strength"): analysis.assured and f"{stress_text(analysis, analysis.assured)} ({terms})",
-    }
-    return {label: str(text) for label, text in figures.items() if text}
+def result_figures(analysis: StrengthAnalysis) -> dict[str, Text]:
+    """The result in few words, under English labels, by which a later revision can say what has changed."""
+    found, design, target, required = analysis.measured, analysis.design, analysis.target, analysis.requirement
+    figures: dict[str, Text] = {}
+    if required:
+        figures[N_("Requirement")] = joined(", ", (stress_text(analysis, required.stress), VERDICTS[required.verdict]))
+    if design.stress:
+        method = (design.evaluation.title, percent(target.reliability), None if design.valid else _("not valid"))
+        figures[N_("Design strength")] = _with_terms(stress_text(analysis, design.stress), joined(", ", method))
+    if found:
+        figures[N_("Mean strength")] = stress_text(analysis, found.mean)
+        figures[N_("Standard deviation")] = stress_text(analysis, found.std, 3)
+    if analysis.assured:
+        terms = joined(" / ", (percent(target.reliability), percent(target.confidence)))
+        figures[N_("Assured strength")] = _with_terms(stress_text(analysis, analysis.assured), terms)
+    return figures
+
+
+def _with_terms(stress: Text, terms: Text) -> Text:
+    return joined("", (stress, " (", terms, ")"))
 
 
 def working_parts(analysis: StrengthAnalysis, full: bool) -> list[Part]:

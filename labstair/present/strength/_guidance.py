@@ -10,6 +10,7 @@ from labstair.base import (
     chance_text,
     duration,
     figure,
+    in_unit,
     joined,
     labelled,
     ngettext,
@@ -150,7 +151,10 @@ def odds_line(guidance: Guidance) -> Text:
         time = _("It takes at most {time}.", time=duration(prospect.runout_seconds))
     else:
         hours = prospect.seconds / 3600
-        time = _("Expected time: {time}.", time=f"{figure(hours, 2)} h" if hours >= 1 else duration(prospect.seconds))
+        time = _(
+            "Expected time: {time}.",
+            time=in_unit(figure(hours, 2), "h") if hours >= 1 else duration(prospect.seconds),
+        )
     specimen = record.current.mounting.name if record.current else _("Next specimen")
     return labelled(joined(", ", (specimen, record.plan.text(prospect.stress))), sentences(odds, time))
 

@@ -5,7 +5,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from labstair.analysis.strength import LIKELIHOOD_TITLES, SVENSSON_LOREN, StrengthAnalysis, too_few
-from labstair.base import Hint, Text, _, figure, joined, labelled, level_text, percent, sentences, strength_text
+from labstair.base import (
+    Hint,
+    Numerals,
+    Text,
+    _,
+    figure,
+    joined,
+    labelled,
+    level_text,
+    percent,
+    sentences,
+    strength_text,
+)
 from labstair.present import Block, Facts, Paragraph, Part, Table, with_unit
 from labstair.present.strength._answer import interval_text
 from labstair.stats.strength import DIXON_MOOD, HUECK, IACS_M53, ISO_12107
@@ -78,7 +90,7 @@ def _staircase_rows(analysis: StrengthAnalysis) -> Iterator[_Row]:
     own = analysis.design_strength[reliability]
     yield _Row(method=DIXON_MOOD.title, mean=estimate.mean, std=estimate.std, estimate=own, remark=invalid)
     if iso := found.iso:
-        yield _Row(method=ISO_12107.title, limit=iso.stress, remark=invalid or f"k = {iso.k:.3f}")
+        yield _Row(method=ISO_12107.title, limit=iso.stress, remark=invalid or Numerals(f"k = {iso.k:.3f}"))
     if iacs := found.iacs:
         yield _Row(
             method=IACS_M53.title,

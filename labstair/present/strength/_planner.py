@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from labstair.analysis.strength import Candidate, Outlook, PlanComparison, assumptions
-from labstair.base import Hint, Setting, Text, _, figure, joined, labelled, ngettext, percent
+from labstair.base import Hint, Numerals, Setting, Text, _, figure, in_unit, joined, labelled, ngettext, percent
 from labstair.plan import LIVES
 from labstair.present import Chart, Document, Mark, Paragraph, Part, Table, Trace, document, filled, trace
 from labstair.stats.strength import RULES
@@ -57,7 +57,7 @@ def plans_table(found: PlanComparison) -> Table:
             figure(each.error, 3),
             _gap(each.gap),
             _gap(each.with_lives.gap) if each.with_lives else "-",
-            f"{100 * each.coverage:.1f} %",
+            Numerals(f"{100 * each.coverage:.1f} %"),
             *("-" if part is None else percent(round(part, 2)) for part in (each.iso_coverage, each.invalid)),
         )
         for each in found.outlooks
@@ -68,7 +68,7 @@ def plans_table(found: PlanComparison) -> Table:
 
 
 def _gap(gap: float | None) -> Text:
-    return _("none") if gap is None else f"{figure(gap, 2)} %"
+    return _("none") if gap is None else in_unit(figure(gap, 2), "%")
 
 
 def _with_lives(found: PlanComparison) -> Text:

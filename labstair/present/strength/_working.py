@@ -4,7 +4,19 @@ from collections import Counter
 from collections.abc import Iterator
 
 from labstair.analysis.strength import StrengthAnalysis
-from labstair.base import Message, Text, _, figure, joined, ngettext, signed, significant, strength_text
+from labstair.base import (
+    Message,
+    Numerals,
+    Text,
+    _,
+    figure,
+    in_unit,
+    joined,
+    ngettext,
+    signed,
+    significant,
+    strength_text,
+)
 from labstair.present import Block, Paragraph, Table
 from labstair.stats.strength import MIN_D, DixonMood
 
@@ -53,8 +65,8 @@ def _correction(estimate: DixonMood, offset: float) -> str:
     if significant(nominal, 4) == significant(estimate.mean, 4):
         return ""
     if estimate.step.ratio:
-        return f" x {figure(estimate.mean / nominal, 5)}"
-    return f" {signed(estimate.mean - nominal, 2)}"
+        return Numerals(f" x {figure(estimate.mean / nominal, 5)}")
+    return Numerals(f" {signed(estimate.mean - nominal, 2)}")
 
 
 def _what_is_counted(estimate: DixonMood) -> Message:
@@ -71,11 +83,11 @@ def _formulas(estimate: DixonMood, offset: float, unit: str) -> Iterator[Text]:
     steps = f"({estimate.a}/{estimate.f} {'-' if estimate.from_failures else '+'} 1/2)"
     width = f"ln {step}" if estimate.step.ratio else step
     rule = f"1.62 x {width} x (D + 0.029)" if estimate.d >= MIN_D else f"0.53 x {width}"
-    std = f"s = {rule} = {figure(estimate.spread, 3)}"
-    yield f"D = (F B - A²) / F² = {estimate.d:.3f}"
+    std = Numerals(f"s = {rule} = {figure(estimate.spread, 3)}")
+    yield Numerals(f"D = (F B - A²) / F² = {estimate.d:.3f}")
     if estimate.step.ratio:
-        yield joined(" = ", (_("median"), f"{lowest} x {step}^{steps}{correction}", mean))
+        yield joined(" = ", (_("median"), Numerals(f"{lowest} x {step}^{steps}{correction}"), mean))
         yield _("{std} in ln stress", std=std)
     else:
-        yield joined(" = ", (_("mean"), f"{lowest} + {step} x {steps}{correction}", mean))
-        yield f"{std} {unit}".strip()
+        yield joined(" = ", (_("mean"), Numerals(f"{lowest} + {step} x {steps}{correction}"), mean))
+        yield in_unit(std, unit)

@@ -2,7 +2,7 @@ import math
 import sys
 from dataclasses import dataclass
 
-from labstair.base import figure, significant
+from labstair.base import Numerals, figure, significant
 
 # How far, in steps, a stress may lie from its level and still count as that level.
 STATED_TOLERANCE = 0.2
@@ -50,4 +50,4 @@ class Step:
         return significant(self.unscaled(self.scaled(stress) + steps * self.width), 12)
 
     def __str__(self) -> str:
-        return ("x" if self.ratio else "") + figure(self.size)
+        return Numerals(("x" if self.ratio else "") + figure(self.size))

@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.widgets import DataTable, Static
 
-from labstair.base import Text, _, figure, ngettext, sentences
+from labstair.base import Numerals, Text, _, count_text, figure, ngettext, sentences
 from labstair.campaign import OUTCOME_WORDS, Record, Specimen
 from labstair.present import Facts, Paragraph, Table
 from labstair.tui.panels._panel import Panel, Scene
@@ -70,7 +70,7 @@ class RecentSpecimens(Specimens):
 def _cells(record: Record, specimen: Specimen) -> list[Text]:
     mounting, result = specimen.mounting, specimen.result
     outcome = sentences(_SIGNS[result.outcome], OUTCOME_WORDS[result.outcome]) if result else _("* in test")
-    cycles = f"{result.cycles:,}" if result and result.cycles is not None else ""
+    cycles = count_text(result.cycles) if result and result.cycles is not None else ""
     seen = ("", "") if specimen.imported else (specimen.fixture.brief(specimen.load), str(mounting.section))
     name = f"{mounting.name} [{station}]" if (station := record.name_of(specimen.station)) else mounting.name
     return [str(specimen.number), name, figure(mounting.stress), outcome, cycles, *seen, specimen.remarks]
@@ -85,7 +85,10 @@ class Trail(Panel):
 
     def draw(self, scene: Scene) -> None:
         trail, line = scene.view.record.trail, scene.view.record.line
-        lines = [(f"{e.at.astimezone():%Y-%m-%d %H:%M:%S} {e.who[:12]}", line(e.event)) for e in trail[-_LOG_ROWS:]]
+        lines = [
+            (sentences(Numerals(f"{e.at.astimezone():%Y-%m-%d %H:%M:%S}"), e.who[:12]), line(e.event))
+            for e in trail[-_LOG_ROWS:]
+        ]
         count = len(trail) - _LOG_ROWS
         more = ngettext(
             "{count} earlier event is in the file's `events` table.",

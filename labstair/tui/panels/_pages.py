@@ -31,6 +31,7 @@ class Page:
     id: str
     widgets: Callable[[], Iterable[Widget]]
     wanted: Callable[[Record], object] = lambda __: True
+    in_the_manual: str = ""  # empty for the page about running a campaign
 
 
 class Shelf(Panel):
@@ -72,7 +73,7 @@ def _cracks() -> Iterator[Widget]:
         setup = crack.crack_setup(series, CrackOptions.read({"k_units": units}))
         return present.crack_document(crack.analyse_cracks(series, setup))
 
-    yield ChartPage({"in MPa and m": partial(view, "mpa-m"), "in kgf and mm": partial(view, "kgf-mm")})
+    yield ChartPage({_("in MPa and m"): partial(view, "mpa-m"), _("in kgf and mm"): partial(view, "kgf-mm")})
 
 
 def _trends() -> Iterator[Widget]:
@@ -84,14 +85,22 @@ def _has_readings(record: Record) -> bool:
     return any(not record.stations[number].profile.by_hand for number in record.in_use)
 
 
+_ABOUT_LIVES = "how-to/analyse-lives"
 # The keys 4 and 5 open folds of page 3.
 PAGES = (
     Page("1", _("Main"), _("the staircase and the chief figures"), "overview", _overview),
     Page("2", _("List"), _("the list of specimens"), "specimens", lambda: [Specimens()]),
-    Page("3", _("Result"), _("the result and its warnings"), "analysis", lambda: [ResultPage()]),
-    Page("6", _("Trend"), _("the trend of load or speed"), "trend", _trends, _has_readings),
-    Page("7", _("Life"), _("the lives at each level"), "life", _lives),
-    Page("8", _("S-N"), _("the S-N curve"), "sn", _curves),
-    Page("9", _("Crack"), _("crack growth"), "crack", _cracks, lambda record: record.plan.crack),
+    Page(
+        "3",
+        _("Result"),
+        _("the result and its warnings"),
+        "analysis",
+        lambda: [ResultPage()],
+        in_the_manual="explanation/strength",
+    ),
+    Page("6", _("Trend"), _("the trend of load or speed"), "trend", _trends, _has_readings, "how-to/check-the-load"),
+    Page("7", _("Life"), _("the lives at each level"), "life", _lives, in_the_manual=_ABOUT_LIVES),
+    Page("8", _("S-N"), _("the S-N curve"), "sn", _curves, in_the_manual=_ABOUT_LIVES),
+    Page("9", _("Crack"), _("crack growth"), "crack", _cracks, lambda record: record.plan.crack, _ABOUT_LIVES),
     Page("0", _("Log"), _("the log"), "log", lambda: [Trail()]),
 )

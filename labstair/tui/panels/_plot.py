@@ -7,7 +7,7 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
-from labstair.base import Text, joined, sentences
+from labstair.base import Text, joined, render, sentences
 from labstair.present import Chart, Ticks
 from labstair.tui.panels._chart_layout import lay_out
 from labstair.tui.panels._panel import Panel
@@ -21,7 +21,7 @@ class _Axis(NumericAxisFormatter):
         return [tick for tick in self._labels if min_ <= tick <= max_]
 
     def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
-        return [self._labels[tick] for tick in ticks]
+        return [render(self._labels[tick]) for tick in ticks]
 
 
 class Plot(Panel):

@@ -1,5 +1,6 @@
 """The staircase, drawn in characters."""
 
+from rich.cells import cell_len
 from rich.text import Text as Styled
 from textual.app import ComposeResult
 from textual.widgets import Static
@@ -74,7 +75,7 @@ def _first_that_fits(points: list[_Point], columns: int, rows: int) -> int:
 
 
 def _row(level: float, points: list[_Point], slots: range, pitch: int) -> Styled:
-    line = Styled(f"{figure(level):>{_MARGIN - 2}} ┤")
+    line = Styled(f"{words(figure(level)):>{_MARGIN - 2}} ┤")
     for slot in slots:
         here = slot < len(points) and points[slot][0] == level
         line.append(" " * (pitch - 1)).append(*(points[slot][1] if here else ("·", "dim")))
@@ -88,7 +89,7 @@ def _numbers(slots: range, pitch: int) -> Styled:
         if (slot + 1) % every == 0:
             numbers += str(slot + 1).rjust(column * pitch - len(numbers))
     label = words(_("No."))
-    return Styled(f"{label:>{_MARGIN - 1}} {numbers}", "dim")
+    return Styled(f"{' ' * (_MARGIN - 1 - cell_len(label))}{label} {numbers}", "dim")
 
 
 def _even_rows(record: Record, levels: list[float], room: int) -> dict[float, float]:

@@ -10,7 +10,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.widgets import Static
 
-from labstair.base import Text, labelled, listed, ngettext
+from labstair.base import Text, count_text, labelled, listed, ngettext, sentences
 from labstair.control import Stage, View
 from labstair.tui.panels._panel import Scene
 from labstair.tui.panels._words import words
@@ -141,12 +141,12 @@ def _specimen(view: View) -> str:
     if not (specimen := view.record.current):
         return ""
     name = Content(specimen.mounting.name).truncate(10, ellipsis=True).plain
-    return f"{name} {view.record.plan.text(specimen.mounting.stress)}"
+    return words(sentences(name, view.record.plan.text(specimen.mounting.stress)))
 
 
 def _progress(view: View, room: int) -> str:
     """The bar and its figures. Where room is short a whole figure gives way, so that none is cut."""
-    count = f"{view.cycles:,}".rjust(len(f"{view.record.runout:,}"))
+    count = words(count_text(view.cycles)).rjust(len(count_text(view.record.runout)))
     figures = [f"{int(100 * view.fraction):>3} %", count, f"{view.time_left:>11}"]
     while figures and (length := room - len(" ".join(figures)) - 1) < _LEAST_BAR:
         figures.pop()

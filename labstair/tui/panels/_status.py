@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 from textual.widgets import Static
 
-from labstair.base import Text, _, joined, labelled
+from labstair.base import Text, _, count_text, joined, labelled
 from labstair.campaign import Specimen
 from labstair.control import Stage, View
 from labstair.tui.panels._panel import Panel, Scene
@@ -28,7 +28,7 @@ _FONT = dict(
 
 def large_digits(number: int, tall: bool) -> str:
     rows = [""] * 5
-    for character in f"{number:,}":
+    for character in count_text(number):
         for y in range(5):
             rows[y] += "0" if character == "," else f"{int(_FONT[character][y]):03b}0"
     if tall:
@@ -181,7 +181,7 @@ def _details(view: View, width: int, roomy: bool) -> Styled:
         ]
     elif specimen.result:
         said = [
-            f"{specimen.mounting.name}, {record.plan.text(specimen.mounting.stress)}",
+            joined(", ", (specimen.mounting.name, record.plan.text(specimen.mounting.stress))),
             labelled(_("ended"), specimen.result.text),
             _("{done} of {planned} tests done", done=len(record.valid), planned=record.planned),
         ]
@@ -204,7 +204,7 @@ def _in_test(view: View, specimen: Specimen, roomy: bool) -> Iterator[Text]:
     if estimated and not roomy:
         yield _("Cycles estimated from the clock")
     else:
-        yield f"{specimen.fixture.brief(specimen.load)}, {specimen.fixture.pace}"
+        yield joined(", ", (specimen.fixture.brief(specimen.load), specimen.fixture.pace))
     if roomy and estimated:
         yield _("Run-out at {runout:,} cycles; count from the clock", runout=record.runout)
     elif roomy:

@@ -4,7 +4,7 @@ import hashlib
 import shutil
 from pathlib import Path
 
-from labstair.base import _
+from labstair.base import _, level_text
 from labstair.campaign import (
     Cause,
     Change,
@@ -27,7 +27,7 @@ from labstair.campaign import (
     reopen,
     stored,
 )
-from labstair.campaign.events import Commissioned, Dated, Held, Issued, Pictured, Readied, Released
+from labstair.campaign.events import Commissioned, Dated, Held, Issued, Pictured, Readied, Released, ReportLanguageSet
 from labstair.control import Stage, closing
 from labstair.machine import State
 from labstair.machine.logs import FileHash
@@ -62,7 +62,9 @@ with Bench(
     enter(lambda __: Doubted(2, Cause.OVERLOAD.of(fraction=0.5, cycles=1000), of_load=True))
     enter(lambda record: decide(record, 2, {"decide": "keep", "why": "it was brief"}))
     enter(lambda __: FilesKept(2, "Test1/Test1.log", (FileHash("Test1.log", 0, hashlib.sha256().hexdigest()),), "K1"))
-    enter(lambda record: [Dated(2, record.specimens[1].mounted_at), Issued(1, (("Mean strength", "273 MPa"),), ())])
+    mean = stored(level_text(273.5, "MPa"))
+    enter(lambda record: [Dated(2, record.specimens[1].mounted_at), Issued(1, (("Mean strength", mean),), ())])
+    enter(lambda __: ReportLanguageSet("ko"))
     enter(lambda __: Held())
     enter(lambda __: Released())
     bench.run_specimen()

@@ -11,19 +11,19 @@ import pytest
 
 from labstair import analysis, plan
 from labstair.base import _messages, speaking
-from labstair.campaign import actions, correct
+from labstair.campaign import actions
 from labstair.control import Watched
 from labstair.tui import StartApp, WatchApp
 from labstair.tui._choice import label_of
 from tests.reference_tables import reference_table
-from tests.support import CRACK, Bench, labstair, new_campaign, plan_values
+from tests.support import CRACK, labstair, new_campaign, plan_values
 from tests.tui.piloting import Operator, operating
 
 _FOREIGN = str.maketrans(string.ascii_letters, "ж" * len(string.ascii_letters))
 # Names, units, symbols and keys, which are the same in every language.
 _NO_WORDS = re.compile(
     r"(?i)labstair(-simulator| \w+)?|sim-\w+|sim://\S*|seed\d+|[\w.-]+\.(db|csv)|S34MnV|utf-8|tester|machine(?=  |\n)"
-    r"|Dixon-Mood|Hueck|Svensson-Loren|Weibull|IACS|ISO|jsme14|MPa|ksi|lbf|rpm|min\b|log|sqrt|UTC|Enter|Tab|Ctrl|esc"
+    r"|Dixon-Mood|Wöhler|Hueck|Svensson-Loren|Weibull|IACS|ISO|jsme14|MPa|ksi|lbf|rpm|min\b|log|sqrt|UTC|Enter|Tab|Ctrl|esc"
 )
 
 
@@ -43,9 +43,9 @@ def fragments(monkeypatch):
     """The templates into which another message was put as a value."""
     found, fill = set(), _messages._filled
 
-    def filled(template, values):
+    def filled(template, values, language):
         found.update(template for value in values.values() if "«" in str(value))
-        return fill(template, values)
+        return fill(template, values, language)
 
     monkeypatch.setattr(_messages, "_filled", filled)
     return found
@@ -53,23 +53,6 @@ def fragments(monkeypatch):
 
 def english_in(text):
     return set(re.findall(r"[A-Za-z]{3,}", _NO_WORDS.sub(" ", text.replace(plan.login_name()[:12], " "))))
-
-
-@pytest.fixture(scope="module")
-def gone_wrong(tmp_path_factory):
-    """A level set by hand, a wrong diameter, an invalid specimen, and too few bars. People's own words are Korean."""
-    plan = {"life_levels": [400, 350], "life_specimens": 3, "specimens": 12}
-    with Bench(tmp_path_factory.mktemp("wrong") / "steel.db", speed=1e6, **plan) as bench:
-        for number in range(1, 15):
-            bench.run_specimen()
-            change = {8: {"outcome": "invalid", "reason": "그립"}, 9: {"diameter": "11.5"}}.get(number)
-            if change:
-                bench.engine.enter(lambda record, n=number, to=change: correct(record, n, to | {"why": "확인"}))
-            if number == 11:
-                bench.engine.enter(lambda record: actions.override(record, {"level": "331", "why": "검사관"}))
-    labstair("amend", bench.path, "--frequency", 30, "--reason", "시간")
-    labstair("observe", bench.path, 2, "--origin", "inclusion", "--temperature", 23)
-    return bench.path
 
 
 def closed(gone_wrong, folder):

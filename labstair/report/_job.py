@@ -11,23 +11,28 @@ from pathlib import Path
 
 import msgspec
 
-from labstair import files, present, report
-from labstair.base import LabstairError, _, collector_paused, what_went_wrong
+from labstair import files, present
+from labstair.base import LabstairError, _, collector_paused, load_language, speaking, what_went_wrong
 from labstair.campaign import Event, Reason, events, stored
 
 _REFUSED = 3  # the exit code with which the process hands back its reason
 
 
-def write_report(campaign: Path, simulated: bool) -> tuple[Path, Sequence[Event]]:
-    """Write a report beside the campaign, under a new name each time, since an earlier one may have been sent.
+def report_name(source: Path) -> str:
+    """A new name each time, since an earlier report may have been sent."""
+    return f"{source.stem}-report-{datetime.now().astimezone():%Y%m%d-%H%M%S}.html"  # data
+
+
+def write_report(campaign: Path, simulated: bool, language: str) -> tuple[Path, Sequence[Event]]:
+    """Write a report beside the campaign, in the language of that code.
 
     It also returns the events that record it as issued, for whoever holds the campaign's lock.
     """
     folder = campaign.absolute().parent
     if simulated and folder.parent == Path(tempfile.gettempdir()):
         folder = Path.cwd()  # the demo's folder is thrown away
-    path = folder / f"{campaign.stem}-report-{datetime.now().astimezone():%Y%m%d-%H%M%S}.html"  # data
-    command = [sys.executable, "-P", "-m", __name__, str(campaign.absolute()), str(path)]
+    path = folder / report_name(campaign)
+    command = [sys.executable, "-P", "-m", __name__, str(campaign.absolute()), str(path), language]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
     if done.returncode == _REFUSED:
         raise LabstairError(msgspec.json.decode(done.stdout, type=Reason))
@@ -37,10 +42,14 @@ def write_report(campaign: Path, simulated: bool) -> tuple[Path, Sequence[Event]
 
 
 @collector_paused()
-def _draw(campaign: Path, path: Path) -> int:
+def _draw(campaign: Path, path: Path, language: str) -> int:
+    from labstair.report._html import report_file  # only this process needs matplotlib
+
     try:
-        written = present.report_of(files.read_any(campaign), present.ReportOptions(laboratory=files.read_laboratory()))
-        files.write_output(path, report.report_file(written.document, path))
+        wanted = present.ReportOptions(laboratory=files.read_laboratory())
+        with speaking(load_language(language)):
+            written = present.report_of(files.read_any(campaign), wanted)
+            files.write_output(path, report_file(written.document, path))
         sys.stdout.buffer.write(msgspec.json.encode(written.to_record))
     except Exception as error:
         sys.stdout.buffer.write(msgspec.json.encode(Reason().then(stored(what_went_wrong(error)))))
@@ -49,4 +58,4 @@ def _draw(campaign: Path, path: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_draw(*map(Path, sys.argv[1:])))
+    sys.exit(_draw(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3]))
