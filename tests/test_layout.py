@@ -1,6 +1,7 @@
 """What import-linter cannot see."""
 
 import ast
+import functools
 import re
 from collections import Counter
 from graphlib import TopologicalSorter
@@ -38,6 +39,7 @@ def test_no_folder_holds_over_25_files():
     assert [each for each in folders if sum(path.is_file() for path in each.iterdir()) > 25] == []
 
 
+@functools.cache
 def strings_in(path):
     return [
         node.value

@@ -41,7 +41,7 @@ def assemble(folder: Path, interpreter: Interpreter, wheels: Sequence[Wheel]) ->
 
 def _compile(packages: Path) -> None:
     """Compile ahead, to files that hold whatever dates unzipping gives them. So Python never writes in this folder."""
-    options = ("-q", "--invalidation-mode", "unchecked-hash", "-o", "0", "-s", str(packages))
+    options = ("-q", "--invalidation-mode", "checked-hash", "-o", "0", "-s", str(packages))
     command = [sys.executable, "-W", "ignore", "-m", "compileall", *options, str(packages)]
     if subprocess.run(command, env=REPEATABLE | {"PYTHONPYCACHEPREFIX": ""}, check=False).returncode:
         raise ClickException("A module could not be compiled. Take another version of its package.")

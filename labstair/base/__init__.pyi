@@ -26,6 +26,7 @@ from ._fields import (
     Words as Words,
     YesNo as YesNo,
     blank as blank,
+    is_yes as is_yes,
     read_fields as read_fields,
 )
 from ._folders import own_folder as own_folder, portable_manual as portable_manual

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from labstair.base._errors import FieldError, LabstairError, explanation, nearest_name
 from labstair.base._formats import figure, side_by_side
-from labstair.base._messages import Text, _, labelled, sentences
+from labstair.base._messages import Text, _, labelled, render, sentences
 from labstair.base._numbers import parse_count, parse_number, split_numbers, tidy, with_decimal_points
 from labstair.base._numerals import Numerals
 from labstair.base._text import printable
@@ -290,3 +290,8 @@ def blank(value: object) -> bool:
 def read_fields(fields: Iterable[Field[Any]], values: Mapping[str, object]) -> dict[str, Any]:
     """Each field's value by its key, with None for a blank that has no default. Other keys are passed over."""
     return {each.key: each.optional(values.get(each.key)) for each in fields}
+
+
+def is_yes(answer: str) -> bool:
+    """Whether a typed answer says yes, in English or in the language that is spoken."""
+    return answer.strip().lower() in ("y", "yes", render(_("yes")).lower())

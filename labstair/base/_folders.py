@@ -13,5 +13,5 @@ def own_folder() -> Path:
 
 def portable_manual() -> Path | None:
     """The folder of the manual's web pages, if this is the portable labstair, which has them beside its Python."""
-    folder = Path(sys.prefix).parent / "manual"  # data
-    return folder if (folder / "index.html").is_file() else None
+    first_page = Path(sys.prefix).parent / "manual/index.html"
+    return first_page.parent if first_page.is_file() else None

@@ -69,7 +69,7 @@ LENGTH = Field("length", _("Crack length"), Number(0, SIZE.most), _("0 if there 
 
 def size_fields(record: Record, section: Section | None = None) -> list[Field[float]]:
     nominal = section or record.plan.section
-    grain = "0.01 mm" if nominal.unit == "mm" else "0.0005 in"  # data
+    grain = Numerals("0.01 mm" if nominal.unit == "mm" else "0.0005 in")  # data
     return [
         Field(
             key,

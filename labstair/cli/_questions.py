@@ -9,6 +9,7 @@ from labstair.base import (
     _,
     explanation,
     figure,
+    is_yes,
     joined,
     labelled,
     sentences,
@@ -94,7 +95,7 @@ class Questions:
             return "start" if self._confirmed(question) else None
         choices = _("(wait/no)") if motor.undecided else _("(yes/no, or wait to start it with the others)")
         answer = self._ask(sentences(motor.on_starting, question, choices)).lower()
-        return "start" if answer in ("y", "yes") else "wait" if answer in ("w", "wait") else None
+        return "start" if is_yes(answer) else "wait" if answer in ("w", "wait") else None
 
     def _confirm_files(self, offer: Offer) -> None:
         view = self._station.view
@@ -160,7 +161,7 @@ class Questions:
             self._talk.wait(self._station.unload())
 
     def _confirmed(self, question: Text, while_true: Callable[[View], bool] | None = None) -> bool:
-        return self._ask(sentences(question, _("(yes/no)")), while_true=while_true).lower() in ("y", "yes")
+        return is_yes(self._ask(sentences(question, _("(yes/no)")), while_true=while_true))
 
     def _ask(
         self,

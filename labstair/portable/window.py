@@ -73,7 +73,7 @@ def _run(*arguments: object, campaign: Path | None = None) -> None:
 
 def _report_on(table: Path) -> None:
     page = Path.cwd() / report.report_name(table)
-    _run("report", table, "--output", page)  # data
+    _run("report", table, "-o", page)
     if page.exists():
         webbrowser.open(page.as_uri())
 
@@ -83,7 +83,7 @@ def _add_plugins(wheels: Sequence[Path]) -> None:
         "A plug-in is a program, and can move a machine. Type y to add {names}, if you trust its maker.",
         names=listed(each.name for each in wheels),
     )
-    if _ask(question).lower() not in ("y", "yes"):
+    if not base.is_yes(_ask(question)):
         _say(_("Nothing was changed."))
         return
     for wheel in wheels:

@@ -64,9 +64,10 @@ class Choice(Widget, can_focus=True):
         self.post_message(self.Submitted())
 
     def on_key(self, event: events.Key) -> None:
-        """A letter picks the next option that begins with it."""
+        """A letter picks the next option that begins with it, in English or as it is shown."""
         letter = (event.character or "").lower()
-        keys = [key for key, label in self._options.items() if letter.isalnum() and label.lower().startswith(letter)]
+        options = self._options.items() if letter.isalnum() else ()
+        keys = [key for key, label in options if letter in (key[:1].lower(), label[:1].lower())]
         if keys:
             self.value = keys[(keys.index(self.value) + 1) % len(keys)] if self.value in keys else keys[0]
             event.stop()

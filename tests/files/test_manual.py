@@ -48,6 +48,8 @@ def test_the_commands_end_in_a_report(folder):
     assert "polished" in (folder / "steel.html").read_text(encoding="utf-8")
 
 
+# It is no part of `dev`, since sqlite-utils would then load it in every process.
+@pytest.mark.skipif(not find_spec("pandas"), reason="pandas is not installed")
 def test_into_pandas(folder):
     assert re.search(r"280\s+runout\s+1\n300\s+failure\s+1\n\s+runout\s+3", run(folder, "-c", examples("python")[0]))
 

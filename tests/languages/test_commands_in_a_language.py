@@ -147,3 +147,13 @@ def test_a_png_chart_takes_a_system_s_font_or_says_that_there_is_none(table, tmp
         _fonts, "_system_fonts", lambda: [str(table), _fonts.font_manager.findfont("STIXGeneral:italic")]
     )
     assert _fonts.fonts_for("ä 𝒜") == (["DejaVu Sans", "STIXGeneral"], "")
+
+
+def test_a_detail_and_a_yes_are_taken_as_they_are_shown(tmp_path):
+    path = new_campaign(tmp_path / "c.db", machine="manual-servo", specimens=1)
+    labstair("details", path, "의뢰자=울산", "--language", "ko")
+    answers = "A1\n11,985\n\nja\nrunout\n"
+    subprocess.run(command("run", path, "--headless", "--language", "de"), input=answers.encode(), capture_output=True)
+    record = read_record(path)
+    assert (record.details, record.specimens[0].mounting.section.diameter) == ({"Customer": "울산"}, 11.985)
+    assert record.complete

@@ -63,7 +63,7 @@ def test_the_same_inputs_give_the_same_zip_which_has_what_windows_needs(index, t
     packages = top / "python/Lib/site-packages"
     assert not (packages / "fast/tests/test_a.py").exists()
     compiled = (packages / f"__pycache__/colour.{sys.implementation.cache_tag}.pyc").read_bytes()
-    assert compiled[:5] == importlib.util.MAGIC_NUMBER + b"\x01"  # it holds whatever its source's date is
+    assert compiled[:5] == importlib.util.MAGIC_NUMBER + b"\x03"  # it holds whatever its source's date is
     for launcher in ("Start labstair.cmd", "labstair.cmd"):
         text = (top / launcher).read_bytes().decode("ascii")  # cmd.exe reads it in the system's code page
         assert text.count("\n") == text.count("\r\n")

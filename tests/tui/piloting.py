@@ -44,8 +44,10 @@ class Operator:
         """Faster than a person: the app must keep them in order."""
         for key in keys:
             self.app.post_message(Key(_character_to_key(key) if len(key) == 1 else key, key if len(key) == 1 else None))
+        reached = []  # on a busy computer the app may not even have seen them yet
+        self.app.call_later(reached.append, True)
         await asyncio.sleep(0.01)
-        await self.until(lambda: not self.app._typed or self.app._exit)
+        await self.until(lambda: (reached and not self.app._typed) or self.app._exit)
 
     async def type(self, answer):
         if answer and isinstance(answer, str) and isinstance(self.app.screen.focused, Input):

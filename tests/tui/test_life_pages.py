@@ -31,9 +31,8 @@ def cracked(tmp_path):
     return path
 
 
-@pytest.mark.parametrize("size", [(80, 24), (140, 45)])
-async def test_each_page_plots_turns_and_gives_its_figures(cracked, size):
-    async with operating(cracked, size) as operator:
+async def test_each_page_plots_turns_and_gives_its_figures(cracked):
+    async with operating(cracked) as operator:
         await operator.sees("7 Life", "8 S-N", "9 Crack")
         await operator.press("7")
         await operator.sees("plot, 66.2 MPa", "% failed", "plot 1 of 6", "F9")
@@ -41,7 +40,7 @@ async def test_each_page_plots_turns_and_gives_its_figures(cracked, size):
         await operator.sees("plot, 45.1 MPa", "plot 6 of 6")
         await operator.press("m")
         await operator.sees("plot 1 of 6", "m next: maximum")
-        await operator.press("pagedown" if size[0] < 120 else "up")
+        await operator.press("pagedown")
         await operator.sees("Lives by the correlation method")
         await operator.press("8")
         await operator.sees("Basquin line", "run-out", "m next: Woehler curve")

@@ -80,4 +80,4 @@ async def test_the_report_key_leaves_the_stop_key_free(tmp_path, monkeypatch):
 def test_the_report_s_own_process_hands_back_why_it_wrote_none(tmp_path):
     (tmp_path / "c.db").write_bytes(b"SQLite format 3\0" + bytes(4000))
     with pytest.raises(LabstairError, match=r"^\S*c\.db"):
-        _app.write_report(tmp_path / "c.db", simulated=False)
+        _app.write_report(tmp_path / "c.db", simulated=False, language="en")
