@@ -44,6 +44,7 @@ _LEGEND: dict[str, Any] = {
 _METADATA = ("Date", "Creator", "Format", "Type")  # data
 _BESIDE = "offset points"  # data
 _MOST_POINTS = 1500
+_MOST_COLUMNS, _KEY_INCHES, _LETTER_INCHES = 6, 0.38, 0.055  # of a legend
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FONTS = "'Segoe UI', 'Helvetica Neue', Arial, sans-serif"  # data
 
@@ -83,10 +84,9 @@ def _picture(chart: Chart, name: str, simulated: bool, title: str = "", **saving
             matplotlib.rcParams["font.family"] = fonts_for(_all_text(chart)).families
         width, height = (3.4, 2.55) if chart.small else (7.0, 4.0 if title else 2.55)
         drawing = Figure((width, height))
-        labels = len({each.label for each in chart.traces if each.label})
-        longest = max((cell_len(render(each.label)) for each in chart.traces), default=0)
-        columns = 2 if chart.small else 6 if longest < 30 else 5 if labels > 5 else 3
-        top = 0.1 + 0.17 * math.ceil(labels / columns) + 0.25 * bool(title)
+        labels = [render(label) for label in dict.fromkeys(each.label for each in chart.traces) if label]
+        columns = _legend_columns(labels, width - 0.75)
+        top = 0.1 + 0.17 * math.ceil(len(labels) / columns) + 0.25 * bool(title)
         axes = drawing.add_axes((0.7 / width, 0.42 / height, 1 - 0.85 / width, 1 - (0.42 + top) / height))
         # Named outright, because matplotlib would leave out a series whose name begins with an underscore.
         if legend := _draw(axes, chart):
@@ -97,6 +97,15 @@ def _picture(chart: Chart, name: str, simulated: bool, title: str = "", **saving
             drawing.text(0.7 / width, 0.985, title, va="top", fontweight="bold")
         drawing.savefig(data := io.BytesIO(), **saving)
     return data.getvalue()
+
+
+def _legend_columns(labels: list[str], inches: float) -> int:
+    """As many columns as fit side by side. matplotlib fills them one after another."""
+    widths = [_KEY_INCHES + _LETTER_INCHES * cell_len(each) for each in labels]
+    for columns in range(min(len(labels), _MOST_COLUMNS), 1, -1):
+        if sum(column.max() for column in np.array_split(widths, columns)) <= inches:
+            return columns
+    return 1
 
 
 def _draw(axes: Axes, chart: Chart) -> dict[Text, Artist]:

@@ -27,12 +27,13 @@ from labstair.base import (
     wording,
 )
 from labstair.campaign.events import day_of
-from labstair.present import Block, Chart, Document, Part, Picture, Table, for_the_customer, marked_title
+from labstair.present import Block, Chart, Document, Facts, Part, Picture, Table, for_the_customer, marked_title
 from labstair.report._drawing import svg_of
 from labstair.report._pdf import printed
 
 _STALE_MINUTES = 5  # a synchronised folder may take a few
 _NARROW = 60  # characters
+_LONGEST_WORD = 28
 _AGE = "@"
 
 
@@ -116,6 +117,7 @@ def _render(template: str, shown: Document, spelling: Spelling | None, **more: o
         "rows_of": _rows_of,
         "kind_of": lambda block: type(block).__name__,
     }
+    environment.globals["longest_word"] = _longest_word
     return environment.get_template(template).render(shown=shown, draw=draw, version=__version__, **more)
 
 
@@ -124,6 +126,12 @@ def _rows_of(blocks: Sequence[Block]) -> Iterator[list[Block]]:
     for (__, narrow), group in groupby(blocks, lambda block: (type(block), _is_narrow(block))):
         run, abreast = list(group), 2 if narrow else 1
         yield from (run[index : index + abreast] for index in range(0, len(run), abreast))
+
+
+def _longest_word(facts: Facts) -> int:
+    """The letters for which the labels need room, so that no word such as Grenzschwingspielzahl is broken."""
+    lengths = (cell_len(word) for label, __ in facts.pairs for word in render(label).split())
+    return min(_LONGEST_WORD, max(lengths, default=0))
 
 
 def _is_narrow(block: Block) -> bool:

@@ -53,7 +53,7 @@ def result_figures(analysis: StrengthAnalysis) -> dict[str, Text]:
 
 
 def _with_terms(stress: Text, terms: Text) -> Text:
-    return joined("", (stress, " (", terms, ")"))
+    return sentences(stress, joined("", ("(", terms, ")")))
 
 
 def working_parts(analysis: StrengthAnalysis, full: bool) -> list[Part]:
