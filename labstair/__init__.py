@@ -2,7 +2,7 @@
 
 import lazy_loader
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 # Each on first use, so that importing labstair does not import numpy.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
