@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from textual.binding import Binding
 
+from labstair import control
 from labstair.base import N_, Text, _
-from labstair.control import View
 
 _KEY_NAMES = {"question_mark": "?"}
 
@@ -64,7 +64,7 @@ ALWAYS_SHOWN = ("ctrl+p", "question_mark", "q")
 REOPEN = N_("Reopen")
 
 
-def barred_actions(view: View) -> set[str]:
+def barred_actions(view: "control.View") -> set[str]:
     """The actions that cannot be done at that station now, by key or from the palette."""
     record = view.record
     takes_a_result = view.manual or view.follows_files or not view.stage.live or not view.connected
@@ -81,7 +81,7 @@ def barred_actions(view: View) -> set[str]:
     return {action for action, is_possible in possible.items() if not is_possible}
 
 
-def keys_of_the_moment(view: View, page: str) -> tuple[str, ...]:
+def keys_of_the_moment(view: "control.View", page: str) -> tuple[str, ...]:
     """The keys worth a place in the footer now, the most needed first. It shows those that work and fit."""
     record = view.record
     urgent = {"m": view.undecided, "u": view.still_loaded, "r": record.current, "p": view.stage.live or record.held}

@@ -1,7 +1,6 @@
 """The help screen: every key, and the three ideas that the screens rest on."""
 
 import asyncio
-import webbrowser
 from pathlib import Path
 
 from rich.table import Table
@@ -48,6 +47,8 @@ class Help(Dialog[None]):
         text = Path(self._page).with_suffix(".md")
         said = _("The manual is in the folder docs of labstair's source. Read {page} there.", page=text)
         if manual := portable_manual():
+            import webbrowser
+
             page = manual / f"{self._page}.html"
             opened = await asyncio.to_thread(webbrowser.open, page.as_uri())
             said = _("The manual is open in your browser.") if opened else _("Open {page} in a browser.", page=page)

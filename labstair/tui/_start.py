@@ -14,7 +14,7 @@ from textual.content import Content
 from textual.widgets import Footer, OptionList, Static
 from textual.widgets.option_list import Option
 
-from labstair import __version__, store
+from labstair import __version__, present, store
 from labstair.base import (
     N_,
     Field,
@@ -29,7 +29,6 @@ from labstair.base import (
     spoken_code,
 )
 from labstair.machine import host, load_profile
-from labstair.present import marked_title
 from labstair.tui._base_app import BaseApp
 from labstair.tui._dialog import Form, Row, Values
 from labstair.tui._footer import STOP_BINDING, TranslatedScreen
@@ -207,7 +206,7 @@ def campaigns_in(folder: Path) -> list[tuple[Path, str]]:
             record = store.read_record(path)
             progress = _("{done} of {planned}", done=len(record.valid), planned=record.planned)
             state = words(_("complete") if len(record.valid) == record.planned and record.complete else progress)
-            material = words(marked_title(record.plan.material, record.simulated))
+            material = words(present.marked_title(record.plan.material, record.simulated))
             found.append((path, f"{_padded(printable(path.name), 24)} {_padded(state, 10)} {material}"))
     return found
 

@@ -129,6 +129,14 @@ def test_a_spreadsheet_s_error_cell_is_not_a_comment(tmp_path):
     assert "row 2" in labstair("analyze", tmp_path / "t.csv").stderr
 
 
+def test_the_first_screens_wait_for_no_library_that_they_do_not_need():
+    code = (
+        "import sys; from labstair import tui; tui.StartApp; print('numpy' in sys.modules); "
+        "tui.LabstairApp; print({'scipy.special', 'matplotlib', 'babel'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "set()"]
+
+
 def test_help_loads_nothing_heavy():
     heavy = "{'numpy', 'scipy', 'textual', 'sqlite_utils'} & set(sys.modules)"
     code = f"import sys; from labstair.cli import main; main(['--help'], standalone_mode=False); print({heavy})"

@@ -83,7 +83,7 @@ async def test_a_hangul_letter_starts_nothing_and_says_why(tmp_path, language):
 @starting_in("en")
 async def test_help_opens_the_manual_at_the_screen_s_page(tmp_path, monkeypatch, language):
     monkeypatch.setattr(_help, "portable_manual", lambda: tmp_path)
-    monkeypatch.setattr(_help.webbrowser, "open", (opened := []).append)
+    monkeypatch.setattr("webbrowser.open", (opened := []).append)
     async with (app := StartApp(tmp_path)).run_test() as pilot:
         await (operator := Operator(app, pilot)).sees("F6  English / Deutsch / 한국어")
         await operator.press("f6", "end", "enter")

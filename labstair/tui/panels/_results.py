@@ -11,7 +11,7 @@ from textual.widgets import Static
 
 from labstair import present
 from labstair.base import _, joined
-from labstair.present import Chart, ChiefFigure, Facts
+from labstair.present import Chart, Facts
 from labstair.tui.panels._panel import WORKING, Panel, Scene
 from labstair.tui.panels._plot import Plot
 from labstair.tui.panels._words import drawn, flagged, words
@@ -19,7 +19,7 @@ from labstair.tui.panels._words import drawn, flagged, words
 _COLOURS = {"good": "green", "open": "yellow", "bad": "red", "": None}  # data
 
 
-def _marked(figure: ChiefFigure) -> tuple[Styled, Styled]:
+def _marked(figure: "present.ChiefFigure") -> tuple[Styled, Styled]:
     """A figure and the verdict on it, in that verdict's colour. The words say it too, for a screen without colours."""
     colour = _COLOURS[figure.standing]
     verdict = f" {words(figure.verdict)} " if figure.verdict else ""
@@ -28,7 +28,7 @@ def _marked(figure: ChiefFigure) -> tuple[Styled, Styled]:
     )
 
 
-def figures_table(figures: Sequence[ChiefFigure]) -> RenderableType:
+def figures_table(figures: Sequence["present.ChiefFigure"]) -> RenderableType:
     """The chief figures, a line for each."""
     grid = Grid.grid(padding=(0, 1, 0, 0))
     grid.add_column(no_wrap=True)
@@ -42,7 +42,7 @@ def figures_table(figures: Sequence[ChiefFigure]) -> RenderableType:
     return Group(*([grid] if grid.row_count else []), *missing)
 
 
-def _narrow(figures: Sequence[ChiefFigure]) -> Iterator[Styled]:
+def _narrow(figures: Sequence["present.ChiefFigure"]) -> Iterator[Styled]:
     for each in figures:
         value, verdict = _marked(each)
         if each.label:

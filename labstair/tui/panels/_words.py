@@ -40,7 +40,7 @@ def words(text: Text) -> str:
     return render(text, as_key)
 
 
-def drawn(blocks: Iterable[present.Block | None]) -> RenderableType:
+def drawn(blocks: Iterable["present.Block | None"]) -> RenderableType:
     """Blocks of a document as the screen shows them."""
     return present.for_screen(blocks, as_key)
 
