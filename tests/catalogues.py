@@ -15,15 +15,16 @@ SHIPPED = ("de", "ko")
 
 
 def source_messages():
-    """Every message of the source, and the description of each shipped machine."""
+    """Every message of the source, and what each shipped machine says of itself."""
     found = Catalog()
     for path in SOURCES:
         place = [(path.relative_to(ROOT).as_posix(), None)]
         for __, message, comments, __ in extract_from_file("python", path, comment_tags=["Translators:"]):
             found.add(message, locations=place, auto_comments=comments)
     for path in sorted(ROOT.glob("profiles/labstair_profiles/machines/*.toml")):
-        description = tomllib.loads(path.read_text(encoding="utf-8"))["description"]
-        found.add(description, locations=[(path.relative_to(ROOT).as_posix(), None)])
+        profile = tomllib.loads(path.read_text(encoding="utf-8"))
+        for key in ("description", "status"):
+            found.add(profile[key], locations=[(path.relative_to(ROOT).as_posix(), None)])
     return found
 
 

@@ -1,4 +1,4 @@
-from ._catalogues import empty_catalogue as empty_catalogue
+from ._catalogues import empty_catalogue as empty_catalogue, unknown_messages as unknown_messages
 from ._chore import Chore as Chore
 from ._clock import Clock as Clock, VirtualClock as VirtualClock
 from ._collector import collector_paused as collector_paused, loaded_for_good as loaded_for_good
@@ -6,6 +6,7 @@ from ._crash import error_log as error_log, internal_error as internal_error, wh
 from ._errors import (
     FieldError as FieldError,
     LabstairError as LabstairError,
+    cause_of as cause_of,
     explanation as explanation,
     hints_of as hints_of,
     nearest_name as nearest_name,
@@ -56,6 +57,7 @@ from ._languages import (
     known_code as known_code,
     language_codes as language_codes,
     load_language as load_language,
+    meant_by as meant_by,
     own_catalogue as own_catalogue,
     screen_language as screen_language,
     shipped_catalogue as shipped_catalogue,

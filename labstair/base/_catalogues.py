@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from babel.messages.pofile import PoFileError, read_po, write_po
 
 from labstair.base._errors import LabstairError
 from labstair.base._messages import Text, _, labelled, placeholders_in
+from labstair.base._numerals import EXAMPLES, keeps_the_figures
 from labstair.base._text import decode, read_bytes
 
 _LARGEST = 10_000_000
@@ -25,6 +27,7 @@ def read_catalogue(path: Path) -> Catalog:
         # Babel would cut a letter off such a line, and say nothing.
         if line and not line.startswith("#") and (line.count('"') < 2 or not line.endswith('"')):
             raise LabstairError(_at(path, number, cure))
+    _check_each_stands_once(path, lines)
     try:
         catalogue = read_po(lines, ignore_obsolete=True, abort_invalid=True)
     except PoFileError as error:
@@ -33,6 +36,16 @@ def read_catalogue(path: Path) -> Catalog:
         raise LabstairError(_at(path, 1, _("Its first entry is damaged. Take that entry out."))) from None
     catalogue.charset = "utf-8"
     return catalogue
+
+
+def _check_each_stands_once(path: Path, lines: list[str]) -> None:
+    """Babel would keep the first of two entries, and so pass over a correction that was added at the end."""
+    text, seen = "".join(lines), set()
+    for entry in re.finditer(r'(?m)^\s*?msgid ((?:".*"\s*)+)', text):
+        if (english := re.sub(r'"\s*\n\s*"', "", entry[1].strip())) in seen:
+            line = text.count("\n", 0, entry.start(1)) + 1
+            raise LabstairError(_at(path, line, _("This message stands further up too. Keep only one of the two.")))
+        seen.add(english)
 
 
 def _at(path: Path, line: int | None, fault: Text) -> Text:
@@ -61,13 +74,26 @@ def compiled_catalogue(path: Path) -> bytes:
     """A catalogue as gettext reads it. One with a faulty translation is refused."""
     catalogue = read_catalogue(path)
     for message in with_other_values(catalogue):
-        values = " ".join(sorted(placeholders_in(forms_of(message.id)[-1]))) or "-"
+        values = " ".join(sorted(placeholders_in(forms_of(message.id)[-1])))
         fault = _("The translation must show just these values: {values}. Put it right.", values=values)
-        raise LabstairError(_at(path, message.lineno, fault))
+        no_values = _("This message has no values. Take the curly brackets out.")
+        raise LabstairError(_at(path, message.lineno, fault if values else no_values))
+    for example in EXAMPLES:
+        if (own := catalogue.get(example)) and own.string and not keeps_the_figures(example, str(own.string)):
+            fault = _("Write just {example} here, with the marks and in the order of your language.", example=example)
+            raise LabstairError(_at(path, own.lineno, fault))
     for message in [each for each in catalogue if each.id and not all(forms_of(each.string))]:
         catalogue.delete(message.id, message.context)  # so that the shipped translation holds
     write_mo(compiled := io.BytesIO(), catalogue)
     return compiled.getvalue()
+
+
+def unknown_messages(path: Path, like: Path) -> Iterator[Text]:
+    """A sentence for each message of a catalogue that a whole one does not have, and that is therefore never used."""
+    known = read_catalogue(like)
+    for message in read_catalogue(path):
+        if message.id and message.id not in known:
+            yield _at(path, message.lineno, _("labstair has no such message. Check its English."))
 
 
 def empty_catalogue(like: Path, code: str) -> bytes:

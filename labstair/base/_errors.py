@@ -1,6 +1,7 @@
 """Refusals: what was wrong, and beside it what to do."""
 
 import difflib
+import errno
 from collections.abc import Iterable
 from typing import Any
 
@@ -74,3 +75,17 @@ def nearest_name(word: str, known: Iterable[str]) -> Message:
     if close := difflib.get_close_matches(word, names, n=1):
         return _("Did you mean {name}?", name=close[0])
     return _("Use one of: {names}.", names=", ".join(names))
+
+
+def cause_of(error: Exception) -> str:
+    """Why the system refused, as a value for a message. The system itself gives the usual causes only in English."""
+    usual = {
+        errno.ENOENT: _("No such file or directory"),
+        errno.EACCES: _("Permission denied"),
+        errno.EISDIR: _("Is a directory"),
+        errno.ENOSPC: _("No space left on device"),
+        errno.EROFS: _("Read-only file system"),
+    }
+    told = str(getattr(error, "strerror", None) or error)
+    known = usual.get(getattr(error, "errno", 0))
+    return English(known) if known and str(known) == told else told

@@ -10,7 +10,14 @@ from typing import Any, Generic, TypeVar
 from labstair.base._errors import FieldError, LabstairError, explanation, nearest_name
 from labstair.base._formats import figure, side_by_side
 from labstair.base._messages import Text, _, labelled, render, sentences
-from labstair.base._numbers import parse_count, parse_number, split_numbers, tidy, with_decimal_points
+from labstair.base._numbers import (
+    list_with_decimal_points,
+    parse_count,
+    parse_number,
+    split_numbers,
+    tidy,
+    with_decimal_points,
+)
 from labstair.base._numerals import Numerals
 from labstair.base._text import printable
 
@@ -25,6 +32,10 @@ class Kind(ABC, Generic[T]):
     @abstractmethod
     def read(self, value: object) -> T:
         """The value as it was typed or passed, checked. A refusal does not name the field."""
+
+    def with_decimal_points(self, typed: str) -> str:
+        """What was typed in the language that is being spoken, as `read` takes it."""
+        return with_decimal_points(typed)
 
     def text(self, value: T) -> str:
         """The value as it would be typed."""
@@ -181,6 +192,9 @@ class ListOf(Kind[tuple[T, ...]]):
     def __post_init__(self) -> None:
         vars(self).update(has_decimals=self.each.has_decimals)
 
+    def with_decimal_points(self, typed: str) -> str:
+        return list_with_decimal_points(typed, short=self.short)
+
     def read(self, value: object) -> tuple[T, ...]:
         entries: list[object] = [value]
         if isinstance(value, str) and isinstance(self.each, Number):
@@ -258,7 +272,7 @@ class Field(Generic[T]):
             raise FieldError(self.key, _("This is missing. Fill it in."), label=self.label)
         try:
             if isinstance(value, str) and not blank(value) and self.kind.has_decimals:
-                value = with_decimal_points(value, is_a_list=isinstance(self.kind, ListOf))
+                value = self.kind.with_decimal_points(value)
             return self.kind.read(self.default if blank(value) else value)
         except LabstairError as error:
             raise FieldError(self.key, explanation(error), label=self.label) from None

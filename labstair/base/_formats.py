@@ -89,7 +89,8 @@ def listed(names: Iterable[str]) -> str:
     """Names or figures with commas between them. A long list is cut short, and says by how many."""
     names = list(names)
     if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"... (+{len(names) - _MOST_NAMED + 1})"]
+        more = f"... (+{len(names) - _MOST_NAMED + 1})"
+        names[_MOST_NAMED - 1 :] = [Numerals(more) if isinstance(names[0], Numerals) else more]
     return side_by_side(", ", names)
 
 

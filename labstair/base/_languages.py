@@ -7,10 +7,10 @@ import locale
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from labstair.base._errors import LabstairError
+from labstair.base._errors import LabstairError, cause_of
 from labstair.base._folders import own_folder
 from labstair.base._messages import Text, _, render, speak, speaking, spoken
 from labstair.base._text import printable
@@ -103,6 +103,19 @@ def load_language(written: str, *, with_own: bool = True) -> Language:
     return Language(code, *compiled)
 
 
+def meant_by(typed: str, messages: Collection[str]) -> str | None:
+    """The one of these English messages that was typed, in any of this PC's languages and in any case."""
+
+    def bare(text: str) -> str:
+        return text.strip().casefold().rstrip(".")
+
+    def wordings() -> Iterator[gettext.NullTranslations]:
+        yield from (Language(ENGLISH), spoken())
+        yield from (load_language(code, with_own=False) for code in language_codes())
+
+    return next((each for words in wordings() for each in messages if bare(words.gettext(each)) == bare(typed)), None)
+
+
 def spoken_code() -> str:
     """The code of the language that is being spoken."""
     return language.code if isinstance(language := spoken(), Language) else ENGLISH
@@ -148,7 +161,7 @@ def keep_for_the_screens(code: str) -> Text:
         own_folder().mkdir(parents=True, exist_ok=True)
         _choice_file().write_text(code, encoding="utf-8")
     except OSError as error:
-        return _("The language is not kept for the next start: {cause}.", cause=error.strerror)
+        return _("The language is not kept for the next start: {cause}.", cause=cause_of(error))
     return ""
 
 

@@ -56,7 +56,7 @@ class Message(Phrase):
         """The template in that language, in the form that fits the count."""
         if self.plural:
             return language.ngettext(self.template, self.plural, int(dict(self.values)["count"]))
-        return language.gettext(self.template)
+        return self.template and language.gettext(self.template)  # for "", gettext gives its catalogue's header
 
     def words(self, language: gettext.NullTranslations, spelling: Spelling | None) -> str:
         # A faulty translation must not take down the screen of a running machine.

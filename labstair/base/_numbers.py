@@ -6,7 +6,7 @@ import unicodedata
 
 from labstair.base._errors import LabstairError
 from labstair.base._messages import _, spoken
-from labstair.base._numerals import Numerals, marks_of
+from labstair.base._numerals import DOT_IN_DOUBT, Numerals, marks_of
 
 MAX_COUNT = 10**13
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
@@ -15,8 +15,6 @@ _FORM = re.compile(r"([+-]?)([0-9.,'’_ ]*?)(?: ?(?:e|(?:[x×*·] ?)?(?<![0-9.,
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'’_ ])[0-9]{3}(?:\1[0-9]{3})*")
 _SIMPLE = re.compile(r"[0-9]{1,15}(?:([.,])([0-9]{1,20}))?")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
-# No ratio and no percentage runs into thousands, and nor do the digits before an exponent.
-_DOT_IN_DOUBT = re.compile(r"(?<![0-9.,xX×*])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,]| ?[%eExX×*·])")
 _DECIMAL_COMMA = re.compile(r"(?<![0-9.,])([0-9]+),([0-9]+)(?![0-9.]|,[0-9])")
 
 
@@ -130,16 +128,35 @@ def _one_or_two(text: str, one: str, first: int, second: int) -> LabstairError:
     )
 
 
-def with_decimal_points(typed: str, *, is_a_list: bool = False) -> str:
+def with_decimal_points(typed: str) -> str:
     """What a person typed in the language that is being spoken, with its decimal commas as points.
 
     Where that language has a decimal comma, 1.000 is refused: its readers take it for a thousand, and others for one.
     """
-    if isinstance(typed, Numerals) or marks_of(spoken()).decimal == ".":
+    if not _has_decimal_commas(typed):
         return typed
     text = tidy(typed)
-    if doubtful := _DOT_IN_DOUBT.search(text):
+    if doubtful := DOT_IN_DOUBT.search(text):
         raise _fraction_or_whole(doubtful[0], doubtful[0])
-    if is_a_list and (pair := re.fullmatch(r"([1-9][0-9]{1,3}),([1-9][0-9]{2})", text)):
-        raise _one_or_two(text, f"{text};", int(pair[1]), int(pair[2]))
     return _DECIMAL_COMMA.sub(r"\1.\2", text)
+
+
+def list_with_decimal_points(typed: str, *, short: bool) -> str:
+    """As `with_decimal_points`, for a list. Text such as 400,370, which is two entries in English, is refused."""
+    if not _has_decimal_commas(typed):
+        return typed
+    text = tidy(typed)
+    if pair := re.fullmatch(r"([1-9][0-9]*),([1-9][0-9]*)", text):
+        try:
+            split_numbers(text, short=short)
+        except LabstairError:
+            pass  # it is as likely one number there
+        else:
+            raise _one_or_two(text, f"{text};", int(pair[1]), int(pair[2]))
+    if ";" in text:  # which parts the entries, so that a space within one stands before its thousands
+        text = re.sub(r"(?<![0-9.,])([0-9]{1,2}) (?=[0-9]{3}(?![0-9]))", r"\1", text)
+    return with_decimal_points(text)
+
+
+def _has_decimal_commas(typed: str) -> bool:
+    return not isinstance(typed, Numerals) and marks_of(spoken()).decimal == ","

@@ -17,7 +17,10 @@ _NUMBER = N_("1,234.5")
 # Translators: This date as your language writes it, in figures. It sets the form of every date.
 _DATE = N_("2026-12-31")
 
-_MARK = re.compile(r"(\d{4})-(\d\d)-(\d\d)|(?<=\d)(?:[.,](?=\d)|, (?=-?\d))")
+EXAMPLES = (_NUMBER, _DATE)
+# No ratio and no percentage runs into thousands, and nor do the digits before an exponent.
+DOT_IN_DOUBT = re.compile(r"(?<![0-9.,xX×*])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,]| ?[%eExX×*·])")
+_MARK = re.compile(r"(\d{4})-(\d\d)-(\d\d)|(?<=\d)(?:[.,](?=\d)|, (?=-?\d|\.\.\.))")
 
 
 class Numerals(str):
@@ -38,9 +41,17 @@ class Marks(NamedTuple):
 @functools.lru_cache(maxsize=8)
 def marks_of(language: gettext.NullTranslations) -> Marks:
     """How a language writes numbers and dates. An example that cannot be followed gives way to the English."""
-    number, date = re.fullmatch(r"1(\D?)234([.,])5", language.gettext(_NUMBER)), language.gettext(_DATE)
-    marks = Marks(*number.groups()) if number and number[1] != number[2] else Marks()
-    return marks._replace(date=date) if sorted(re.findall(r"\d+", date)) == ["12", "2026", "31"] else marks
+    number, date = (
+        written if keeps_the_figures(example, written := language.gettext(example)) else example for example in EXAMPLES
+    )
+    return Marks(number[1:-5], number[-2], date)
+
+
+def keeps_the_figures(example: str, written: str) -> bool:
+    """Whether the translation of one of the EXAMPLES is the same number or date."""
+    if example == _DATE:
+        return sorted(re.findall(r"\d+", written)) == sorted(_DATE.split("-"))
+    return bool(re.fullmatch(r"1(\D?)234(?!\1[5])[.,]5", written))
 
 
 def with_marks(numerals: str, language: gettext.NullTranslations) -> str:
@@ -57,3 +68,8 @@ def with_marks(numerals: str, language: gettext.NullTranslations) -> str:
         return re.sub(r"\d+", lambda part: parts[part[0]], marks.date)
 
     return _MARK.sub(replaced, numerals)
+
+
+def for_typing(figures: str, language: gettext.NullTranslations) -> str:
+    """Figures for a command line. Where 7.985 would be refused, it is 7.9850, which every language reads alike."""
+    return DOT_IN_DOUBT.sub(r"\g<0>0", figures) if marks_of(language).decimal == "," else figures

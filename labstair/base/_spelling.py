@@ -5,7 +5,8 @@ import re
 import shlex
 import sys
 
-from labstair.base._messages import Command, Setting
+from labstair.base._messages import Command, Setting, spoken
+from labstair.base._numerals import Numerals, for_typing
 
 
 def option_name(key: str) -> str:
@@ -21,7 +22,8 @@ def as_option(way: Setting | Command) -> str:
         return "/level"
     if way.value is None:
         return option_name(way.key)
-    return f"{option_name(way.key)} {_quoted(way.value)}"
+    value = for_typing(way.value, spoken()) if isinstance(way.value, Numerals) else way.value
+    return f"{option_name(way.key)} {_quoted(value)}"
 
 
 def as_keyword(way: Setting | Command) -> str:

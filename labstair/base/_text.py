@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
-from labstair.base._errors import LabstairError
+from labstair.base._errors import LabstairError, cause_of
 from labstair.base._messages import _
 
 _STRAY = re.compile(r"[\udc80-\udcff]")
@@ -31,7 +31,7 @@ _BOMS = (
 def unreadable(path: Path, error: OSError) -> LabstairError:
     """The refusal of a file or a folder that the user has named."""
     return LabstairError(
-        _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=error.strerror)
+        _("Cannot read {path}: {cause}. Check the name and the folder.", path=path, cause=cause_of(error))
     )
 
 

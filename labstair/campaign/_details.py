@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from labstair.base import N_, FieldError, Text, _, printable, render
+from labstair.base import N_, FieldError, Text, _, meant_by, printable
 
 # A campaign stores a detail under its English label, and a face shows the usual ones in its own language.
 LABORATORY_DETAILS: tuple[str, ...] = (N_("Laboratory"), N_("Place of test"))
@@ -27,11 +27,13 @@ def detail_key(label: str) -> str:
 def details_in(lines: Iterable[str], known: Iterable[str] = ()) -> dict[str, str]:
     """The texts by label, from lines like "Customer=Ulsan Forge". A label is spelt as the usual or `known` one is."""
     labels = {detail_key(label): label for label in (*known, *USUAL_DETAILS)}
-    labels |= {detail_key(render(detail_label(label))): label for label in USUAL_DETAILS}  # as they are shown
+
     found = {}
     for line in lines:
         label, equals, text = (part.strip() for part in printable(line).partition("="))
         if not (label and equals):
             raise FieldError("detail", _('Write a detail like "Surface finish=polished".'))
-        found[labels.setdefault(detail_key(label), label)] = text
+        if detail_key(label) not in labels:
+            labels[detail_key(label)] = meant_by(label, USUAL_DETAILS) or label
+        found[labels[detail_key(label)]] = text
     return found

@@ -24,6 +24,7 @@ from labstair.base import (
     figure,
     labelled,
     listed,
+    meant_by,
     printable,
     sentences,
 )
@@ -321,8 +322,8 @@ def observe(record: Record, number: int, values: Values) -> list[events.Event]:
     before = record.specimens[number - 1].observed or events.SpecimenObserved(number)
     given = {each.key: each.optional(values[each.key]) for each in SEEN_FIELDS if each.key in values}
     given = {key: value if key == "temperature" else value or "" for key, value in given.items()}
-    if (origin := str(given.get("origin")).lower()) in events.ORIGINS:
-        given["origin"] = origin
+    if given.get("origin"):
+        given["origin"] = meant_by(str(given["origin"]), events.ORIGINS) or given["origin"]
     return [] if (seen := structs.replace(before, **given)) == before else [seen]
 
 

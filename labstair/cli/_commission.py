@@ -24,6 +24,7 @@ from labstair.base import (
     Text,
     _,
     decode,
+    is_yes,
     labelled,
     locate,
     no_effect,
@@ -109,9 +110,11 @@ class _Terminal:
 
     def agrees(self, question: Text) -> bool:
         click.echo()
-        while (answer := _typed(sentences(question, _("(yes/no)"))).lower()) not in ("y", "yes", "n", "no"):
+        while not is_yes(answer := _typed(sentences(question, _("(yes/no)")))):
+            if answer.lower() in ("n", "no", words(_("no"))):
+                return False
             say(_("Type yes or no."))
-        return answer.startswith("y")
+        return True
 
 
 def _typed(question: Text) -> str:

@@ -11,9 +11,10 @@ from click.core import ParameterSource
 
 from labstair import base, files, present
 from labstair.base import LabstairError, Text, _, explanation
-from labstair.cli._output import BadValue, say, show, words
+from labstair.cli._output import BadValue, say, say_warning, show
 
 LANGUAGE_VARIABLE = "LABSTAIR_LANGUAGE"
+_WHOLE = "de"  # a catalogue that has every message
 # Keys of a context's meta, which its commands share.
 _GIVEN, _AS_OPTION, _ON_SCREEN = "language", "language_option", "language_of_screens"
 
@@ -38,9 +39,7 @@ def _take(context: click.Context, option: click.Parameter, written: str | None) 
     try:
         language = base.load_language(written)
     except LabstairError as error:
-        raise BadValue(
-            words(base.labelled(option.opts[0] if is_typed else LANGUAGE_VARIABLE, explanation(error)))
-        ) from None
+        raise BadValue(base.labelled(option.opts[0] if is_typed else LANGUAGE_VARIABLE, explanation(error))) from None
     context.meta[_GIVEN] = language.code
     context.meta[_AS_OPTION] = is_typed
     context.find_root().with_resource(base.speaking_everywhere(language))
@@ -107,6 +106,12 @@ def languages(edit: str | None) -> None:
     rows = [(code, base.load_language(code).name, str(path) if path.exists() else "") for code, path in own.items()]
     show(present.Table((_("Code"), _("Language"), _("The laboratory's own words")), rows, range(3)))
     say(base.MODEL_WRITTEN)
+    for path in sorted(own[base.ENGLISH].parent.glob("*.po*")):
+        if path not in own.values():
+            say_warning(_("{path} is not read. Give it a name such as de.po.", path=path))
+        else:
+            for fault in base.unknown_messages(path, base.shipped_catalogue(_WHOLE)):
+                say_warning(fault)
 
 
 def _catalogue_to_edit(written: str) -> Path:
@@ -115,7 +120,7 @@ def _catalogue_to_edit(written: str) -> Path:
         raise LabstairError(_("That is no language code. Write one like fr, or pt_BR."))
     if not (path := base.own_catalogue(code)).exists():
         shipped = base.shipped_catalogue(code)
-        text = shipped.read_bytes() if shipped.exists() else base.empty_catalogue(base.shipped_catalogue("de"), code)
+        text = shipped.read_bytes() if shipped.exists() else base.empty_catalogue(base.shipped_catalogue(_WHOLE), code)
         with contextlib.suppress(OSError):  # writing says what is wrong
             path.parent.mkdir(parents=True, exist_ok=True)
         files.write_output(path, text)

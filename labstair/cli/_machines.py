@@ -106,7 +106,7 @@ def profiles(name: str | None, output: Path | None, sample: Path | None, column:
 
 def _list_profiles() -> None:
     rigs = [
-        (each.name, joined("", (Message(each.description), f" ({each.status})")))
+        (each.name, joined("", (Message(each.description), " (", Message(each.status), ")")))
         for each in map(machine.load_profile, shipped("machines"))
     ]
     materials = [(each, machine.load_material(each).name) for each in shipped("materials")]

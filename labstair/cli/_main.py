@@ -13,7 +13,7 @@ import click
 from labstair import __version__, tui
 from labstair.base import FieldError, LabstairError, Text, _, explanation, internal_error, labelled
 from labstair.cli._languages import LANGUAGE_VARIABLE, language_option, let_streams_hold, use_the_screens_language
-from labstair.cli._output import check_screen, has_terminal, say, words
+from labstair.cli._output import Refusal, check_screen, has_terminal, say
 
 # Each command's module, in the order of --help.
 _MODULES = {
@@ -122,11 +122,11 @@ class _Commands(click.Group):
             command = self.commands.get(ctx.invoked_subcommand or "", self)
             if isinstance(error, FieldError) and error.key in (each.name for each in command.params):
                 error.name_as_setting()
-            raise click.ClickException(words(explanation(error))) from None
+            raise Refusal(explanation(error)) from None
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except Exception as error:
-            raise click.ClickException(words(internal_error(error))) from error
+            raise Refusal(internal_error(error)) from error
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

@@ -26,7 +26,7 @@ from labstair.base import (
     option_name,
     sentences,
 )
-from labstair.cli._output import BadValue, Output, words
+from labstair.cli._output import BadValue, Output
 
 Function = TypeVar("Function", bound=Callable[..., None])
 
@@ -52,7 +52,7 @@ class _FieldOption(click.Option):
                 self._field.read(value)
         except FieldError as error:
             error.name_as_setting()
-            raise BadValue(words(explanation(error))) from None
+            raise BadValue(explanation(error)) from None
         return value
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO, Any
 
 import click
 
@@ -26,7 +27,18 @@ from labstair.base import (
 )
 
 
-class BadValue(click.ClickException):
+class Refusal(click.ClickException):
+    """A refusal, worded at once, since click shows it after the command's language has ended."""
+
+    def __init__(self, text: Text) -> None:
+        super().__init__(words(text))
+        self._line = words(labelled(_("Error"), text))
+
+    def show(self, file: IO[Any] | None = None) -> None:
+        click.echo(self._line, file, err=True)
+
+
+class BadValue(Refusal):
     """A value that its option cannot take. It has the exit code of a usage error, without the lines of usage."""
 
     exit_code = click.UsageError.exit_code

@@ -11,12 +11,15 @@ from msgspec import structs
 from labstair import campaign, machine, present
 from labstair.base import (
     LabstairError,
+    Message,
     Text,
     _,
+    cause_of,
     count_text,
     explanation,
     figure,
     in_unit,
+    joined,
     labelled,
     locate,
     ngettext,
@@ -79,7 +82,7 @@ def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: 
     try:
         tests = [] if port.startswith(host.SCHEME) else logs.tests_in(Path(port), profile.driver, options.pattern)
     except OSError as error:
-        raise LabstairError(_("Cannot read {path}: {cause}.", path=port, cause=error.strerror)) from None
+        raise LabstairError(_("Cannot read {path}: {cause}.", path=port, cause=cause_of(error))) from None
     show(present.Facts([*_about(profile, identity, port), (_("Tests there"), count_text(len(tests)))]))
     click.echo()
     if not tests:
@@ -98,7 +101,7 @@ def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: 
 
 def _about(profile: "machine.Profile", identity: "machine.Identity", port: str) -> Iterator[tuple[Text, Text]]:
     if profile.status:
-        yield _("Profile"), printable(f"{profile.name} ({profile.status})")
+        yield _("Profile"), joined("", (printable(profile.name), " (", Message(printable(profile.status)), ")"))
     else:
         yield _("Profile"), _("{name} (your own)", name=profile.name)
     device = _("{model} {serial} on {port}", model=identity.model, serial=identity.serial, port=port)

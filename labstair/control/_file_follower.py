@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from labstair.base import Clock, LabstairError, Text, _, duration, explanation
+from labstair.base import Clock, LabstairError, Text, _, cause_of, duration, explanation
 from labstair.campaign import (
     MACHINE,
     Cause,
@@ -368,6 +368,6 @@ def _as_a_link(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise LinkError(_("Cannot read {path}: {cause}.", path=folder, cause=error.strerror)) from None
+        raise LinkError(_("Cannot read {path}: {cause}.", path=folder, cause=cause_of(error))) from None
     except LabstairError as error:
         raise LinkError(explanation(error)) from None

@@ -15,6 +15,7 @@ from labstair.base import (
     Setting,
     Text,
     _,
+    cause_of,
     joined,
     labelled,
     listed,
@@ -81,7 +82,7 @@ def import_table(read: SpecimenTable, path: Path, given: Mapping[str, object]) -
             draft.rename(path)
     except OSError as error:
         raise LabstairError(
-            _("Cannot create {path}: {cause}. Choose a folder you can write to.", path=path, cause=error.strerror)
+            _("Cannot create {path}: {cause}. Choose a folder you can write to.", path=path, cause=cause_of(error))
         ) from None
     return Import(record, inferred, [*read.table.notices, *unused])
 

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from labstair.base import LabstairError, _, read_bytes
+from labstair.base import LabstairError, _, cause_of, read_bytes
 from labstair.store import is_database
 
 
@@ -26,7 +26,7 @@ def write_output(path: Path, data: bytes) -> None:
             _(
                 "Cannot write {path}: {cause}. Check the folder, and close the file if it is open elsewhere.",
                 path=path,
-                cause=error.strerror,
+                cause=cause_of(error),
             )
         ) from None
 
@@ -38,7 +38,7 @@ def write_new(path: Path, data: bytes) -> None:
             file.write(data)
     except OSError as error:
         raise LabstairError(
-            _("Cannot create {output}: {reason}. Choose another name.", output=path, reason=error.strerror)
+            _("Cannot create {output}: {reason}. Choose another name.", output=path, reason=cause_of(error))
         ) from None
 
 

@@ -1,7 +1,7 @@
 import threading
 from pathlib import Path
 
-from labstair.base import Hint, LabstairError, Setting, _, figure
+from labstair.base import Hint, LabstairError, Setting, _, cause_of, figure
 from labstair.machine import Truth
 
 _HEADER = b"stress,outcome,cycles"
@@ -32,6 +32,6 @@ class TruthTable:
                 file.write(row if head else self._header + row)
         except OSError as error:
             raise LabstairError(
-                _("Cannot write {path}: {cause}.", path=self._path, cause=error.strerror),
+                _("Cannot write {path}: {cause}.", path=self._path, cause=cause_of(error)),
                 Hint(_("Choose another file."), Setting("truth")),
             ) from None

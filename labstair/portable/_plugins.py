@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from labstair.base import LabstairError, _, listed, own_folder
+from labstair.base import LabstairError, _, cause_of, listed, own_folder
 
 
 def plugin_folder() -> Path:
@@ -39,7 +39,7 @@ def add_plugin(wheel: Path) -> None:
         raise _not_a_wheel(wheel) from None
     except OSError as error:
         raise LabstairError(
-            _("The plug-in was not added: {cause}. Close every other labstair, and try again.", cause=error.strerror)
+            _("The plug-in was not added: {cause}. Close every other labstair, and try again.", cause=cause_of(error))
         ) from None
 
 

@@ -1,9 +1,11 @@
 """A document in characters, for the command line, the screens and repr(). Rich knows the width of Hangul."""
 
+import re
 import shutil
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import rich._wrap
 import rich.table
 import rich.text
 from rich.console import Console, Group, RenderableType
@@ -23,6 +25,8 @@ from labstair.present._document import (
 )
 
 _WIDEST = 10_000
+# Rich, and Textual with it, would end a line at a no-break space too, and so show 2 000 000 as 2 000.
+rich._wrap.re_word = re.compile(r"\s*\S+\s*", re.ASCII)
 
 
 class _Piece(NamedTuple):

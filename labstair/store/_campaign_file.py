@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 import filelock
 
-from labstair.base import Hint, LabstairError, Text, _, explanation, sentences
+from labstair.base import Hint, LabstairError, Text, _, cause_of, explanation, sentences
 from labstair.campaign import Cause, Entry, Reason, Record, Sample, timestamp
 from labstair.store._copies import backup_folder, rescue_names
 from labstair.store._reading import (
@@ -129,7 +129,7 @@ class CampaignFile:
             with contextlib.suppress(OSError):
                 draft.unlink(missing_ok=True)
             raise StorageError(
-                _("Cannot write the backup {path}: {cause}.", path=path, cause=str(getattr(error, "strerror", error)))
+                _("Cannot write the backup {path}: {cause}.", path=path, cause=cause_of(error))
             ) from None
 
     def leave_for_a_rescue(self, record: Record, cause: Cause) -> None:
@@ -271,7 +271,7 @@ def _runner_lock(path: Path) -> Iterator[None]:
         ) from None
     except OSError as error:
         raise LabstairError(
-            _("Cannot lock {path}: {cause}. Move it to a folder you can write to.", path=path, cause=error.strerror)
+            _("Cannot lock {path}: {cause}. Move it to a folder you can write to.", path=path, cause=cause_of(error))
         ) from None
     try:
         yield

@@ -12,7 +12,7 @@ import msgspec
 from sqlite_utils import Database, Migrations
 
 from labstair import __version__
-from labstair.base import LabstairError, _
+from labstair.base import LabstairError, _, cause_of
 from labstair.campaign import Created, Entry, Event, Record, Sample, specimen_row, timestamp
 from labstair.machine import Profile
 from labstair.plan import Plan
@@ -59,7 +59,7 @@ def write_whole(path: Path, record: Record, telemetry: Iterable[Sequence[object]
         check_new(path)
         draft.rename(path)
     except (sqlite3.Error, OSError) as error:
-        cause = str(getattr(error, "strerror", error))
+        cause = cause_of(error)
         raise LabstairError(
             _(
                 "Cannot create {path}: {cause}. Choose a name and a folder that you can write to.",

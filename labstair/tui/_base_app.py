@@ -8,6 +8,7 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from rich.cells import cell_len
 from rich.text import Text as Styled
 from textual import events
 from textual.app import App, ScreenStackError
@@ -82,6 +83,12 @@ class BaseApp(App[T]):
         if time.monotonic() >= self._shown_until.get(message, 0):
             self._shown_until[message] = time.monotonic() + seconds
             self.notify(message, severity=severity, timeout=seconds, markup=False)
+
+    def notify(self, message: str, **settings: Any) -> None:
+        # Textual cuts a wide letter in two where a notice lies over the edge of a panel. So it then lies over none.
+        if cell_len(message) > len(message):
+            self.add_class("-wide-letters")
+        super().notify(message, **settings)
 
     def clear_notifications(self) -> None:
         self._shown_until.clear()

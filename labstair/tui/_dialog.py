@@ -41,6 +41,7 @@ T = TypeVar("T")
 Values = dict[str, str]
 _SAVE = _("Save")
 _LABEL, _WIDEST_LABEL = 24, 40
+_LEAST_ROWS = 3
 
 
 class Dialog(ModalScreen[T | None], TranslatedScreen[T | None]):
@@ -243,6 +244,16 @@ class Form(Dialog[Values]):
         preview.update(text)
         preview.display = bool(text)
 
+    def on_resize(self) -> None:
+        self.call_after_refresh(self._fit)
+
+    def _fit(self) -> None:
+        """Let the rows scroll in less room, where the frame would cut off its buttons and its refusals."""
+        frame, rows = self.query_one("#frame"), self.query_one("#rows")
+        too_much = frame.virtual_size.height - frame.size.height + max(0, frame.region.bottom - (self.size.height - 1))
+        if too_much > 0:
+            rows.styles.max_height = max(_LEAST_ROWS, rows.size.height - too_much)
+
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         message = self.query_one("#message", Static)
         if message.has_class("refused") and event.widget.has_class("refused"):
@@ -309,6 +320,7 @@ class Form(Dialog[Values]):
         message = self.query_one("#message", Static)
         message.update(self._words(flagged(explanation(refusal))))
         message.add_class("refused")
+        self.call_after_refresh(self._fit)
         if isinstance(refusal, FieldError) and refusal.key in values:
             self._point_at(refusal.key)
 

@@ -12,7 +12,19 @@ from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
 from labstair import files, store
-from labstair.base import Field, FieldError, LabstairError, Message, Text, Words, _, explanation, joined, shipped
+from labstair.base import (
+    Field,
+    FieldError,
+    LabstairError,
+    Message,
+    Text,
+    Words,
+    _,
+    explanation,
+    joined,
+    labelled,
+    shipped,
+)
 from labstair.machine import Profile, load_profile
 from labstair.tui._dialog import Dialog, Form, Values
 from labstair.tui._start import campaigns_in
@@ -117,7 +129,7 @@ async def _profile_of(app: App[Any], kind: str) -> str | None:
     fitting = {name: each for name, each in profiles.items() if _CONNECTED[kind][1](each)}
     labels = {name: Message(each.description) for name, each in fitting.items()}
     # How far each has been tried is said before it is picked.
-    remarks = {name: f"{name}: {each.status}" for name, each in fitting.items()}
+    remarks = {name: labelled(name, Message(each.status)) for name, each in fitting.items()}
     return await app.push_screen_wait(Menu(_("Which of these is it?"), {"": labels}, remarks=remarks))
 
 

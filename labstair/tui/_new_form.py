@@ -99,7 +99,7 @@ class NewForm(Form):
     def _label_width(self) -> int:
         """Room for the longest label with a usual unit, and for the mark of a chief one."""
         labels = {key: words(Row.of(in_units(PLAN_FIELDS[key], "MPa", "mm")).label) for key in _USUAL}
-        return 1 + max(cell_len(label) + (2 if key in _MAY_BE_REQUIRED else 0) for key, label in labels.items())
+        return max(cell_len(label) + (3 if key in _MAY_BE_REQUIRED else 0) for key, label in labels.items())
 
     def body(self) -> ComposeResult:
         rows = {row.key: row for row in self._rows}
@@ -111,7 +111,9 @@ class NewForm(Form):
                     yield from (self._line(rows[key]) for key in keys)
                 yield Static(words(_("More")), markup=False, classes="group", id="more-heading")
                 yield from (self._line(rows[key]) for key in _MORE)
-            yield Static(id="outlook")
+            outlook = Static(id="outlook")
+            outlook.styles.min_width = 2 + max(cell_len(words(PLAN_FIELDS[key].label)) for key in _MAY_BE_REQUIRED)
+            yield outlook
         yield from self._foot(
             Static(words(_("* required")), markup=False, id="legend"),
             Button(Content(words(_("More"))), id="more", compact=True),

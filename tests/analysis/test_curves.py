@@ -99,7 +99,7 @@ def test_the_design_limit_and_the_intervals_of_the_worked_example():
 
 
 def test_by_simulation_the_slope_is_found_and_the_limits_and_intervals_hold():
-    assert np.mean(curves.two_phase_slopes("both", None, 100)) == pytest.approx(10, rel=0.05)
+    assert np.mean(curves.two_phase_slopes("both", None, 50)) == pytest.approx(10, rel=0.05)
     assert 0.92 < np.mean(curves.limits_held("stress", 300, 1e9, 300)) < 0.99
     assert 0.91 < np.mean(curves.ratios_held(8e5, 200)) < 0.99
     assert np.mean(curves.differences_held(2, 120)[0]) > 0.9

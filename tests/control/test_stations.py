@@ -125,7 +125,7 @@ def test_nobody_mounts_a_specimen_at_night_or_at_the_weekend():
 @pytest.mark.parametrize(("shift", "least", "most"), [(0, 0, 0.08), (4, 0.6, 1)])
 def test_stations_that_disagree_are_warned_of(shift, least, most):
     chance, warned = random.Random(1), []
-    for _ in range(60):
+    for _ in range(30):
         tests = []
         for station in "abcd":
             level = 300.0

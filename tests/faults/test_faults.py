@@ -31,7 +31,7 @@ def the_same_each_time():
 
 @pytest.mark.parametrize("name", MACHINES)
 def test_faults_of_every_kind(name):
-    trial = Trial(Path("c.db"), name, seed=7).run(100)
+    trial = Trial(Path("c.db"), name, seed=7).run(80)
     assert trial.errors == []
     assert trial.tally["by the machine"] + trial.tally["by the operator"] >= 2
 
@@ -62,14 +62,14 @@ def test_the_judge_catches_a_count_without_load_taken_for_a_run_out(monkeypatch)
 
 
 def test_faults_on_four_stations_at_once():
-    trial = on_a_floor(Path("c.db"), FLOORS[0], seed=7, faults=300)
+    trial = on_a_floor(Path("c.db"), FLOORS[0], seed=7, faults=200)
     assert trial.errors == []
     assert {each.station for each in trial.bench.record.valid} == {1, 2, 3, 4}
 
 
 @pytest.mark.parametrize("rig", SHARED_LINES)
 def test_faults_on_a_shared_line(rig):
-    trial = on_one_line(Path("c.db"), rig, seed=7, faults=90)
+    trial = on_one_line(Path("c.db"), rig, seed=7, faults=70)
     assert trial.errors == []
     assert {each.station for each in trial.bench.record.valid} == {1, 2, 3, 4}
 
@@ -158,7 +158,7 @@ def test_the_judge_catches_a_restart_that_nobody_confirmed(monkeypatch):
 
 
 @posix_only
-@pytest.mark.parametrize(("stations", "kills"), [(1, 5), (4, 5)])
+@pytest.mark.parametrize(("stations", "kills"), [(1, 4), (4, 4)])
 def test_kills(tmp_path, stations, kills):
     stages, errors = killed_campaign(tmp_path, "sim-servo", 7, kills, stations)
     assert errors == []

@@ -110,6 +110,10 @@ def test_a_language_is_added_without_code():
         ('msgid "Save"\nmsgstr "Sichern', 5, "msgstr"),
         ('msgid "Save"\nmsgstr Sichern', 5, "msgstr"),
         ('msgid "Save"\nmsgtext "Sichern"', 5, "msgstr"),
+        ('msgid "Save"\nmsgstr "{Sichern"', 4, "curly"),
+        ('msgid ""\n"Quit"\nmsgstr "Ende"', 4, "further up"),
+        ('msgid "2026-12-31"\nmsgstr "TT.MM.JJJJ"', 4, "2026-12-31"),
+        ('msgid "1,234.5"\nmsgstr "1.234.5"', 4, "1,234.5"),
     ],
 )
 def test_a_faulty_catalogue_is_refused_but_keeps_nobody_from_the_screen(monkeypatch, entry, line, fault):
@@ -119,3 +123,9 @@ def test_a_faulty_catalogue_is_refused_but_keeps_nobody_from_the_screen(monkeypa
     monkeypatch.setenv("LANGUAGE", "de_AT")
     language, refusal = screen_language()
     assert (language.gettext("Save"), "de.po" in str(refusal)) == ("Speichern", True)
+
+
+def test_what_is_never_used_is_named():
+    own_words("de", 'msgid "Sav"\nmsgstr "Sichern"\n')
+    own_catalogue("ko").with_suffix(".po.txt").touch()
+    assert re.search(r"(?s)de\.po, line 1: labstair has no such.*ko\.po\.txt is not read", labstair("languages").stderr)

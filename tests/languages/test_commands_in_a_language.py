@@ -151,9 +151,16 @@ def test_a_png_chart_takes_a_system_s_font_or_says_that_there_is_none(table, tmp
 
 def test_a_detail_and_a_yes_are_taken_as_they_are_shown(tmp_path):
     path = new_campaign(tmp_path / "c.db", machine="manual-servo", specimens=1)
-    labstair("details", path, "의뢰자=울산", "--language", "ko")
+    labstair("details", path, "의뢰자=울산")
     answers = "A1\n11,985\n\nja\nrunout\n"
     subprocess.run(command("run", path, "--headless", "--language", "de"), input=answers.encode(), capture_output=True)
+    labstair("observe", path, 1, "--origin", "Einschluss")
     record = read_record(path)
     assert (record.details, record.specimens[0].mounting.section.diameter) == ({"Customer": "울산"}, 11.985)
-    assert record.complete
+    assert (record.complete, record.specimens[0].observed.origin) == (True, "inclusion")
+
+
+def test_no_english_is_left_in_a_refusal_or_beside_a_machine(tmp_path):
+    said = labstair("analyze", tmp_path / "x.csv", "--language", "ko").stderr.replace(str(tmp_path), "")
+    assert english_in(said) == set()
+    assert "hardware" not in labstair("profiles", "--language", "ko").stdout

@@ -23,7 +23,9 @@ _FOREIGN = str.maketrans(string.ascii_letters, "ж" * len(string.ascii_letters))
 # Names, units, symbols and keys, which are the same in every language.
 _NO_WORDS = re.compile(
     r"(?i)labstair(-simulator| \w+)?|sim-\w+|sim://\S*|seed\d+|[\w.-]+\.(db|csv)|S34MnV|utf-8|tester|machine(?=  |\n)"
-    r"|Dixon-Mood|Wöhler|Hueck|Svensson-Loren|Weibull|IACS|ISO|jsme14|MPa|ksi|lbf|rpm|min\b|log|sqrt|UTC|Enter|Tab|Ctrl|esc"
+    r"|English / Deutsch|Dixon-Mood|Wöhler|Hueck|Svensson-Loren|Weibull|IACS|ISO"
+    r"|jsme14|MPa|ksi|lbf|rpm|min\b|log"
+    r"|sqrt|UTC|Enter|Tab|Ctrl|esc"
 )
 
 
@@ -88,7 +90,7 @@ def test_a_report_offers_no_option(gone_wrong, tmp_path):
     for source in (gone_wrong, reference_table("s34mnv", tmp_path)):
         assert "--like" in labstair("analyze", source).stdout
         labstair("report", source, "-o", tmp_path / "r.html")
-        page = re.sub(r"(?s)<(style|svg).*?</\1>", "", (tmp_path / "r.html").read_text(encoding="utf-8"))
+        page = re.sub(r'(?s)<(style|svg).*?</\1>|style=".*?"', "", (tmp_path / "r.html").read_text(encoding="utf-8"))
         assert re.findall(r"--\w+|key \w\b|labstair (?:run|analyze|report)", page) == []
 
 

@@ -7,19 +7,26 @@ import pytest
 from hypothesis import given, strategies as st
 
 from labstair.base import (
+    LEVEL,
+    Field,
     FieldError,
+    ListOf,
     Numerals,
+    Setting,
     _,
+    as_option,
     count_text,
     figure,
     listed,
     load_language,
     number,
     render,
+    sentences,
     speaking,
 )
 from labstair.campaign import ENDED, Reason, stored
 from labstair.plan import PLAN_FIELDS
+from labstair.present import Paragraph, as_text
 
 LANGUAGES = {code: load_language(code, with_own=False) for code in ("en", "de", "ko")}
 LEVELS = st.decimals("0.001", 99_999, places=3).map(float)
@@ -77,6 +84,8 @@ def test_a_list_can_be_typed_back(levels):
         ("scatter", "7,5-12,125%", "7.5-12.125%"),
         ("life_levels", "400,370,340", "400, 370, 340"),
         ("life_levels", "400,370;", "400.37"),
+        ("life_levels", "400,5", "400.5"),
+        ("life_levels", "1 200; 1 100,5", "1200, 1100.5"),
         ("failure_criterion", "stiffness 12,125%", "stiffness 12.125%"),
     ],
 )
@@ -92,9 +101,19 @@ def test_one_dot_before_three_digits_is_never_guessed(german, key):
         PLAN_FIELDS[key].read("1.000")
 
 
-def test_two_levels_are_not_taken_for_one(german):
+@pytest.mark.parametrize("typed", ["400,370", "1200,1100", "10,20"])
+def test_two_entries_are_not_taken_for_one(german, typed):
     with pytest.raises(FieldError, match="one number or two"):
-        PLAN_FIELDS["life_levels"].read("400,370")
+        Field("steps", "", ListOf(LEVEL, 5)).read(typed)
+
+
+def test_an_offered_option_is_read_alike_in_every_language(german):
+    assert as_option(Setting("step", figure(11.125))) == "--step 11.1250"
+
+
+def test_no_line_ends_within_a_number(german):
+    for length in range(60, 100):
+        assert "2\xa0000\xa0000" in as_text([Paragraph(sentences("x" * length, count_text(2e6)))], as_option)
 
 
 def test_a_date_can_be_typed_back(german):

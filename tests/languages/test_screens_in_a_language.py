@@ -5,9 +5,9 @@ import re
 import pytest
 
 from labstair.base import load_language, screen_language, speaking_everywhere, spoken_code
-from labstair.control import Stage
+from labstair.control import RunOptions, Stage
 from labstair.store import read_record
-from labstair.tui import StartApp, _help
+from labstair.tui import LabstairApp, StartApp, _help
 from tests.support import new_campaign, plan_values
 from tests.tui.piloting import Operator, operating
 
@@ -78,6 +78,23 @@ async def test_a_hangul_letter_starts_nothing_and_says_why(tmp_path, language):
         await operator.until(lambda: operator.view.stage is Stage.RUNNING)
         await operator.press("ㅔ", "f9")
         await operator.until(lambda: operator.view.stage is Stage.PAUSED)
+
+
+@starting_in("ko")
+async def test_a_notice_keeps_its_wide_letters(tmp_path, language):
+    with LabstairApp(new_campaign(tmp_path / "c.db"), RunOptions()) as app:
+        async with app.run_test(notifications=True) as pilot:
+            await (operator := Operator(app, pilot)).sees("F9")
+            for said in ("가나다라마바사아자차카타파하", "x거너더러머버서어저처커터퍼허"):
+                app.tell(said)
+                await operator.sees(said)
+
+
+@starting_in("de")
+async def test_a_long_form_keeps_its_buttons_in_sight(tmp_path, language):
+    async with operating(tmp_path / "c.db", form=plan_values()) as operator:
+        await operator.press("f3")
+        await operator.sees("Simulieren", "Abbrechen", "F9 STOPP")
 
 
 @starting_in("en")

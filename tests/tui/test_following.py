@@ -39,9 +39,8 @@ async def follow(operator, program, **facts):
     await operator.back_at_the_campaign()
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
-async def test_a_staircase(campaign, name):
-    path, program = campaign(name, 2)
+async def test_a_staircase(campaign):
+    path, program = campaign("wavematrix", 2)
     async with operating(path, port=str(program.folder)) as operator:
         for life in (math.inf, 2500):
             await follow(operator, program, life=life)

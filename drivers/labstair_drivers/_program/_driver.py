@@ -5,7 +5,7 @@ import weakref
 from dataclasses import replace
 from pathlib import Path
 
-from labstair.base import Hint, LabstairError, Setting, _
+from labstair.base import Hint, LabstairError, Setting, _, cause_of
 from labstair.machine import Device, Identity, Job, LinkError, Profile, State, Status
 from labstair.machine.host import SCHEME, NoPortError, make_device, simulation_at
 from labstair.machine.logs import log_options
@@ -70,7 +70,7 @@ class ProgramDriver:
             with os.scandir(self._folder):
                 return self._folder
         except (OSError, ValueError) as error:
-            cause = str(getattr(error, "strerror", error))
+            cause = cause_of(error)
             raise LinkError(
                 _("Cannot read the folder {folder}: {cause}.", folder=self._folder, cause=cause),
                 Hint(_("Check the network, or name another."), Setting("port")),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import msgspec
 
-from labstair.base import LabstairError, _
+from labstair.base import LabstairError, _, cause_of
 from labstair.machine import Job, Profile, Simulation, State, Status
 from labstair.machine.logs import SIMULATOR_MARK
 from labstair_drivers._own._frames import about
@@ -88,5 +88,5 @@ def _claim(folder: Path, speed: float) -> None:
         mark_as_simulated(folder, speed)
     except OSError as error:
         raise LabstairError(
-            _("Cannot write into {folder}: {cause}. Name another folder.", folder=folder, cause=error.strerror)
+            _("Cannot write into {folder}: {cause}. Name another folder.", folder=folder, cause=cause_of(error))
         ) from None

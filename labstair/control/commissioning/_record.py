@@ -11,7 +11,7 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
-from labstair.base import LabstairError, Message, _, own_folder, printable
+from labstair.base import LabstairError, Message, _, cause_of, own_folder, printable
 from labstair.campaign import Said, events, stored
 from labstair.machine import Identity, Profile
 from labstair.machine.host import SCHEME, SharedPort
@@ -114,4 +114,4 @@ def saved_records() -> list[CommissioningRecord]:
 
 
 def _unwritten(path: Path, error: OSError) -> LabstairError:
-    return LabstairError(_("Cannot write {path}: {cause}. Check that folder.", path=path, cause=error.strerror))
+    return LabstairError(_("Cannot write {path}: {cause}. Check that folder.", path=path, cause=cause_of(error)))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from labstair.base import Clock, LabstairError, Text, _, explanation
+from labstair.base import Clock, LabstairError, Text, _, cause_of, explanation
 from labstair.campaign import FilesLinked
 from labstair.machine.logs import COUNT_ROUNDING, Batch, FileReplaced, LoggedTest, LogOptions, TestRun, has_fingerprint
 from labstair.stats.load import Readings
@@ -51,7 +51,7 @@ class LinkedTest:
             self._note_replaced(True)
             return []
         except OSError as error:
-            self.fault = _("Cannot read {path}: {cause}.", path=self.path, cause=error.strerror)
+            self.fault = _("Cannot read {path}: {cause}.", path=self.path, cause=cause_of(error))
             return []
         except LabstairError as error:
             self._test, self.fault = None, explanation(error)

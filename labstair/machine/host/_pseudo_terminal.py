@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from labstair.base import Hint, LabstairError, Setting, _
+from labstair.base import Hint, LabstairError, Setting, _, cause_of
 from labstair.machine import Device
 
 
@@ -43,7 +43,7 @@ def _point(link: Path, terminal: str) -> None:
         link.symlink_to(terminal)
     except OSError as error:
         raise LabstairError(
-            _("Cannot make the link {link}: {cause}.", link=link, cause=error.strerror),
+            _("Cannot make the link {link}: {cause}.", link=link, cause=cause_of(error)),
             Hint(_("Choose another path."), Setting("link")),
         ) from None
 

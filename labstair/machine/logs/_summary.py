@@ -7,7 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from labstair.base import Code, Hint, LabstairError, Notice, _, count_text, listed, ngettext, printable, sentences
+from labstair.base import (
+    Code,
+    Hint,
+    LabstairError,
+    Notice,
+    _,
+    cause_of,
+    count_text,
+    listed,
+    ngettext,
+    printable,
+    sentences,
+)
 from labstair.machine.logs._finding import is_simulated, one_test_at
 from labstair.machine.logs._hashes import FileHash
 from labstair.machine.logs._options import CSV_LOG, LogOptions
@@ -114,7 +126,7 @@ def summarise(path: Path, options: LogOptions, program: str | None = None) -> Te
     except FileReplaced:
         raise LabstairError(_("{path} was replaced while it was read. Try again.", path=path)) from None
     except OSError as error:
-        raise LabstairError(_("Cannot read {path}: {cause}.", path=path, cause=error.strerror)) from None
+        raise LabstairError(_("Cannot read {path}: {cause}.", path=path, cause=cause_of(error))) from None
     _check_is_a_log(test, options)
     figures, simulated = figures.of(max(0, test.run_count - 1)), is_simulated(test.path)
     marked = [Notice(Code.SIMULATED, _("SIMULATED data: not a test of any material."))] if simulated else []

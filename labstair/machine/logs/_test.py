@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from labstair.base import LabstairError, Text, _, printable
+from labstair.base import LabstairError, Text, _, cause_of, printable
 from labstair.machine.logs._columns import LogLayout
 from labstair.machine.logs._cycles import CYCLE, LOAD_MAX, STEP, TIME, Acquisition
 from labstair.machine.logs._events import Ending, EventLog, LoggedRun, MtsLog, WaveMatrixLog
@@ -120,7 +120,7 @@ class LoggedTest:
         try:
             yield
         except OSError as error:
-            self.unreadable = _("Cannot read {path}: {cause}.", path=path, cause=error.strerror)
+            self.unreadable = _("Cannot read {path}: {cause}.", path=path, cause=cause_of(error))
 
     def _read_progress(self) -> None:
         if self.members.progress:
