@@ -1,6 +1,7 @@
 """The languages: those that labstair ships, those that a laboratory adds, and which one the screens speak."""
 
 import contextlib
+import functools
 import gettext
 import io
 import locale
@@ -60,7 +61,7 @@ def own_catalogue(code: str) -> Path:
 
 def language_codes() -> list[str]:
     """The code of each language that this PC has."""
-    shipped = (each.parents[1].name for each in _SHIPPED.glob("*/LC_MESSAGES/labstair.mo"))
+    shipped = (each.parents[1].name for each in _SHIPPED.glob("*/LC_MESSAGES/labstair.po"))
     own = (each.stem for each in own_catalogue(ENGLISH).parent.glob("*.po"))
     return [ENGLISH, *sorted({each for each in (*shipped, *own) if _CODE.fullmatch(each)} - {ENGLISH})]
 
@@ -95,12 +96,23 @@ def load_language(written: str, *, with_own: bool = True) -> Language:
     """A language, in which the laboratory's own words go before the shipped ones."""
     code, compiled = known_code(written), []
     if with_own and own_catalogue(code).exists():
-        from labstair.base._catalogues import compiled_catalogue
-
-        compiled.append(compiled_catalogue(own_catalogue(code)))
-    if (shipped := shipped_catalogue(code).with_suffix(".mo")).exists():
-        compiled.append(shipped.read_bytes())
+        compiled.append(_compiled(own_catalogue(code)))
+    if shipped_catalogue(code).exists():
+        compiled.append(_shipped(code))
     return Language(code, *compiled)
+
+
+@functools.cache
+def _shipped(code: str) -> bytes:
+    """A shipped catalogue, compiled. The package's build does that, but a bare checkout has only the text."""
+    built = shipped_catalogue(code).with_suffix(".mo")
+    return built.read_bytes() if built.exists() else _compiled(shipped_catalogue(code))
+
+
+def _compiled(path: Path) -> bytes:
+    from labstair.base._catalogues import compiled_catalogue  # Babel is slow to load
+
+    return compiled_catalogue(path)
 
 
 def meant_by(typed: str, messages: Collection[str]) -> str | None:

@@ -45,7 +45,8 @@ def index(tmp_path, monkeypatch):
     return wheels.Wheel(made_up_wheel(tmp_path, "program", "1.0", ["fast>=2"]))
 
 
-def test_the_same_inputs_give_the_same_zip_which_has_what_windows_needs(index, tmp_path):
+def test_the_same_inputs_give_the_same_zip_which_has_what_windows_needs(index, tmp_path, monkeypatch):
+    monkeypatch.setattr("windows.folder.TOOLS", ["click"])  # so that this runs where Sphinx is not installed
     interpreter = Interpreter.read(embeddable(tmp_path / "embed.zip"))
     for place in ("a", "b b"):
         chosen = wheels.wheels_for(index, tmp_path / "wheels", PYTHON)
