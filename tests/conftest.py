@@ -20,6 +20,7 @@ os.environ["WAKEPY_FAKE_SUCCESS"] = "1"
 # Nor may the screens follow its language.
 os.environ["LANGUAGE"] = "en"
 os.environ.pop("LABSTAIR_LANGUAGE", None)
+os.environ.pop("XMODIFIERS", None)
 # The workers already use every core, and idle threads of linear algebra spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -28,6 +28,7 @@ def open_window(dropped: Sequence[Path]) -> None:
                 prepare_console()
             use_plugins()
             _open([each.absolute() for each in dropped])
+            base.speak(_language())  # it may have been switched meanwhile
         except click.Abort:
             pass
         except Exception as error:

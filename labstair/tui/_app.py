@@ -18,6 +18,7 @@ from labstair.tui._base_app import BaseApp
 from labstair.tui._campaign_screen import CampaignScreen
 from labstair.tui._dialog import Dialog
 from labstair.tui._footer import STOP_KEY
+from labstair.tui._language import stop_key_warning
 from labstair.tui._new_form import NewForm
 
 _STOP_REASON = Cause.STOP_KEY.of()
@@ -85,6 +86,8 @@ class LabstairApp(BaseApp[None]):
     def _show(self, runner: Runner) -> None:
         self.simulated = runner.record.simulated
         self.push_screen(CampaignScreen(runner))
+        if spoken_code() == "ko" and (warning := stop_key_warning()):
+            self.tell(warning, severity="warning", seconds=15)
         self.set_interval(0.25, lambda: self.exit() if runner.exit.done() else None)
 
     def action_stop(self) -> None:

@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import time
-import unicodedata
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -33,7 +32,7 @@ from labstair.base import (
 from labstair.tui._choice import Choice
 from labstair.tui._footer import STOP_KEY, TranslatedScreen
 from labstair.tui._help import Help
-from labstair.tui._language import LanguageChooser
+from labstair.tui._language import LanguageChooser, is_from_an_input_method, stop_key_warning
 from labstair.tui._palette import search_done
 from labstair.tui.panels import words
 
@@ -108,11 +107,14 @@ class BaseApp(App[T]):
             if event is not self._typed[0]:
                 return
             self._passing = asyncio.create_task(self._pass_the_next())
-            if _is_from_an_input_method(event) and not isinstance(self.focused, Input | Choice):
+            if is_from_an_input_method(getattr(event, "character", None)) and not isinstance(
+                self.focused, Input | Choice
+            ):
                 # It is not taken for the key that makes it. An input method holds a letter back until the next key,
                 # so a machine would start at the Esc that was meant to call it off.
                 self.tell(
                     _("Korean input is on, so letter keys do nothing. Press 한/영, and then the key again."),
+                    stop_key_warning(),
                     severity="warning",
                     seconds=8,
                 )
@@ -169,9 +171,3 @@ class BaseApp(App[T]):
         for screen in self.screen_stack[1:]:
             if isinstance(screen, TranslatedScreen) and not isinstance(screen, ModalScreen):
                 await screen.reword()
-
-
-def _is_from_an_input_method(event: _Typed) -> bool:
-    """Whether a key is a Hangul letter, or a Latin one in the full width that a Korean input method can give."""
-    letter = event.character if isinstance(event, events.Key) else None
-    return bool(letter) and unicodedata.name(str(letter)[0], "").startswith(("HANGUL", "FULLWIDTH"))

@@ -1,13 +1,27 @@
-"""The dialog that switches the screens' language."""
+"""The dialog that switches the screens' language, and what a Korean input method does to the keys."""
+
+import os
+import unicodedata
 
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
-from labstair.base import MODEL_WRITTEN, LabstairError, _, language_codes, load_language, spoken_code
+from labstair.base import MODEL_WRITTEN, LabstairError, Text, _, language_codes, load_language, spoken_code
 from labstair.tui._dialog import Dialog
 from labstair.tui.panels import words
+
+
+def is_from_an_input_method(letter: str | None) -> bool:
+    """Whether a key is a Hangul letter, or a Latin one in the full width that a Korean input method can give."""
+    return unicodedata.name((letter or " ")[0], "").startswith(("HANGUL", "FULLWIDTH"))
+
+
+def stop_key_warning() -> Text:
+    """What to say where an input method of Linux is set up. Its Korean ones take F9 for Hanja unless told not to."""
+    warning = _("The Korean input method may keep F9 from labstair. Take F9 out of its Hanja keys, and try it.")
+    return warning if os.environ.get("XMODIFIERS") else ""
 
 
 def language_names() -> dict[str, str]:

@@ -81,10 +81,11 @@ async def test_a_hangul_letter_starts_nothing_and_says_why(tmp_path, language):
 
 
 @starting_in("ko")
-async def test_a_notice_keeps_its_wide_letters(tmp_path, language):
+async def test_a_notice_keeps_its_wide_letters_and_one_warns_that_linux_may_take_f9(tmp_path, monkeypatch, language):
+    monkeypatch.setenv("XMODIFIERS", "@im=ibus")
     with LabstairApp(new_campaign(tmp_path / "c.db"), RunOptions()) as app:
         async with app.run_test(notifications=True) as pilot:
-            await (operator := Operator(app, pilot)).sees("F9")
+            await (operator := Operator(app, pilot)).sees("한자")
             for said in ("가나다라마바사아자차카타파하", "x거너더러머버서어저처커터퍼허"):
                 app.tell(said)
                 await operator.sees(said)
