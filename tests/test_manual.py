@@ -128,7 +128,8 @@ def test_the_readme_s_commands(tmp_path):
     # A test has no terminal, so the form's answers and the operator's part are given as options.
     succeeds(*new, "--example", "s34mnv", "--specimens", 4)
     succeeds(*run, "--headless", "--auto-mount")
-    assert all(succeeds(*each) for each in rest)
+    # Nor need it have a browser to print with.
+    assert all(succeeds(*(word.replace(".pdf", ".html") for word in each)) for each in rest)
 
 
 def test_the_planning_page(tmp_path):

@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from labstair.base import LabstairError, _
+from labstair.base import Hint, LabstairError, _
 
 _COMMANDS = ("msedge", "microsoft-edge", "chrome", "google-chrome", "chromium", "chromium-browser")  # data
 _WINDOWS_ROOTS = ("PROGRAMFILES(X86)", "PROGRAMFILES", "LOCALAPPDATA")  # data
@@ -14,7 +14,7 @@ _ON_WINDOWS = ("Microsoft/Edge/Application/msedge.exe", "Google/Chrome/Applicati
 _ON_MACOS = ("Microsoft Edge", "Google Chrome", "Chromium")  # data
 _SWITCHES = ("headless", "disable-gpu", "no-first-run", "disable-background-networking", "no-pdf-header-footer")  # data
 _MOST_SECONDS = 120
-_AS_HTML = _("End the name in .html instead, and print that file from a browser.")
+_AS_HTML = Hint(_("End the name in .html instead, and print that file from a browser."))
 
 
 def browser() -> Path:

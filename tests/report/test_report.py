@@ -145,9 +145,9 @@ def test_a_pdf_needs_a_browser_and_one_that_fails_records_no_issue(tmp_path, mon
     db = stored(tmp_path / "c.db", with_results(blank_record(), "OOXXOXOOXXXO"))
     monkeypatch.setenv("PATH", str(tmp_path))
     if not has_a_browser():
-        assert "this PC has neither" in labstair("report", db, "-o", tmp_path / "r.pdf").stderr
+        assert "this PC has neither. End the name" in labstair("report", db, "-o", tmp_path / "r.pdf").stderr
     written(tmp_path, "#!/bin/sh\nexit 1\n", "chrome").chmod(0o755)
-    assert "did not print" in labstair("report", db, "-o", tmp_path / "r.pdf").stderr
+    assert "did not print the report. End the name" in labstair("report", db, "-o", tmp_path / "r.pdf").stderr
     assert (issues(db), (tmp_path / "r.pdf").exists()) == ([], False)
 
 
