@@ -34,7 +34,8 @@ def plan_columns(record: Record) -> dict[str, Cell]:
     found = strength if plan.specimens else dict.fromkeys(strength)
     found |= {key: getattr(target, key) for key in ("reliability", "confidence", "precision", "evaluation", "require")}
     found["course"] = course_of(record)
-    return {f"plan_{key}": cell for key, cell in (found | {"scatter": target_values(target)["scatter"]}).items()}
+    found["scatter"] = target_values(target)["scatter"].replace("-", " to ")  # as programs that read exports expect it
+    return {f"plan_{key}": cell for key, cell in found.items()}
 
 
 def text_of_cell(cell: Cell) -> str:
