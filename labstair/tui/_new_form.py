@@ -15,7 +15,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.widgets import Button, Input, Label, Static
 
-from labstair import present
+from labstair import files, present
 from labstair.base import (
     N_,
     Field,
@@ -30,7 +30,6 @@ from labstair.base import (
     sentences,
     wording,
 )
-from labstair.files import create_campaign
 from labstair.machine import Profile, load_profile
 from labstair.plan import (
     FROM_LIVES,
@@ -257,7 +256,7 @@ class NewForm(Form):
     async def _create(self, values: Values) -> None:
         if not self._profile:
             raise LabstairError(_("No machine is picked yet. Press F5."))
-        await asyncio.to_thread(create_campaign, self._path, self._plan_values(values))
+        await asyncio.to_thread(files.create_campaign, self._path, self._plan_values(values))
 
 
 def _filled_in(given: Mapping[str, object], profile: Profile | None) -> Values:
