@@ -11,26 +11,13 @@ from ctypes import wintypes  # noqa: E402
 
 _OUTPUT = -11
 _ESCAPE_SEQUENCES = 0x0004
-_TRUE_TYPE = 0x04
-_FONT, _FONT_HEIGHT = "Consolas", 16  # data
-
-
-class _Font(ctypes.Structure):
-    """CONSOLE_FONT_INFOEX."""
-
-    _fields_ = (
-        ("size", wintypes.ULONG),
-        ("number", wintypes.DWORD),
-        ("width", wintypes.SHORT),
-        ("height", wintypes.SHORT),
-        ("family", wintypes.UINT),
-        ("weight", wintypes.UINT),
-        ("name", wintypes.WCHAR * 32),
-    )
 
 
 def prepare_console() -> None:
-    """Give the console its title, and a font that has the frames' lines. One that cannot draw them is refused."""
+    """Give the console its title, and make it obey escape sequences. One that cannot is refused.
+
+    Its font is left alone, since a Korean Windows has chosen one with Hangul.
+    """
     kernel = ctypes.WinDLL("kernel32")
     kernel.GetStdHandle.restype = wintypes.HANDLE
     console, mode = wintypes.HANDLE(kernel.GetStdHandle(_OUTPUT)), wintypes.DWORD()
@@ -44,8 +31,3 @@ def prepare_console() -> None:
                 "switched off in the window's properties."
             )
         )
-    # Any other font stays: a Korean Windows has chosen one with Hangul.
-    font = _Font(size=ctypes.sizeof(_Font))
-    if kernel.GetCurrentConsoleFontEx(console, False, ctypes.byref(font)) and not font.family & _TRUE_TYPE:
-        better = _Font(size=ctypes.sizeof(_Font), height=_FONT_HEIGHT, name=_FONT)
-        kernel.SetCurrentConsoleFontEx(console, False, ctypes.byref(better))
