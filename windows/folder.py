@@ -31,7 +31,7 @@ def assemble(folder: Path, interpreter: Interpreter, wheels: Sequence[Wheel]) ->
     packages = folder / "python" / PACKAGES
     for wheel in wheels:
         unpack_wheel(wheel.path, packages)
-    for tests in sorted(packages.glob("*/**/tests")):  # a quarter of the size, and the longest paths
+    for tests in sorted(packages.glob("*/**/tests")):  # no user runs them, and they have long paths
         shutil.rmtree(tests, ignore_errors=True)
     _compile(packages)
     for each in _BESIDE.iterdir():

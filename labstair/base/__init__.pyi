@@ -86,6 +86,7 @@ from ._messages import (
     speak as speak,
     speaking as speaking,
     spoken as spoken,
+    with_remark as with_remark,
     without_repeated_hints as without_repeated_hints,
 )
 from ._notices import (

@@ -142,6 +142,11 @@ def labelled(*parts: Text | None) -> Text:
     return joined(": ", parts)
 
 
+def with_remark(text: Text, remark: Text) -> Text:
+    """A text, and after it a remark in brackets."""
+    return sentences(text, joined("", ("(", remark, ")")))
+
+
 @dataclass(frozen=True)
 class Capitalised(Phrase):
     """A term, such as "stress amplitude", where it begins a line."""

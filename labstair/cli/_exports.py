@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
+from gettext import NullTranslations
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,10 @@ from labstair.base import (
     labelled,
     ngettext,
     read_fields,
+    speaking,
 )
 from labstair.cli._groups import TABLE_GROUP, GroupedCommand
-from labstair.cli._languages import in_the_report_s_language
+from labstair.cli._languages import language_of_the_report
 from labstair.cli._options import PATH, file_argument, options
 from labstair.cli._output import back_up, say, say_warning, then_run, warn
 from labstair.cli._tables import with_table_options
@@ -122,8 +124,8 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
         source = files.read_any(file, replace(table, stress_is=None))
         wanted = replace(wanted, cracks=analysis.CrackOptions.read(given | {"stress_is": table.stress_is}))
     wanted = replace(wanted, earlier=files.read_earlier(given["like"], source.series.simulated))
-    language = source.series.record.report_language if source.series.record else ""
-    with in_the_report_s_language(language):
+    language = language_of_the_report(source.series.record.report_language if source.series.record else "")
+    with speaking(language):
         written = present.report_of(source, wanted)
     if source.series.reading:
         say(source.series.read_as)
@@ -141,13 +143,13 @@ def report(file: Path, output: Path, table: TableOptions, **given: Any) -> None:
         )
 
 
-def _write(shown: "present.Document", output: Path, language: str = "") -> None:
-    with in_the_report_s_language(language):
+def _write(shown: "present.Document", output: Path, language: NullTranslations) -> None:
+    with speaking(language):
         page = html.report_file(shown, output)
     files.write_output(output, page)
 
 
-def _record_the_issue(written: "present.Report", file: Path, output: Path, language: str) -> None:
+def _record_the_issue(written: "present.Report", file: Path, output: Path, language: NullTranslations) -> None:
     """Record a report as issued. If that cannot be done, the report says so."""
     try:
         files.add_events(file, lambda __: written.to_record)
@@ -186,7 +188,7 @@ def check_page(output: Path, *sources: Path) -> None:
 
 def write_page(shown: "present.Document", output: Path, quietly: bool = False) -> None:
     """Write a document as HTML or PDF. `quietly` keeps the line that says so off standard output."""
-    _write(shown, output)
+    files.write_output(output, html.report_file(shown, output))
     _say_written(shown, output, quietly)
 
 

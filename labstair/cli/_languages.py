@@ -1,6 +1,7 @@
 """The language of a command. Its output is English unless one is given; a screen follows the user or the system."""
 
 import contextlib
+import gettext
 import io
 import sys
 from collections.abc import Iterator
@@ -70,12 +71,10 @@ def use_the_screens_language() -> Text:
     return fault
 
 
-@contextlib.contextmanager
-def in_the_report_s_language(kept: str) -> Iterator[None]:
-    """Speak the language that is `kept` with a campaign, if there is one. Only the option goes before it."""
+def language_of_the_report(kept: str) -> gettext.NullTranslations:
+    """The language that is `kept` with a campaign, if there is one. Only the option goes before it."""
     overruled = click.get_current_context().meta.get(_AS_OPTION)
-    with base.speaking(base.load_language(kept) if kept and not overruled else base.spoken()):
-        yield
+    return base.load_language(kept) if kept and not overruled else base.spoken()
 
 
 def let_streams_hold(text: str) -> None:

@@ -33,6 +33,7 @@ from labstair.base import (
     locate,
     printable,
     shipped,
+    with_remark,
 )
 from labstair.cli._inspect import columns_for
 from labstair.cli._languages import use_the_screens_language
@@ -106,7 +107,7 @@ def profiles(name: str | None, output: Path | None, sample: Path | None, column:
 
 def _list_profiles() -> None:
     rigs = [
-        (each.name, joined("", (Message(each.description), " (", Message(each.status), ")")))
+        (each.name, with_remark(Message(each.description), Message(each.status)))
         for each in map(machine.load_profile, shipped("machines"))
     ]
     materials = [(each, machine.load_material(each).name) for each in shipped("materials")]

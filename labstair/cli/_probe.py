@@ -19,12 +19,12 @@ from labstair.base import (
     explanation,
     figure,
     in_unit,
-    joined,
     labelled,
     locate,
     ngettext,
     printable,
     sentences,
+    with_remark,
 )
 from labstair.cli._output import say, show
 from labstair.machine import host, logs
@@ -101,7 +101,7 @@ def _show_tests(profile: "machine.Profile", identity: "machine.Identity", port: 
 
 def _about(profile: "machine.Profile", identity: "machine.Identity", port: str) -> Iterator[tuple[Text, Text]]:
     if profile.status:
-        yield _("Profile"), joined("", (printable(profile.name), " (", Message(printable(profile.status)), ")"))
+        yield _("Profile"), with_remark(printable(profile.name), Message(printable(profile.status)))
     else:
         yield _("Profile"), _("{name} (your own)", name=profile.name)
     device = _("{model} {serial} on {port}", model=identity.model, serial=identity.serial, port=port)

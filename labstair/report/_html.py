@@ -116,8 +116,8 @@ def _render(template: str, shown: Document, spelling: Spelling | None, **more: o
         "language": spoken_code().replace("_", "-"),
         "rows_of": _rows_of,
         "kind_of": lambda block: type(block).__name__,
+        "longest_word": _longest_word,
     }
-    environment.globals["longest_word"] = _longest_word
     return environment.get_template(template).render(shown=shown, draw=draw, version=__version__, **more)
 
 

@@ -116,9 +116,13 @@ class Row:
     def of(cls, field: Field[Any], **changes: Any) -> "Row":
         """The row for a field, with any of its attributes changed."""
         offered = ("no", "yes") if isinstance(field.kind, YesNo) else field.words
-        label = joined(", ", (field.label, field.unit))
         options = {word: label_of(word) for word in offered}
-        return replace(cls(field.key, label, field.explained(label_of), options), **changes)
+        return replace(cls(field.key, row_label(field), field.explained(label_of), options), **changes)
+
+
+def row_label(field: Field[Any]) -> Text:
+    """What stands before a field in a form: its label and its unit."""
+    return joined(", ", (field.label, field.unit))
 
 
 class Form(Dialog[Values]):

@@ -45,7 +45,7 @@ from labstair.plan import (
     suggested_start,
 )
 from labstair.tui._choice import Choice, label_of
-from labstair.tui._dialog import Form, Row, Values
+from labstair.tui._dialog import Form, Row, Values, row_label
 from labstair.tui._machine_picker import machine_words, pick_machine
 from labstair.tui._planner import plan_by_simulation
 from labstair.tui.panels import flagged, lines, words
@@ -97,7 +97,7 @@ class NewForm(Form):
     @cached_property
     def _label_width(self) -> int:
         """Room for the longest label with a usual unit, and for the mark of a chief one."""
-        labels = {key: words(Row.of(in_units(PLAN_FIELDS[key], "MPa", "mm")).label) for key in _USUAL}
+        labels = {key: words(row_label(in_units(PLAN_FIELDS[key], "MPa", "mm"))) for key in _USUAL}
         return max(cell_len(label) + (3 if key in _MAY_BE_REQUIRED else 0) for key, label in labels.items())
 
     def body(self) -> ComposeResult:
@@ -171,7 +171,7 @@ class NewForm(Form):
         required = _required(draft)
         for key in _USUAL:
             field = in_units(PLAN_FIELDS[key], draft["level_unit"], draft["size_unit"])
-            text = Content.assemble(words(Row.of(field).label), (" *" if key in required else "", "bold $text-warning"))
+            text = Content.assemble(words(row_label(field)), (" *" if key in required else "", "bold $text-warning"))
             label = self.query_one(f"#row-{key} > Label", Label)  # data
             if label.content != text:
                 label.update(text, layout=False)

@@ -1,7 +1,7 @@
 """The fatigue strength as a customer reads it: one design figure, and the working of its method."""
 
 from labstair.analysis.strength import StrengthAnalysis
-from labstair.base import N_, Text, _, figure, joined, labelled, percent, sentences
+from labstair.base import N_, Text, _, figure, joined, labelled, percent, sentences, with_remark
 from labstair.present import Block, Facts, Paragraph, Part
 from labstair.present.strength._answer import design_claim, kind_of_level, measured_pairs, no_mean
 from labstair.present.strength._assured import VERDICTS, assured_lines, stress_text
@@ -42,18 +42,14 @@ def result_figures(analysis: StrengthAnalysis) -> dict[str, Text]:
         figures[N_("Requirement")] = joined(", ", (stress_text(analysis, required.stress), VERDICTS[required.verdict]))
     if design.stress:
         method = (design.evaluation.title, percent(target.reliability), None if design.valid else _("not valid"))
-        figures[N_("Design strength")] = _with_terms(stress_text(analysis, design.stress), joined(", ", method))
+        figures[N_("Design strength")] = with_remark(stress_text(analysis, design.stress), joined(", ", method))
     if found:
         figures[N_("Mean strength")] = stress_text(analysis, found.mean)
         figures[N_("Standard deviation")] = stress_text(analysis, found.std, 3)
     if analysis.assured:
         terms = joined(" / ", (percent(target.reliability), percent(target.confidence)))
-        figures[N_("Assured strength")] = _with_terms(stress_text(analysis, analysis.assured), terms)
+        figures[N_("Assured strength")] = with_remark(stress_text(analysis, analysis.assured), terms)
     return figures
-
-
-def _with_terms(stress: Text, terms: Text) -> Text:
-    return sentences(stress, joined("", ("(", terms, ")")))
 
 
 def working_parts(analysis: StrengthAnalysis, full: bool) -> list[Part]:
